@@ -1,0 +1,102 @@
+/** The few functions of the C library and the system that embedding Python takes. */
+
+import { bindFunction, bindLazily } from "./bind.ts";
+import type { Bindings, Table } from "./declaration.ts";
+import { bytesAt } from "./memory.ts";
+import type { Pointer } from "./pointer.ts";
+import type { NativeFunction } from "./runtime/interface.ts";
+import { wide } from "./runtime/mod.ts";
+
+const standard = {
+  calloc: { args: ["size_t", "size_t"], returns: "pointer", error: null },
+  free: { args: ["pointer"], returns: "void" },
+  memcpy: { args: ["pointer", "pointer", "size_t"], returns: "pointer" },
+  setlocale: { args: ["int", "string?"], returns: "string", nullable: true },
+  fflush: { args: ["pointer?"], returns: "int" },
+  fclose: { args: ["FILE"], returns: "int" },
+  ftell: { args: ["FILE"], returns: "long" },
+} as const satisfies Table;
+
+const posix = {
+  dlopen: { args: ["string?", "int"], returns: "pointer", error: null },
+  dlsym: { args: ["pointer?", "string"], returns: "pointer", nullable: true },
+  dladdr: { args: ["pointer", "pointer"], returns: "int", error: 0 },
+  dlerror: { args: [], returns: "string", nullable: true },
+  getenv: { args: ["string"], returns: "string", nullable: true },
+  setenv: { args: ["string", "string", "int"], returns: "int", error: -1 },
+  unsetenv: { args: ["string"], returns: "int", error: -1 },
+  sigaction: { args: ["int", "pointer?", "pointer?"], returns: "int", error: -1 },
+  flockfile: { args: ["FILE"], returns: "void" },
+  funlockfile: { args: ["FILE"], returns: "void" },
+  dup: { args: ["int"], returns: "int", error: -1 },
+  close: { args: ["int"], returns: "int", error: -1 },
+  lseek: { args: ["int", "long", "int"], returns: "long", error: -1 },
+  fdopen: { args: ["int", "string"], returns: "pointer", error: null },
+  // A pthread_key_t is an unsigned int on Linux and an unsigned long on macOS. Both fit a register.
+  pthread_key_create: { args: ["pointer", "pointer"], returns: "int" },
+  pthread_key_delete: { args: ["unsigned long"], returns: "int" },
+  pthread_setspecific: { args: ["unsigned long", "pointer"], returns: "int" },
+  __cxa_thread_atexit_impl: { args: ["pointer", "pointer", "pointer"], returns: "int" },
+  _tlv_atexit: { args: ["pointer", "pointer"], returns: "void" },
+} as const satisfies Table;
+
+const windows = {
+  __acrt_iob_func: { args: ["int"], returns: "pointer" },
+  _lock_file: { args: ["FILE"], returns: "void" },
+  _unlock_file: { args: ["FILE"], returns: "void" },
+  _wputenv_s: { args: ["wide string", "wide string"], returns: "int" },
+  _dup: posix.dup,
+  _close: posix.close,
+  _lseek: posix.lseek,
+  _fdopen: posix.fdopen,
+} as const satisfies Table;
+
+const kernel = {
+  LoadLibraryExW: { args: ["wide string", "pointer?", "int"], returns: "pointer", error: null },
+  GetModuleHandleW: { args: ["wide string"], returns: "pointer", nullable: true },
+  GetModuleFileNameW: { args: ["pointer", "pointer", "int"], returns: "int", error: 0 },
+  GetProcAddress: { args: ["pointer", "string"], returns: "pointer", nullable: true },
+  GetLastError: { args: [], returns: "int" },
+} as const satisfies Table;
+
+function libraryNames(): string[] {
+  if (process.platform === "win32") return ["ucrtbase.dll"];
+  if (process.platform === "darwin") return ["/usr/lib/libSystem.B.dylib"];
+  // Before 2.34, glibc kept dlopen and threads in libraries of their own. musl answers to all three.
+  return ["libc.so.6", "libdl.so.2", "libpthread.so.0", "libc.so"];
+}
+
+function bindFirst<T extends Table>(table: T, libraries: string[]): Bindings<T> {
+  return bindLazily(table, (name, declaration): NativeFunction => {
+    let failure: unknown;
+    for (const library of libraries) {
+      try {
+        return bindFunction(library, name, declaration, keepForever);
+      } catch (error) {
+        failure ??= error;
+      }
+    }
+    throw failure;
+  });
+}
+
+export const libc: Bindings<typeof standard & typeof posix & typeof windows> = bindFirst(
+  { ...standard, ...posix, ...windows },
+  libraryNames(),
+);
+
+export const kernel32: Bindings<typeof kernel> = bindFirst(kernel, ["kernel32.dll"]);
+
+/** Zeroed memory that belongs to no JavaScript heap, and so outlives a Worker. */
+export function allocate(byteLength: number): Pointer {
+  const address = libc.calloc(wide(1), wide(byteLength));
+  if (!address) throw new RangeError(`Out of memory: could not allocate ${byteLength} bytes`);
+  return address;
+}
+
+/** A copy that is never freed. */
+export function keepForever(bytes: Uint8Array): Uint8Array<ArrayBuffer> {
+  const copy = bytesAt(allocate(bytes.length), bytes.length);
+  copy.set(bytes);
+  return copy;
+}

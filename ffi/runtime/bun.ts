@@ -1,0 +1,84 @@
+import type { Socket } from "node:net";
+import type { Null, Pointer, Wide } from "../pointer.ts";
+import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
+
+const BUN_TYPES = {
+  void: "void",
+  i8: "i8",
+  i32: "i32",
+  u32: "u32",
+  i64: "i64_fast",
+  u64: "u64_fast",
+  f64: "f64",
+  pointer: "ptr",
+  buffer: "ptr",
+} as const;
+
+interface BunSignature {
+  args: (typeof BUN_TYPES)[NativeType][];
+  returns: (typeof BUN_TYPES)[NativeType];
+}
+
+// Declared here so that Deno users need no Bun types to check this file.
+interface BunFfi {
+  dlopen(
+    library: string,
+    symbols: Record<string, BunSignature>,
+  ): { symbols: Record<string, NativeFunction> };
+  CFunction(signature: BunSignature & { ptr: Pointer }): NativeFunction;
+  JSCallback: new (body: unknown, signature: BunSignature) => { ptr: Pointer };
+  ptr(view: Uint8Array): Pointer;
+  toArrayBuffer(address: Pointer, byteOffset: number, byteLength: number): ArrayBuffer;
+}
+
+export interface BunGlobal {
+  gc(synchronous: boolean): void;
+  isMainThread: boolean;
+}
+
+const WORD = 2 ** 32;
+
+function translate({ args, returns }: NativeSignature): BunSignature {
+  return { args: args.map((type) => BUN_TYPES[type]), returns: BUN_TYPES[returns] };
+}
+
+export function bunRuntime(bun: BunGlobal): Runtime {
+  const ffi = process.getBuiltinModule("bun:ffi") as BunFfi;
+  // Bun frees a callback's code when its JSCallback is collected.
+  const callbacks: unknown[] = [];
+  const fromNumber = (address: number) => (address || null) as unknown as Pointer | Null;
+  return {
+    NULL: null as unknown as Null,
+    wide: (value) => value as unknown as Wide,
+    bind: (library, name, signature) =>
+      ffi.dlopen(library, { [name]: translate(signature) }).symbols[name]!,
+    bindAddress: (ptr, signature) => ffi.CFunction({ ...translate(signature), ptr }),
+    callback(signature, body) {
+      const callback = new ffi.JSCallback(body, translate(signature));
+      callbacks.push(callback);
+      return callback.ptr;
+    },
+    toPointer: (address) => fromNumber(Number(address)),
+    // Starting from the ArrayBuffer matters: Bun moves a typed array that has not shown one yet.
+    addressOf: (buffer) => ffi.ptr(new Uint8Array(buffer)),
+    bufferAt: (address, byteLength) => ffi.toArrayBuffer(address, 0, byteLength),
+    pointerArray(buffer) {
+      const halves = new Uint32Array(buffer);
+      return {
+        get: (index) => fromNumber(halves[2 * index]! + halves[2 * index + 1]! * WORD),
+        set(index, pointer) {
+          const address = Number(pointer);
+          halves[2 * index] = address;
+          halves[2 * index + 1] = address / WORD;
+        },
+      };
+    },
+    adoptSocket(fd) {
+      const connect = process.getBuiltinModule("node:net").connect as (options: object) => Socket;
+      return connect({ fd });
+    },
+    collectGarbage: () => bun.gc(true),
+    isWorker: () => !bun.isMainThread,
+    permissionAdvice: () => undefined,
+  };
+}

@@ -1,0 +1,80 @@
+import type { Null, Pointer, Wide } from "../pointer.ts";
+import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
+
+interface DenoSignature {
+  parameters: string[];
+  result: string;
+}
+
+type DenoPointer = object | null;
+
+// Declared here so that Bun users need no Deno types to check this file.
+export interface DenoGlobal {
+  dlopen(
+    library: string,
+    symbols: Record<string, DenoSignature>,
+  ): { symbols: Record<string, NativeFunction> };
+  UnsafeFnPointer: new (at: DenoPointer, signature: DenoSignature) => { call: NativeFunction };
+  UnsafeCallback: new (signature: DenoSignature, body: unknown) => { pointer: DenoPointer };
+  UnsafePointer: {
+    create(address: Pointer): DenoPointer;
+    of(view: Uint8Array): DenoPointer;
+    value(pointer: DenoPointer): Pointer;
+  };
+  UnsafePointerView: { getArrayBuffer(at: DenoPointer, byteLength: number): ArrayBuffer };
+}
+
+// Deno's own "pointer" is an object that is allocated on every call and cannot be compared.
+const denoType = (type: NativeType): string => type === "pointer" ? "usize" : type;
+
+function translate({ args, returns }: NativeSignature): DenoSignature {
+  return { parameters: args.map(denoType), result: denoType(returns) };
+}
+
+/** V8 hands its collector only to contexts that are made while this flag is on. */
+function findCollector(): () => void {
+  const v8 = process.getBuiltinModule("node:v8");
+  v8.setFlagsFromString("--expose-gc");
+  const collect = process.getBuiltinModule("node:vm").runInNewContext("gc");
+  v8.setFlagsFromString("--no-expose-gc");
+  return collect;
+}
+
+export function denoRuntime(deno: DenoGlobal): Runtime {
+  const { UnsafePointer } = deno;
+  let collect = (globalThis as { gc?: () => void }).gc;
+  return {
+    NULL: 0n,
+    wide: (value) => BigInt(value) as unknown as Wide,
+    bind: (library, name, signature) =>
+      deno.dlopen(library, { [name]: translate(signature) }).symbols[name]!,
+    bindAddress(address, signature) {
+      const native = new deno.UnsafeFnPointer(UnsafePointer.create(address), translate(signature));
+      return (...args) => native.call(...args);
+    },
+    callback: (signature, body) =>
+      UnsafePointer.value(new deno.UnsafeCallback(translate(signature), body).pointer),
+    toPointer: (address) => address as unknown as Pointer | Null,
+    addressOf: (buffer) => UnsafePointer.value(UnsafePointer.of(new Uint8Array(buffer))),
+    bufferAt: (address, byteLength) =>
+      deno.UnsafePointerView.getArrayBuffer(UnsafePointer.create(address), byteLength),
+    pointerArray(buffer) {
+      const words = new BigUint64Array(buffer);
+      return {
+        get: (index) => words[index] as unknown as Pointer | Null,
+        set(index, pointer) {
+          words[index] = pointer as unknown as bigint;
+        },
+      };
+    },
+    adoptSocket: (fd) =>
+      new (process.getBuiltinModule("node:net").Socket)({ fd, readable: true, writable: false }),
+    collectGarbage: () => (collect ??= findCollector())(),
+    // A web Worker claims to be the main thread when asked through node:worker_threads.
+    isWorker: () => "WorkerGlobalScope" in globalThis,
+    permissionAdvice: (error) =>
+      error instanceof Error && error.name === "NotCapable"
+        ? "Run Deno with --allow-ffi --allow-env --allow-read --allow-run, or with -A."
+        : undefined,
+  };
+}

@@ -1,0 +1,51 @@
+import type { Socket } from "node:net";
+import type { Null, Pointer, Wide } from "../pointer.ts";
+
+/** What a register holds. A `buffer` is an address given as a Uint8Array, for one call. */
+export type NativeType =
+  | "void"
+  | "i8"
+  | "i32"
+  | "u32"
+  | "i64"
+  | "u64"
+  | "f64"
+  | "pointer"
+  | "buffer";
+
+export interface NativeSignature {
+  readonly args: readonly NativeType[];
+  readonly returns: NativeType;
+}
+
+export type NativeFunction = (...args: unknown[]) => unknown;
+
+/** An array of pointers laid over a buffer. */
+export interface PointerArray {
+  get(index: number): Pointer | Null;
+  set(index: number, pointer: Pointer | Null): void;
+}
+
+/** All that dlpython needs from a JavaScript runtime beyond web and `node:` APIs. */
+export interface Runtime {
+  readonly NULL: Null;
+  wide(value: number): Wide;
+  /** Binds an exported function, or throws if the library lacks it. */
+  bind(library: string, name: string, signature: NativeSignature): NativeFunction;
+  /** Binds the function at an address. Calls may be slower than those of `bind`. */
+  bindAddress(address: Pointer, signature: NativeSignature): NativeFunction;
+  /** A C function that is never freed. Only this thread may call it, and `body` must not throw. */
+  callback(signature: NativeSignature, body: (...args: never[]) => unknown): Pointer;
+  toPointer(address: bigint): Pointer | Null;
+  /** Where a buffer's bytes are. They stay there until it is detached or collected. */
+  addressOf(buffer: ArrayBufferLike): Pointer;
+  /** Native memory as a buffer that neither copies nor frees it. */
+  bufferAt(address: Pointer, byteLength: number): ArrayBuffer;
+  pointerArray(buffer: ArrayBuffer): PointerArray;
+  /** Takes over a connected, non-blocking socket for reading. */
+  adoptSocket(descriptor: number): Socket;
+  collectGarbage(): void;
+  isWorker(): boolean;
+  /** Advice for an error that means a permission is missing; otherwise nothing. */
+  permissionAdvice(error: unknown): string | undefined;
+}

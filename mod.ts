@@ -1,0 +1,28 @@
+/**
+ * Real CPython inside Bun and Deno.
+ *
+ * @module
+ */
+
+export {
+  asBoolean,
+  asBytes,
+  asDict,
+  asFloat,
+  asInt,
+  asList,
+  asString,
+  asTuple,
+} from "./src/convert/checked.ts";
+export { kw } from "./src/convert/keywords.ts";
+export { toJS } from "./src/convert/to-js.ts";
+export { toPy } from "./src/convert/to-python.ts";
+export { PythonNotFoundError } from "./src/discovery/not-found.ts";
+export { ConversionError } from "./src/errors/conversion-error.ts";
+export { PythonError } from "./src/errors/python-error.ts";
+export { byRef, op } from "./src/object/operators.ts";
+export { python } from "./src/python.ts";
+export { ReleasedError } from "./src/reference/ref.ts";
+export { keep, scope } from "./src/reference/scope.ts";
+export { isPyObject, type PyObject } from "./src/reference/wrapper.ts";
+export { py } from "./src/source/run.ts";

@@ -1,0 +1,36 @@
+/** The npm scripts. Each installs what it needs first. */
+
+import process from "node:process";
+import { installPythonPackages, installRuntimes, mustRun, venvPython } from "./setup.mjs";
+import { runSuite } from "./suite.mjs";
+
+const [task, ...flags] = process.argv.slice(2);
+const { bun, deno } = installRuntimes();
+
+/** @param {string} file */
+function runOnBoth(file) {
+  console.log("\n== Bun");
+  mustRun(bun, file);
+  console.log("\n== Deno");
+  mustRun(deno, "run", "-A", file);
+}
+
+const tasks = {
+  start: () => runOnBoth("examples/quickstart.ts"),
+  bench: () => runOnBoth("bench/calls.ts"),
+  test() {
+    installPythonPackages();
+    if (!runSuite({ bun, deno }, flags.includes("--matrix"))) process.exitCode = 1;
+  },
+  check() {
+    installPythonPackages();
+    mustRun(deno, "fmt", "--check");
+    mustRun(deno, "lint");
+    mustRun(deno, "check", "mod.ts", "examples", "bench");
+    mustRun(venvPython, "-m", "ruff", "format", "--check");
+    mustRun(venvPython, "-m", "ruff", "check");
+    mustRun(venvPython, "-m", "mypy", "--strict", "src", "examples");
+  },
+};
+
+tasks[task]();

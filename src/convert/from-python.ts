@@ -1,0 +1,37 @@
+/** How a Python value arrives: a scalar by value, anything else as a `PyObject`. */
+
+import { c, statics } from "../../ffi/libpython.ts";
+import { newRef, release, typeOf } from "../../ffi/ownership.ts";
+import type { Borrowed, Owned } from "../../ffi/pointer.ts";
+import { type Dynamic, wrap } from "../reference/wrapper.ts";
+import { jsInteger, jsString } from "./scalars.ts";
+
+export type Scalar = null | boolean | number | bigint | string;
+
+/** The value of an exact scalar, or `undefined` for any other object. */
+export function scalarValue(object: Borrowed, type: Borrowed): Scalar | undefined {
+  if (type === statics.int) return jsInteger(object);
+  if (type === statics.float) return c.PyFloat_AsDouble(object);
+  if (type === statics.str) return jsString(object);
+  if (type === statics.bool) return object === statics.True;
+  return object === statics.None ? null : undefined;
+}
+
+/** Consumes a new reference. */
+export function fromPython(result: Owned, byRef = false): Dynamic {
+  if (byRef) return wrap(result, true);
+  let scalar: Scalar | undefined;
+  try {
+    scalar = scalarValue(result, typeOf(result));
+  } catch (error) {
+    release(result);
+    throw error;
+  }
+  if (scalar === undefined) return wrap(result);
+  release(result);
+  return scalar;
+}
+
+export function fromBorrowed(object: Borrowed): Dynamic {
+  return fromPython(newRef(object));
+}

@@ -1,0 +1,26 @@
+import { isPlainObject } from "../reference/shapes.ts";
+import { isPyObject } from "../reference/wrapper.ts";
+
+/** Keyword arguments, made by `kw`. */
+export class Keywords {
+  readonly #values: Readonly<Record<string, unknown>>;
+
+  /** Use `kw`. */
+  constructor(values: Readonly<Record<string, unknown>>) {
+    this.#values = values;
+  }
+
+  /** The values, if `candidate` came from `kw`. No Proxy can observe this test. */
+  static valuesOf(candidate: unknown): Readonly<Record<string, unknown>> | undefined {
+    const isKeywords = typeof candidate === "object" && candidate !== null && #values in candidate;
+    return isKeywords ? candidate.#values : undefined;
+  }
+}
+
+/** Marks an object as keyword arguments: `f(1, kw({ b: 2 }))` is `f(1, b=2)`. */
+export function kw(values: object): Keywords {
+  if (isPyObject(values) || !isPlainObject(values)) {
+    throw new TypeError("kw() takes a plain object. For a Python dict, use py`${f}(**${dict})`.");
+  }
+  return new Keywords(values);
+}

@@ -1,0 +1,196 @@
+/** Deep copies of Python values. */
+
+import { c, statics } from "../../ffi/libpython.ts";
+import { hasType, newRef, typeOf } from "../../ffi/ownership.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { wide } from "../../ffi/runtime/mod.ts";
+import { callHelper, checkAndHold } from "../errors/python-error.ts";
+import { withGil, withoutGil } from "../interpreter/gil.ts";
+import { bytesOf } from "../interpreter/text.ts";
+import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { fromBorrowed, scalarValue } from "./from-python.ts";
+import { Path } from "./path.ts";
+import { jsString } from "./scalars.ts";
+import { lend } from "./to-python.ts";
+import { values } from "./values.ts";
+
+/** What `toJS` takes. */
+export interface ToJSOptions {
+  /** How many levels of containers to copy. Those below stay `PyObject`s. */
+  depth?: number;
+  /** With `"map"`, every dict becomes a Map. */
+  dicts?: "auto" | "map";
+  /** Sees each value that has no rule, and returns its replacement or `undefined`. */
+  convert?: (value: PyObject) => unknown;
+}
+
+const itemOf = (tuple: Borrowed, index: number) =>
+  c.PyTuple_GetItem(tuple, wide(index)) as Borrowed;
+
+/** Sets a property as data, whatever its name. Assigning `__proto__` would not. */
+function define(target: object, name: string, value: unknown, enumerable: boolean): void {
+  Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true });
+}
+
+/**
+ * One deep copy. It reads each container through a snapshot, which the enclosing `withGil` owns.
+ * So no item dies, and no address is reused, even if Python code changes the container meanwhile.
+ */
+class Reader {
+  readonly #path = new Path();
+  readonly #copies = new Map<Borrowed, unknown>();
+
+  constructor(private readonly options: ToJSOptions) {}
+
+  read(object: Borrowed): unknown {
+    const type = typeOf(object);
+    const scalar = scalarValue(object, type);
+    if (scalar !== undefined) return scalar;
+    const known = this.#copies.get(object);
+    return known !== undefined ? known : this.#copy(object, type, object);
+  }
+
+  #remember<T>(original: Borrowed, copy: T): T {
+    this.#copies.set(original, copy);
+    return copy;
+  }
+
+  get #tooDeep(): boolean {
+    return this.#path.depth >= (this.options.depth ?? Infinity);
+  }
+
+  /** Copies `object`, which is `original` or a plainer form of it. */
+  #copy(object: Borrowed, type: Borrowed, original: Borrowed): unknown {
+    if (type === statics.bytes) return this.#remember(original, bytesOf(object).slice());
+    const isSequence = type === statics.list || type === statics.tuple;
+    const isSet = type === statics.set || type === statics.frozenset;
+    if (!isSequence && !isSet && type !== statics.dict) return this.#simplified(object, original);
+    if (this.#tooDeep) return fromBorrowed(original);
+    if (isSequence) return this.#array(object, original);
+    return isSet ? this.#set(object, original) : this.#dict(object, original, this.options.dicts);
+  }
+
+  #simplified(object: Borrowed, original: Borrowed): unknown {
+    const answer = callHelper(values, "simplify", object);
+    const plain = itemOf(answer, 1);
+    const kind = jsString(itemOf(answer, 0));
+    if (kind === "opaque") return this.#remember(original, this.#replacement(original));
+    if (kind === "date") return this.#remember(original, new Date(this.read(plain) as number));
+    if (kind === "same") {
+      const scalar = scalarValue(plain, typeOf(plain));
+      return scalar !== undefined ? scalar : this.#copy(plain, typeOf(plain), original);
+    }
+    if (this.#tooDeep) return fromBorrowed(original);
+    return kind === "named" ? this.#named(plain, original) : this.#dict(plain, original, "auto");
+  }
+
+  #replacement(object: Borrowed): unknown {
+    const wrapper = wrap(newRef(object));
+    const { convert } = this.options;
+    const replacement = convert && withoutGil(() => convert(wrapper));
+    return replacement === undefined ? wrapper : replacement;
+  }
+
+  #each(container: Borrowed, use: (item: unknown) => void): void {
+    const items = checkAndHold(c.PySequence_Tuple(container));
+    const length = Number(c.PyTuple_Size(items));
+    this.#path.enter();
+    for (let index = 0; index < length; index++) {
+      this.#path.at(index);
+      use(this.read(itemOf(items, index)));
+    }
+    this.#path.leave();
+  }
+
+  #array(sequence: Borrowed, original: Borrowed): unknown[] {
+    const array = this.#remember<unknown[]>(original, []);
+    this.#each(sequence, (item) => array.push(item));
+    return array;
+  }
+
+  #set(members: Borrowed, original: Borrowed): Set<unknown> {
+    const set = this.#remember(original, new Set());
+    this.#each(members, (member) => {
+      if (set.has(member)) throw this.#merged();
+      set.add(member);
+    });
+    return set;
+  }
+
+  #merged(): Error {
+    return this.#path.error("Two keys would merge, as JavaScript holds them equal");
+  }
+
+  #eachEntry(keys: Borrowed[], items: Borrowed[], use: (key: unknown, item: unknown) => void) {
+    this.#path.enter();
+    keys.forEach((object, index) => {
+      const key = this.read(object);
+      this.#path.at(key);
+      use(key, this.read(items[index]!));
+    });
+    this.#path.leave();
+  }
+
+  #dict(dict: Borrowed, original: Borrowed, form: ToJSOptions["dicts"]): object {
+    const [keys, items] = entriesOf(dict);
+    if (form === "map" || !keys.every((key) => hasType(key, statics.str))) {
+      const map = this.#remember(original, new Map());
+      this.#eachEntry(keys, items, (key, item) => {
+        if (map.has(key)) throw this.#merged();
+        map.set(key, item);
+      });
+      return map;
+    }
+    const record = this.#remember<Record<string, unknown>>(original, {});
+    this.#eachEntry(keys, items, (key, item) => {
+      const name = key as string;
+      if (!(name in record)) record[name] = item;
+      else if (Object.hasOwn(record, name)) throw this.#merged();
+      else define(record, name, item, true);
+    });
+    return record;
+  }
+
+  #named(parts: Borrowed, original: Borrowed): unknown[] {
+    const array = this.#array(itemOf(parts, 0), original);
+    this.#eachEntry(...entriesOf(itemOf(parts, 1)), (name, item) => {
+      // An Array's length cannot be redefined, so that field is found by its index alone.
+      if (name !== "length") define(array, name as string, item, false);
+    });
+    return array;
+  }
+}
+
+function entriesOf(dict: Borrowed): [keys: Borrowed[], items: Borrowed[]] {
+  // Making one list can run a finalizer that changes the dict, but it cannot reach this copy.
+  const snapshot = checkAndHold(c.PyDict_Copy(dict));
+  const length = Number(c.PyDict_Size(snapshot));
+  const read = (list: Borrowed) => {
+    const objects: Borrowed[] = [];
+    for (let i = 0; i < length; i++) objects.push(c.PyList_GetItem(list, wide(i)) as Borrowed);
+    return objects;
+  };
+  return [
+    read(checkAndHold(c.PyDict_Keys(snapshot))),
+    read(checkAndHold(c.PyDict_Values(snapshot))),
+  ];
+}
+
+function checkOptions({ depth, dicts, convert }: ToJSOptions): void {
+  if (depth !== undefined && depth !== Infinity && !(Number.isInteger(depth) && depth >= 0)) {
+    throw new TypeError('The option "depth" must be a whole number, 0 or more.');
+  }
+  if (dicts !== undefined && dicts !== "auto" && dicts !== "map") {
+    throw new TypeError('The option "dicts" must be "auto" or "map".');
+  }
+  if (convert !== undefined && typeof convert !== "function") {
+    throw new TypeError('The option "convert" must be a function.');
+  }
+}
+
+/** Copies a Python value deeply, keeping shared references and cycles. Other values pass through. */
+export function toJS<T = Dynamic>(value: unknown, options: ToJSOptions = {}): T {
+  checkOptions(options);
+  if (!isPyObject(value)) return value as T;
+  return withGil(() => new Reader(options).read(lend(value))) as T;
+}

@@ -1,0 +1,233 @@
+/** JavaScript values to Python. All of this but `toPy` needs the GIL. */
+
+import { c, exceptionType, statics } from "../../ffi/libpython.ts";
+import { newRef, release } from "../../ffi/ownership.ts";
+import type { Borrowed, Owned } from "../../ffi/pointer.ts";
+import { NULL, wide } from "../../ffi/runtime/mod.ts";
+import { callHelper, check, checkStatus, takeError } from "../errors/python-error.ts";
+import { withGil, withoutGil } from "../interpreter/gil.ts";
+import { hold, releaseHeld } from "../interpreter/held.ts";
+import { refOf } from "../reference/ref.ts";
+import { describe, isPlainObject } from "../reference/shapes.ts";
+import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { copyBinary } from "./bytes.ts";
+import { Keywords } from "./keywords.ts";
+import { Path } from "./path.ts";
+import { pythonBigInt, pythonNumber, pythonString } from "./scalars.ts";
+import { values } from "./values.ts";
+
+/** What `toPy` takes. */
+export interface ToPyOptions {
+  /** Sees each value that has no rule, and returns its replacement or `undefined`. */
+  convert?: (value: unknown) => unknown;
+}
+
+/** Past this length an array must have no holes, or a huge empty one would fill the memory. */
+const SPARSE_LIMIT = 2 ** 20;
+const FIRST_DATE = -62_135_596_800_000;
+const LAST_DATE = 253_402_300_799_999;
+
+/** Converts what needs no copying. Gives `undefined` for anything else. */
+export function directly(value: unknown): Owned | undefined {
+  if (typeof value === "number") return pythonNumber(value);
+  if (typeof value === "string") return pythonString(value);
+  if (typeof value === "boolean") return newRef(value ? statics.True : statics.False);
+  if (value === null || value === undefined) return newRef(statics.None);
+  if (typeof value === "bigint") return pythonBigInt(value);
+  return isPyObject(value) ? newRef(refOf(value)!.borrow()) : undefined;
+}
+
+/** One deep copy. The enclosing `releaseHeld` owns each container that it makes. */
+export class Copier {
+  readonly #path = new Path();
+  readonly #copies = new Map<unknown, Borrowed>();
+
+  constructor(private readonly convert?: ToPyOptions["convert"]) {}
+
+  copy(value: unknown): Owned {
+    return directly(value) ?? newRef(this.#copies.get(value) ?? this.#copyObject(value));
+  }
+
+  #remember(value: unknown, copy: Borrowed): Borrowed {
+    this.#copies.set(value, copy);
+    return copy;
+  }
+
+  #copyObject(value: unknown): Borrowed {
+    if (this.#isArray(value)) return this.#list(value);
+    if (isPlainObject(value)) return this.#record(value);
+    if (value instanceof Map) return this.#map(value);
+    if (value instanceof Set) {
+      return this.#fillSet(this.#remember(value, hold(check(c.PySet_New(NULL)))), value);
+    }
+    if (value instanceof Date) return this.#remember(value, this.#date(value));
+    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer || isShared(value)) {
+      return this.#remember(value, copyBinary(value, this.#path));
+    }
+    if (Keywords.valuesOf(value)) {
+      throw this.#path.error("kw() can only be the last argument of a call");
+    }
+    return this.#remember(value, this.#replacement(value));
+  }
+
+  #isArray(value: unknown): value is unknown[] {
+    try {
+      return Array.isArray(value);
+    } catch (cause) {
+      throw this.#path.error("The Proxy has been revoked", { cause });
+    }
+  }
+
+  #replacement(value: unknown): Borrowed {
+    const { convert } = this;
+    const replacement = convert && withoutGil(() => convert(value));
+    if (replacement === undefined || replacement === value) {
+      throw this.#path.error(`Python has no counterpart of ${describe(value)}`);
+    }
+    // Counts as a level, so that replacements which never end are stopped.
+    this.#path.enter();
+    this.#path.at("convert");
+    const copy = hold(this.copy(replacement));
+    this.#path.leave();
+    return copy;
+  }
+
+  #date(date: Date): Borrowed {
+    const time = date.getTime();
+    if (Number.isNaN(time)) throw this.#path.error("The Date is invalid");
+    if (time < FIRST_DATE || time > LAST_DATE) {
+      throw this.#path.error("The Date is outside Python's years 1 to 9999");
+    }
+    return callHelper(values, "make_datetime", hold(pythonNumber(time)));
+  }
+
+  #lengthOf(array: unknown[]): number {
+    const { length } = array;
+    for (let index = 0; length > SPARSE_LIMIT && index < length; index++) {
+      if (!(index in array)) throw this.#path.error(`The Array of length ${length} is sparse`);
+    }
+    return length;
+  }
+
+  #list(array: unknown[]): Borrowed {
+    const length = this.#lengthOf(array);
+    const list = this.#remember(array, hold(check(c.PyList_New(wide(length)))));
+    this.#path.enter();
+    for (let index = 0; index < length; index++) {
+      this.#path.at(index);
+      c.PyList_SetItem(list, wide(index), this.copy(array[index]));
+    }
+    if (array.length !== length) throw this.#path.changedSize("Array");
+    this.#path.leave();
+    return list;
+  }
+
+  #record(record: Record<string, unknown>): Borrowed {
+    const symbol = Object.getOwnPropertySymbols(record)
+      .find((key) => Object.prototype.propertyIsEnumerable.call(record, key));
+    if (symbol) throw this.#path.error(`A dict cannot have the key ${String(symbol)}`);
+    const dict = this.#remember(record, hold(check(c.PyDict_New())));
+    this.#path.enter();
+    for (const name of Object.keys(record)) {
+      this.#path.at(name);
+      this.#setItem(dict, this.#name(name), record[name]);
+    }
+    this.#path.leave();
+    return dict;
+  }
+
+  /** Records repeat their keys, and one `str` for all saves making and hashing each. */
+  #name(name: string): Borrowed {
+    return this.#copies.get(name) ?? this.#remember(name, hold(pythonString(name)));
+  }
+
+  #setItem(dict: Borrowed, key: Borrowed, value: unknown): void {
+    const item = this.copy(value);
+    try {
+      this.#checkInsertion(c.PyDict_SetItem(dict, key, item));
+    } finally {
+      release(item);
+    }
+  }
+
+  #checkInsertion(status: number): void {
+    if (status === 0) return;
+    const unhashable = c.PyErr_ExceptionMatches(exceptionType("TypeError"));
+    const cause = takeError();
+    throw unhashable ? this.#path.error(`Not usable as a key: ${cause.message}`, { cause }) : cause;
+  }
+
+  #map(map: Map<unknown, unknown>): Borrowed {
+    const dict = this.#remember(map, hold(check(c.PyDict_New())));
+    const { size } = map;
+    let count = 0;
+    this.#path.enter();
+    for (const [key, value] of map) {
+      this.#path.at(key);
+      this.#setItem(dict, this.key(key), value);
+      if (map.size !== size) throw this.#path.changedSize("Map");
+      if (Number(c.PyDict_Size(dict)) !== ++count) throw this.#merged();
+    }
+    this.#path.leave();
+    return dict;
+  }
+
+  #fillSet(set: Borrowed, members: Set<unknown>): Borrowed {
+    const { size } = members;
+    let count = 0;
+    this.#path.enter();
+    for (const member of members) {
+      this.#path.at(count);
+      this.#checkInsertion(c.PySet_Add(set, this.key(member)));
+      if (members.size !== size) throw this.#path.changedSize("Set");
+      if (checkStatus(c.PySet_Size(set)) !== ++count) throw this.#merged();
+    }
+    this.#path.leave();
+    return set;
+  }
+
+  #merged(): Error {
+    return this.#path.error("Two keys would merge, as Python holds them equal");
+  }
+
+  /** Keys must be hashable, so an Array becomes a tuple and a Set a frozenset. */
+  key(key: unknown): Borrowed {
+    const direct = directly(key);
+    if (direct) return hold(direct);
+    if (!this.#isArray(key)) {
+      if (!(key instanceof Set)) return hold(this.copy(key));
+      return this.#fillSet(hold(check(c.PyFrozenSet_New(NULL))), key);
+    }
+    const length = this.#lengthOf(key);
+    const tuple = hold(check(c.PyTuple_New(wide(length))));
+    this.#path.enter();
+    for (let index = 0; index < length; index++) {
+      this.#path.at(index);
+      c.PyTuple_SetItem(tuple, wide(index), newRef(this.key(key[index])));
+    }
+    this.#path.leave();
+    return tuple;
+  }
+}
+
+function isShared(value: unknown): value is SharedArrayBuffer {
+  return typeof SharedArrayBuffer === "function" && value instanceof SharedArrayBuffer;
+}
+
+export function toPython(value: unknown): Owned {
+  return directly(value) ?? releaseHeld(() => new Copier().copy(value));
+}
+
+/** A value in Python, owned by the enclosing `withGil`. */
+export function lend(value: unknown): Borrowed {
+  return hold(toPython(value));
+}
+
+/** Copies a value deeply into Python, keeping shared references and cycles. */
+export function toPy(value: unknown, options: ToPyOptions = {}): PyObject {
+  const { convert } = options;
+  if (convert !== undefined && typeof convert !== "function") {
+    throw new TypeError('The option "convert" must be a function.');
+  }
+  return withGil(() => wrap(new Copier(convert).copy(value)));
+}

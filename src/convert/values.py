@@ -1,0 +1,94 @@
+"""The conversions that the C API has no stable functions for."""
+
+from __future__ import annotations
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    import array
+    import datetime
+    from typing import Any
+
+
+def make_array(code: str, data: bytes) -> array.array[Any]:
+    import array
+
+    return array.array(code, data)
+
+
+def make_datetime(milliseconds: int) -> datetime.datetime:
+    from datetime import datetime, timedelta, timezone
+
+    return datetime(1970, 1, 1, tzinfo=timezone.utc) + timedelta(milliseconds=milliseconds)
+
+
+def _is(value: object, module: str, name: str) -> bool:
+    """isinstance() that imports nothing and trusts no __class__."""
+    kind = getattr(sys.modules.get(module), name, None)
+    return isinstance(kind, type) and issubclass(type(value), kind)
+
+
+def _milliseconds(value: datetime.datetime) -> int:
+    from datetime import datetime
+
+    # The base class's method, because that of pandas takes a naive time for UTC.
+    seconds = round(datetime.timestamp(value) - value.microsecond / 1e6)
+    return seconds * 1000 + value.microsecond // 1000
+
+
+def _field_names(kind: type) -> list[str]:
+    if hasattr(kind, "_fields"):
+        return [name for name in kind._fields if isinstance(name, str)]
+    if not hasattr(kind, "n_sequence_fields"):
+        return []
+    return [name for name, member in vars(kind).items() if _is_member(member)]
+
+
+def _is_member(candidate: object) -> bool:
+    return type(candidate).__name__ == "member_descriptor"
+
+
+def _numpy_scalar(value: Any) -> tuple[str, object]:
+    if value.dtype.kind == "M":
+        return "same", value.astype("datetime64[us]").item()
+    item = value.item()
+    # item() loses the unit of a duration, and a long double has no Python type to become.
+    if value.dtype.kind in "mc" or type(item) is type(value):
+        return "opaque", None
+    return "same", item
+
+
+def simplify(value: Any) -> tuple[str, object]:
+    """Say how toJS treats an object that is not exactly of a built-in type, and with what."""
+    kind = type(value)
+    pandas = sys.modules.get("pandas")
+    if pandas and any(value is getattr(pandas, name, None) for name in ("NaT", "NA")):
+        return "same", None
+    if issubclass(kind, int):
+        return "same", int.__add__(value, 0)
+    if issubclass(kind, float):
+        return "same", float.__float__(value)
+    if issubclass(kind, str):
+        return "same", str.__str__(value)
+    if issubclass(kind, (bytes, bytearray)):
+        return "same", bytes(memoryview(value))
+    if _is(value, "numpy", "generic"):
+        return _numpy_scalar(value)
+    if kind is memoryview or _is(value, "numpy", "ndarray") or _is(value, "array", "array"):
+        return "same", value.tolist()
+    if _is(value, "datetime", "datetime"):
+        return "date", _milliseconds(value)
+    if issubclass(kind, tuple):
+        return "named", (tuple(value), {name: getattr(value, name) for name in _field_names(kind)})
+    if issubclass(kind, list):
+        return "same", list(value)
+    if issubclass(kind, dict):
+        return "same", dict(value.items())
+    if issubclass(kind, (set, frozenset)):
+        return "same", set(value)
+    if hasattr(kind, "__dataclass_fields__"):
+        from dataclasses import fields
+
+        return "record", {field.name: getattr(value, field.name) for field in fields(value)}
+    return "opaque", None

@@ -1,0 +1,4 @@
+import { Helper } from "../interpreter/helper.ts";
+import source from "./values.py" with { type: "text" };
+
+export const values: Helper = new Helper("values", source);

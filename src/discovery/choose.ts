@@ -1,0 +1,94 @@
+/** Which Python the user means, and where its executable is. */
+
+import { basename, dirname, join, resolve } from "node:path";
+import { findUpward, isFile, isFolder, realPath, stat } from "./files.ts";
+import { PythonNotFoundError, Unusable } from "./not-found.ts";
+
+/** The surroundings of a search. */
+export interface Place {
+  readonly platform: string;
+  readonly cwd: string;
+  readonly env: Readonly<Record<string, string | undefined>>;
+}
+
+export interface Choice {
+  /** An executable, a command name, an environment folder or a shared library. */
+  readonly value: string;
+  readonly origin: string;
+}
+
+function findCommand(name: string, { platform, cwd, env }: Place): string | undefined {
+  const windows = platform === "win32";
+  const file = windows && !name.endsWith(".exe") ? `${name}.exe` : name;
+  return (env.PATH ?? "").split(windows ? ";" : ":").filter(Boolean)
+    .map((folder) => resolve(cwd, folder, file))
+    // WindowsApps holds aliases that open the Microsoft Store.
+    .filter((path) => basename(dirname(path)) !== "WindowsApps")
+    .find((path) => isFile(path) && (windows || (stat(path)!.mode & 0o111) !== 0));
+}
+
+function isCondaBase(prefix: string, { env }: Place): boolean {
+  return env.CONDA_DEFAULT_ENV === "base" || isFolder(join(prefix, "condabin"));
+}
+
+export function choose(option: string | undefined, place: Place): Choice {
+  const { DLPYTHON_PYTHON, VIRTUAL_ENV, CONDA_PREFIX } = place.env;
+  if (option) return { value: option, origin: "the python option" };
+  if (DLPYTHON_PYTHON) return { value: DLPYTHON_PYTHON, origin: "DLPYTHON_PYTHON" };
+  if (VIRTUAL_ENV) return { value: VIRTUAL_ENV, origin: "VIRTUAL_ENV" };
+  if (CONDA_PREFIX && !isCondaBase(CONDA_PREFIX, place)) {
+    return { value: CONDA_PREFIX, origin: "CONDA_PREFIX" };
+  }
+  const venv = findUpward(place.cwd, ".venv", isFolder);
+  if (venv) return { value: venv, origin: "the nearest .venv" };
+  const command = findCommand("python3", place) ?? findCommand("python", place);
+  if (command) return { value: command, origin: "PATH" };
+  throw new PythonNotFoundError(
+    "Found no Python. DLPYTHON_PYTHON, VIRTUAL_ENV and CONDA_PREFIX name none, there is no .venv " +
+      `at or above ${place.cwd}, and neither python3 nor python is on PATH.\n` +
+      "Install Python 3.9 or later, or set DLPYTHON_PYTHON to one.",
+  );
+}
+
+function executableInFolder(folder: string, { platform }: Place): string {
+  const names = platform === "win32"
+    ? [join("Scripts", "python.exe"), "python.exe"]
+    : ["bin/python", "bin/python3"];
+  const found = names.map((name) => join(folder, name)).find(isFile);
+  if (found) return found;
+  throw new Unusable(
+    `the folder has no working ${names.join(" or ")}.`,
+    "If the Python that made this environment has moved or gone, create the environment again.",
+  );
+}
+
+const LIBRARY_NAME = /^(libpython3[^/]*\.(so[.\d]*|dylib)|python3\d+\.dll|Python)$/;
+
+/** Python finds its standard library from its executable, so a library alone is not enough. */
+function executableForLibrary(library: string): string {
+  const folder = dirname(library);
+  const version = /3\.\d+[a-z]*/.exec(basename(library))?.[0] ?? "3";
+  const names = ["../bin", "../../bin", "bin"].map((bin) => `${bin}/python${version}`);
+  const found = [...names, "python.exe"].map((name) => join(folder, name)).find(isFile);
+  if (found) return found;
+  throw new Unusable(
+    "no Python executable is installed with this library.",
+    "Name the executable or the environment folder instead.",
+  );
+}
+
+/** Links are not followed, because a venv's executable is known by where its link stands. */
+export function locate(value: string, place: Place): { executable: string; library?: string } {
+  const path = resolve(place.cwd, value);
+  const command = /[\\/]/.test(value) ? undefined : findCommand(value, place);
+  if (command) return { executable: command };
+  if (isFolder(path)) return { executable: executableInFolder(path, place) };
+  if (!isFile(path)) {
+    throw new Unusable(
+      "there is no such file, folder or command.",
+      "Name a Python executable, an environment folder or a shared library.",
+    );
+  }
+  if (!LIBRARY_NAME.test(basename(path))) return { executable: path };
+  return { executable: executableForLibrary(realPath(path)!), library: path };
+}

@@ -1,0 +1,45 @@
+/** Looking at files, where a missing or unreadable one is an answer and not an error. */
+
+import type { Stats } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { runtime } from "../../ffi/runtime/mod.ts";
+
+/** Loaded on first use, since Deno takes about 35 ms to load it. */
+export const fs = (): typeof import("node:fs") => process.getBuiltinModule("node:fs");
+
+function attempt<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch (error) {
+    if (runtime.permissionAdvice(error)) throw error;
+    return undefined;
+  }
+}
+
+export const stat = (path: string): Stats | undefined =>
+  attempt(() => fs().statSync(path, { throwIfNoEntry: false }));
+export const isFile = (path: string): boolean => stat(path)?.isFile() ?? false;
+export const isFolder = (path: string): boolean => stat(path)?.isDirectory() ?? false;
+export const realPath = (path: string): string | undefined =>
+  attempt(() => fs().realpathSync(path));
+export const readText = (path: string): string | undefined =>
+  attempt(() => fs().readFileSync(path, "utf8"));
+export const listFolder = (path: string): string[] => attempt(() => fs().readdirSync(path)) ?? [];
+
+/** The first `name` at or above `start` that passes the test. */
+export function findUpward(
+  start: string,
+  name: string,
+  test: (path: string) => boolean,
+): string | undefined {
+  for (let folder = start;; folder = dirname(folder)) {
+    if (test(join(folder, name))) return join(folder, name);
+    if (dirname(folder) === folder) return undefined;
+  }
+}
+
+/** The absolute path for a path or a `file:` URL, in either form. */
+export function toPath(location: string | URL): string {
+  if (typeof location === "string" && !location.startsWith("file:")) return resolve(location);
+  return process.getBuiltinModule("node:url").fileURLToPath(location);
+}

@@ -1,0 +1,37 @@
+/** From the user's choice to a Python that is known to start. */
+
+import { cachedProbe } from "./cache.ts";
+import { locate, type Place } from "./choose.ts";
+import { isFile } from "./files.ts";
+import { type Facts, libraryCandidates, readLayout } from "./layout.ts";
+import { Unusable } from "./not-found.ts";
+
+export interface Installation extends Facts {
+  readonly library: string;
+}
+
+export function refuseUnsupported({ version: [major, minor], abiFlags }: Facts): void {
+  if (major !== 3 || minor < 9) {
+    throw new Unusable(`it is Python ${major}.${minor}.`, "Choose Python 3.9 or later.");
+  }
+  if (abiFlags.includes("t")) {
+    throw new Unusable("it is a free-threaded build.", "Choose a build that has the GIL.");
+  }
+}
+
+export function findInstallation(value: string, place: Place): Installation {
+  const located = locate(value, place);
+  const libraryOf = (facts: Facts) =>
+    located.library ?? libraryCandidates(facts, place.platform).find(isFile);
+  const read = readLayout(located.executable, place);
+  const facts = read && libraryOf(read) ? read : cachedProbe(located.executable, place);
+  refuseUnsupported(facts);
+  const library = libraryOf(facts);
+  if (library) return { ...facts, library };
+  const version = facts.version.join(".");
+  throw new Unusable(
+    `it has no shared library. Tried ${libraryCandidates(facts, place.platform).join(", ")}.`,
+    `On Debian and Ubuntu, run "apt install libpython${version}". With pyenv, run ` +
+      `"PYTHON_CONFIGURE_OPTS=--enable-shared pyenv install --force ${version}".`,
+  );
+}

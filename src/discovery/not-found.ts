@@ -1,0 +1,19 @@
+/** No usable Python: says what was tried, why it failed and what to do. */
+export class PythonNotFoundError extends Error {
+  static {
+    this.prototype.name = "PythonNotFoundError";
+  }
+}
+
+/** Why one Python cannot be used. `explain` adds how it came to be chosen. */
+export class Unusable extends Error {
+  constructor(reason: string, readonly remedy: string) {
+    super(reason);
+  }
+
+  explain(value: string, origin: string): PythonNotFoundError {
+    return new PythonNotFoundError(
+      `Cannot use the Python at ${value} (from ${origin}): ${this.message}\n${this.remedy}`,
+    );
+  }
+}

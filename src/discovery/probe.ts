@@ -1,0 +1,32 @@
+/** Asks a Python about itself in a child process, where a failure to start harms nothing. */
+
+import { runtime } from "../../ffi/runtime/mod.ts";
+import type { Place } from "./choose.ts";
+import { type Facts, startupVariables } from "./layout.ts";
+import { Unusable } from "./not-found.ts";
+import source from "./probe.py" with { type: "text" };
+
+const TIMEOUT_MS = 30_000;
+
+export function probe(executable: string, place: Place): Facts {
+  const { spawnSync } = process.getBuiltinModule("node:child_process");
+  const { cwd, env } = place;
+  const options = { cwd, env: { ...env }, timeout: TIMEOUT_MS, encoding: "utf8" } as const;
+  const { stdout, stderr, error, status } = spawnSync(executable, ["-c", source], options);
+  if (runtime.permissionAdvice(error)) throw error;
+  const answer = /^dlpython-facts (.*)$/m.exec(stdout ?? "")?.[1];
+  if (answer) return JSON.parse(answer);
+  if (error) {
+    throw new Unusable(
+      `it could not be run (${error.message}).`,
+      `Choose a Python executable that is built for ${process.platform} on ${process.arch}.`,
+    );
+  }
+  const variables = startupVariables(place).map(([name]) => name);
+  throw new Unusable(
+    `it did not start as a Python does (exit code ${status}).\n${stderr.trim()}`.trim(),
+    variables.length > 0
+      ? `Correct or unset ${variables.join(", ")}, or choose another Python.`
+      : "Repair it, or choose another Python.",
+  );
+}

@@ -1,0 +1,6 @@
+/** A value has no exact counterpart on the other side. The message gives the path to it. */
+export class ConversionError extends Error {
+  static {
+    this.prototype.name = "ConversionError";
+  }
+}

@@ -1,0 +1,44 @@
+"""What a PythonError works out only when it is asked."""
+
+from __future__ import annotations
+
+import builtins
+import traceback
+
+
+def format_traceback(error: BaseException) -> str:
+    return "".join(traceback.format_exception(type(error), error, error.__traceback__))
+
+
+def format_frames(error: BaseException) -> str:
+    """The frames in the form and order of a JavaScript stack."""
+    lines = [
+        f"\n    at {frame.f_code.co_name} ({frame.f_code.co_filename}:{line}:1)"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if not frame.f_code.co_filename.startswith(("<dlpython", "<frozen importlib"))
+    ]
+    return "".join(reversed(lines))
+
+
+def cause(error: BaseException) -> BaseException | None:
+    if error.__cause__ is not None or error.__suppress_context__:
+        return error.__cause__
+    return error.__context__
+
+
+def members(error: BaseException) -> tuple[BaseException, ...] | None:
+    # By name, because before 3.11 the class comes from the exceptiongroup package.
+    if not matches(error, "BaseExceptionGroup"):
+        return None
+    return tuple(getattr(error, "exceptions", ()))
+
+
+def matches(error: BaseException, kind: str | type | tuple[type, ...]) -> bool:
+    if not isinstance(kind, str):
+        return isinstance(error, kind)
+    # An alias such as IOError names a class that is called something else.
+    return any(
+        kind in (base.__name__, f"{base.__module__}.{base.__qualname__}")
+        or base is getattr(builtins, kind, None)
+        for base in type(error).__mro__
+    )

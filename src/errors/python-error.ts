@@ -1,0 +1,212 @@
+/** From Python's pending exception to a `PythonError`. */
+
+import { c, exceptionType, statics } from "../../ffi/libpython.ts";
+import { Words } from "../../ffi/memory.ts";
+import { newRef, release, typeOf } from "../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
+import { NULL, wide } from "../../ffi/runtime/mod.ts";
+import { pack } from "../../ffi/variadic.ts";
+import { withGil } from "../interpreter/gil.ts";
+import { hold } from "../interpreter/held.ts";
+import { Helper } from "../interpreter/helper.ts";
+import { newString, readText } from "../interpreter/text.ts";
+import { trackingIn } from "../reference/lifetime.ts";
+import { refOf } from "../reference/ref.ts";
+import { type PyObject, wrap } from "../reference/wrapper.ts";
+import source from "./exceptions.py" with { type: "text" };
+
+const helper = new Helper("exceptions", source);
+
+/** The text of a C result, or the fallback. Reporting one error must never raise another. */
+function textOr(fallback: string, result: Owned | Null): string {
+  try {
+    const text = result ? readText(result) : undefined;
+    if (text === undefined) c.PyErr_Clear();
+    return text ?? fallback;
+  } catch {
+    // Too long for a JavaScript string.
+    return fallback;
+  } finally {
+    release(result);
+  }
+}
+
+export function typeName(object: Borrowed): string {
+  return textOr("<unknown>", c.PyObject_GetAttrString(typeOf(object), "__name__"));
+}
+
+const OWN_FOLDER = new URL("..", import.meta.url).pathname;
+
+/** A Python exception. It stays readable until the garbage collector takes it, whatever the scope. */
+export class PythonError extends Error {
+  static {
+    this.prototype.name = "PythonError";
+  }
+
+  /** The `__name__` of the exception's class. */
+  readonly type: string;
+  readonly #exception: PyObject;
+  /** Holds the JavaScript frames unformatted, since most errors are caught and never shown. */
+  readonly #site: Error;
+  /** The errors of one chain by address, so that a cycle of causes closes. */
+  #chain: Map<Borrowed, PythonError> | undefined;
+  readonly #known: { stack?: string; cause?: unknown; errors?: PythonError[] } = {};
+
+  /** Wraps a Python exception instance. */
+  constructor(exception: PyObject) {
+    const ref = refOf(exception);
+    if (!ref) throw new TypeError("PythonError takes a Python exception.");
+    const [type, text] = withGil(() => {
+      const object = ref.borrow();
+      return [typeName(object), textOr("<exception str() failed>", c.PyObject_Str(object))];
+    });
+    // With no frames of its own, an uncaught error is printed by its `stack` in Deno too.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    super(text ? `${type}: ${text}` : type);
+    Error.stackTraceLimit = stackTraceLimit + 6;
+    this.#site = new Error();
+    Error.stackTraceLimit = stackTraceLimit;
+    Reflect.deleteProperty(this, "stack");
+    this.type = type;
+    this.#exception = exception;
+    ref.kept = true;
+  }
+
+  /** The exception itself. */
+  get exception(): PyObject {
+    return this.#exception;
+  }
+
+  /** The text that Python would print. */
+  get traceback(): string {
+    return this.#askForText("format_traceback", `${this.message}\n`);
+  }
+
+  /** The Python frames, innermost first, then the JavaScript frames. */
+  override get stack(): string {
+    if (!(#site in this)) return "";
+    return this.#known.stack ??= [
+      `${this.name}: ${this.message}${this.#askForText("format_frames", "")}`,
+      ...(this.#site.stack ?? "").split("\n").slice(1).filter((at) => !at.includes(OWN_FOLDER)),
+    ].join("\n");
+  }
+
+  override set stack(stack: string | undefined) {
+    this.#known.stack = stack;
+  }
+
+  /** The chained exception, as Python's traceback would show it. */
+  override get cause(): unknown {
+    if (!(#site in this)) return undefined;
+    return this.#known.cause ??= this.#ask("cause", (cause) => this.#related(cause));
+  }
+
+  override set cause(cause: unknown) {
+    this.#known.cause = cause;
+  }
+
+  /** The members of an exception group. */
+  get errors(): PythonError[] | undefined {
+    return this.#known.errors ??= this.#ask("members", (members) =>
+      Array.from(
+        { length: Number(c.PyTuple_Size(members)) },
+        (_, index) => this.#related(c.PyTuple_GetItem(members, wide(index)) as Borrowed),
+      ));
+  }
+
+  /** Whether the exception is an instance of a class, given as itself or by name. */
+  matches(classOrName: PyObject | string): boolean {
+    const ref = refOf(classOrName);
+    if (!ref && typeof classOrName !== "string") {
+      throw new TypeError("matches() takes a Python class or its name.");
+    }
+    return withGil(() => {
+      const kind = ref ? ref.borrow() : checkAndHold(newString(classOrName as string));
+      return callHelper(helper, "matches", refOf(this.#exception)!.borrow(), kind) === statics.True;
+    });
+  }
+
+  /** Gives nothing for `None`, and for an exception that its user has released. */
+  #ask<T>(question: string, read: (answer: Borrowed) => T): T | undefined {
+    const { pointer } = refOf(this.#exception)!;
+    if (!pointer) return undefined;
+    return withGil(() => {
+      const answer = callHelper(helper, question, pointer);
+      return answer === statics.None ? undefined : read(answer);
+    });
+  }
+
+  #askForText(question: string, fallback: string): string {
+    try {
+      return this.#ask(question, (text) => textOr(fallback, newRef(text))) ?? fallback;
+    } catch {
+      return fallback;
+    }
+  }
+
+  #related(exception: Borrowed): PythonError {
+    const chain = this.#chain ??= new Map([[refOf(this.#exception)!.borrow(), this]]);
+    const known = chain.get(exception);
+    // A released exception's address may have passed to another.
+    if (known && refOf(known.#exception)!.pointer) return known;
+    const error = errorFor(newRef(exception));
+    error.#chain = chain.set(exception, error);
+    return error;
+  }
+}
+
+export function errorFor(exception: Owned): PythonError {
+  return new PythonError(trackingIn(undefined, () => wrap(exception)));
+}
+
+/** Normalizing runs Python code that may fail in turn, so each fetch has words of its own. */
+const spareWords: Words[] = [];
+
+/** Takes the pending exception out of Python. */
+export function takeError(): PythonError {
+  if (!c.PyErr_Occurred()) {
+    c.PyErr_SetString(exceptionType("SystemError"), "a C function failed without an exception");
+  }
+  const words = spareWords.pop() ?? new Words(3);
+  c.PyErr_Fetch(words.address(0), words.address(1), words.address(2));
+  c.PyErr_NormalizeException(words.address(0), words.address(1), words.address(2));
+  const type = words.pointer<Owned>(0);
+  const exception = words.pointer(1) as Owned;
+  const traceback = words.pointer<Owned>(2);
+  spareWords.push(words);
+  if (traceback) c.PyException_SetTraceback(exception, traceback);
+  release(traceback);
+  release(type);
+  return errorFor(exception);
+}
+
+/** The result of a C function that gives NULL for an exception. */
+export function check<P extends Borrowed>(result: P | Null): P {
+  if (!result) throw takeError();
+  return result;
+}
+
+/** Checks a new reference and leaves it to the enclosing `withGil`. */
+export function checkAndHold(result: Owned | Null): Borrowed {
+  return hold(check(result));
+}
+
+/** The result of a C function that gives -1 for an exception. */
+export function checkStatus(result: number | bigint): number {
+  const status = Number(result);
+  if (status === -1) throw takeError();
+  return status;
+}
+
+/** Clears the pending exception if it is of one of these built-in classes, or else throws it. */
+export function forgive(...classes: string[]): void {
+  if (!classes.some((name) => c.PyErr_ExceptionMatches(exceptionType(name)))) throw takeError();
+  c.PyErr_Clear();
+}
+
+/** Calls a helper's function. The enclosing `withGil` owns the result. */
+export function callHelper(module: Helper, name: string, ...args: Borrowed[]): Borrowed {
+  const packed = checkAndHold(pack(args));
+  return checkAndHold(c.PyObject_Call(check(module.get(name)), packed, NULL));
+}

@@ -1,0 +1,43 @@
+/** The `dlpython` module, and calls into it that need none of the layers above. */
+
+import { Py_file_input } from "../../ffi/constants.ts";
+import { c } from "../../ffi/libpython.ts";
+import { release } from "../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
+import { NULL } from "../../ffi/runtime/mod.ts";
+import { pack } from "../../ffi/variadic.ts";
+import source from "./boot.py" with { type: "text" };
+import { hold, releaseHeld } from "./held.ts";
+import { newString } from "./text.ts";
+
+function must(result: Owned | Null): Owned {
+  if (result) return result;
+  c.PyErr_PrintEx(0);
+  throw new Error("dlpython failed to set Python up. Python's own error is on stderr.");
+}
+
+/** Makes the module unless it exists. */
+export function createBootModule(): void {
+  if (c.PyDict_GetItemString(c.PyImport_GetModuleDict(), "dlpython")) return;
+  releaseHeld(() => {
+    const code = hold(must(c.Py_CompileString(source, "<dlpython>", Py_file_input)));
+    release(must(c.PyImport_ExecCodeModule("dlpython", code)));
+  });
+}
+
+/** Calls one of the module's functions. Gives NULL with an exception set if that fails. */
+export function tryCallBoot(name: string, ...texts: string[]): Owned | Null {
+  return releaseHeld(() => {
+    const held = (result: Owned | Null) => result && hold(result);
+    const module = held(c.PyImport_ImportModule("dlpython"));
+    const callee = module && held(c.PyObject_GetAttrString(module, name));
+    if (!callee) return NULL;
+    const items = texts.map((text) => held(newString(text)));
+    const args = items.every(Boolean) ? held(pack(items as Borrowed[])) : NULL;
+    return args && c.PyObject_Call(callee, args, NULL);
+  });
+}
+
+export function callBoot(name: string, ...texts: string[]): void {
+  release(must(tryCallBoot(name, ...texts)));
+}

@@ -1,0 +1,51 @@
+import { toPath } from "../discovery/files.ts";
+
+/** What `python.configure` takes. */
+export interface Options {
+  /** An executable, an environment folder or a shared library. */
+  python?: string | URL;
+  /** Folders to put first on `sys.path`. */
+  path?: readonly (string | URL)[];
+  /** Becomes `sys.argv`. */
+  argv?: readonly string[];
+}
+
+export const settings: { python?: string; path?: string[]; argv?: string[] } = {};
+
+let frozen = false;
+
+export function freezeSettings(): void {
+  frozen = true;
+}
+
+const isText = (value: unknown) => typeof value === "string" && !value.includes("\0");
+const isLocation = (value: unknown) => value instanceof URL || (isText(value) && value !== "");
+
+const RULES: Record<string, [expected: string, test: (value: unknown) => boolean]> = {
+  python: ["a path or a file URL", isLocation],
+  path: ["an array of paths or file URLs", (v) => Array.isArray(v) && v.every(isLocation)],
+  argv: ["an array of strings", (v) => Array.isArray(v) && v.every(isText)],
+};
+
+export function configure(options: Options): void {
+  if (frozen) throw new Error("python.configure() must come before the first use of Python.");
+  if (typeof options !== "object" || options === null) {
+    throw new TypeError("python.configure() takes an object of options.");
+  }
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(RULES, name)) {
+      throw new TypeError(`Unknown option "${name}". Known: ${Object.keys(RULES).join(", ")}.`);
+    }
+    const [expected, test] = RULES[name]!;
+    if (value !== undefined && !test(value)) {
+      throw new TypeError(`The option "${name}" must be ${expected}.`);
+    }
+  }
+  const { python, path, argv } = options;
+  const isUrl = python instanceof URL || python?.startsWith("file:");
+  Object.assign(settings, {
+    python: python && isUrl ? toPath(python) : python ?? settings.python,
+    path: path?.map(toPath) ?? settings.path,
+    argv: argv?.slice() ?? settings.argv,
+  });
+}

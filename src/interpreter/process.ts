@@ -1,0 +1,67 @@
+/** The process-wide state that Python reads or changes as it starts. */
+
+import { libc } from "../../ffi/libc.ts";
+import { hasSymbol, symbolAddress } from "../../ffi/libpython.ts";
+import { globalSymbol } from "../../ffi/loader.ts";
+import { bytesAt, Words } from "../../ffi/memory.ts";
+import type { Pointer } from "../../ffi/pointer.ts";
+import { NULL } from "../../ffi/runtime/mod.ts";
+
+const WINDOWS = process.platform === "win32";
+const MACOS = process.platform === "darwin";
+
+/**
+ * Runs `body` under a lock that Workers and other copies of this package find without being told:
+ * that of C's `stdin`, which neither runtime reads through.
+ */
+export function withProcessLock<T>(body: () => T): T {
+  const stdin = WINDOWS
+    ? libc.__acrt_iob_func(0)
+    : new Words(1, globalSymbol(MACOS ? "__stdinp" : "stdin") as Pointer).pointer(0) as Pointer;
+  libc[WINDOWS ? "_lock_file" : "flockfile"](stdin);
+  try {
+    return body();
+  } finally {
+    libc[WINDOWS ? "_unlock_file" : "funlockfile"](stdin);
+  }
+}
+
+export function setVariable(name: string, value: string): void {
+  if (WINDOWS) libc._wputenv_s(name, value);
+  else libc.setenv(name, value, 1);
+}
+
+/** Bun keeps changes to `process.env`, and what it read from `.env`, away from C. */
+export function exportEnvironment(): void {
+  for (const [name, value] of Object.entries(process.env)) {
+    // Bytes that are not UTF-8 reach JavaScript as U+FFFD, so C's own copy is the true one.
+    if (value === undefined || /[\0\uFFFD]/.test(name + value)) continue;
+    if (WINDOWS || libc.getenv(name) !== value.toWellFormed()) {
+      setVariable(name, value.toWellFormed());
+    }
+  }
+}
+
+/** `python` turns UTF-8 mode on by request and in the C locale. `Py_Initialize` does neither. */
+export function chooseUtf8Mode(): void {
+  const LC_CTYPE = WINDOWS || MACOS ? 2 : 0;
+  const inCLocale = () => !WINDOWS && /^(C|POSIX)$/.test(libc.setlocale(LC_CTYPE, "") ?? "C");
+  const { PYTHONUTF8 } = process.env;
+  if (hasSymbol("Py_UTF8Mode") && (PYTHONUTF8 ? PYTHONUTF8 === "1" : inCLocale())) {
+    new Int32Array(bytesAt(symbolAddress("Py_UTF8Mode"), 4).buffer)[0] = 1;
+  }
+}
+
+/** Runs `body`, then puts back the host's handling of Ctrl-C. */
+export function keepingSigint(body: () => void): void {
+  if (WINDOWS) return body();
+  const SIGINT = 2;
+  // Larger than any system's struct sigaction, which is only saved and handed back.
+  const action = new Words(32);
+  libc.sigaction(SIGINT, NULL, action.address());
+  try {
+    body();
+  } finally {
+    libc.sigaction(SIGINT, action.address(), NULL);
+  }
+}

@@ -1,0 +1,113 @@
+/** Starts the one interpreter of this process, or joins it. It is never stopped or unloaded. */
+
+import { delimiter, dirname, join } from "node:path";
+import { c, findStatics, hasSymbol, useLibrary } from "../../ffi/libpython.ts";
+import { loadedPythonPath, openLibrary } from "../../ffi/loader.ts";
+import type { Pointer } from "../../ffi/pointer.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { choose, type Place } from "../discovery/choose.ts";
+import { isFolder, realPath } from "../discovery/files.ts";
+import { findInstallation, type Installation } from "../discovery/find.ts";
+import { condaDllFolders } from "../discovery/layout.ts";
+import { Unusable } from "../discovery/not-found.ts";
+import { callBoot, createBootModule } from "./boot.ts";
+import { freezeSettings, settings } from "./options.ts";
+import * as host from "./process.ts";
+
+function withChoice(use: (installation: Installation) => void): void {
+  const place: Place = { platform: process.platform, cwd: process.cwd(), env: process.env };
+  const { value, origin } = choose(settings.python, place);
+  try {
+    use(findInstallation(value, place));
+  } catch (error) {
+    throw error instanceof Unusable ? error.explain(value, origin) : error;
+  }
+}
+
+export function open(library: string): void {
+  try {
+    useLibrary(openLibrary(library));
+  } catch (error) {
+    if (runtime.permissionAdvice(error)) throw error;
+    throw new Unusable(
+      `its library ${library} did not load (${(error as Error).message}).`,
+      `Choose a Python that is built for ${process.platform} on ${process.arch}.`,
+    );
+  }
+}
+
+/**
+ * The variables that tell Python 3.11 and later where it lives, for a version that no longer has
+ * `Py_SetProgramName`. It finds its prefix from the `python3` on PATH.
+ */
+function locatingVariables(executable: string): Record<string, string> {
+  return {
+    PYTHONEXECUTABLE: executable,
+    PATH: [dirname(executable), process.env.PATH].filter(Boolean).join(delimiter),
+  };
+}
+
+/** Leaves this thread holding the GIL. */
+export function initialize({ executable, basePrefix }: Installation, byName: boolean): void {
+  if (process.platform === "win32" && isFolder(join(basePrefix, "conda-meta"))) {
+    process.env.PATH = [...condaDllFolders(basePrefix), process.env.PATH].join(delimiter);
+  }
+  host.exportEnvironment();
+  host.chooseUtf8Mode();
+  const variables = Object.entries(byName ? {} : locatingVariables(executable));
+  const before = variables.map(([name]) => process.env[name]);
+  if (byName) c.Py_SetProgramName(executable);
+  for (const [name, value] of variables) host.setVariable(name, value);
+  host.keepingSigint(() => {
+    c.Py_Initialize();
+    createBootModule();
+    callBoot("_start");
+  });
+  variables.forEach(([name], index) => {
+    const value = before[index];
+    callBoot("_restore_environment", name, ...(value === undefined ? [] : [value]));
+  });
+}
+
+function refuseAnother(running: string, { library }: Installation): void {
+  if (realPath(library) === realPath(running)) return;
+  throw new Unusable(
+    `this process has already loaded ${running}.`,
+    "Configure the same Python in every Worker and every copy of dlpython.",
+  );
+}
+
+function takeGilOfRunningPython(): void {
+  const loaded = loadedPythonPath();
+  if (loaded) open(loaded);
+  const running = loaded && c.Py_IsInitialized();
+  if (!running || settings.python) {
+    withChoice((installation) => {
+      if (loaded) refuseAnother(loaded, installation);
+      else open(installation.library);
+      if (!running) initialize(installation, hasSymbol("Py_SetProgramName"));
+    });
+  }
+  if (!running) return;
+  // Never paired with a release, so this thread keeps one state, and its locals, for good.
+  c.PyGILState_Ensure();
+  createBootModule();
+}
+
+/** Gives this thread's Python state, with the GIL released. */
+export function start(): Pointer {
+  try {
+    return host.withProcessLock(() => {
+      takeGilOfRunningPython();
+      findStatics();
+      freezeSettings();
+      if (settings.path) callBoot("_put_first_on_path", ...settings.path);
+      if (settings.argv) callBoot("_set_argv", ...settings.argv);
+      return c.PyEval_SaveThread();
+    });
+  } catch (error) {
+    const advice = runtime.permissionAdvice(error);
+    if (!advice) throw error;
+    throw new Error(`dlpython lacks a permission. ${advice}`, { cause: error });
+  }
+}

@@ -1,0 +1,50 @@
+/** Property names that spell an index: `0`, `-1`, `1:`, `::2`, `..., 0`, `None, :`. */
+
+import { c, statics } from "../../ffi/libpython.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { pack } from "../../ffi/variadic.ts";
+import { lend } from "../convert/to-python.ts";
+import { checkAndHold } from "../errors/python-error.ts";
+
+type Bound = bigint | null;
+type Part = Bound | "..." | Bound[];
+
+export interface Index {
+  readonly parts: readonly Part[];
+  /** A comma makes a tuple, even of one part. */
+  readonly isTuple: boolean;
+}
+
+const INTEGER = /^(0|-?[1-9]\d*)$/;
+
+function parsePart(text: string): Part | undefined {
+  if (text === "...") return text;
+  if (text === "None") return null;
+  if (INTEGER.test(text)) return BigInt(text);
+  const bounds = text.split(":").map((bound) => bound.trim());
+  if (bounds.length < 2 || bounds.length > 3) return undefined;
+  if (!bounds.every((bound) => bound === "" || INTEGER.test(bound))) return undefined;
+  return bounds.map((bound) => bound === "" ? null : BigInt(bound));
+}
+
+export function parseIndex(key: string): Index | undefined {
+  // Nearly every key is a name, and its first character says so.
+  if (key.charCodeAt(0) > 0x3a && !key.startsWith("None")) return undefined;
+  const texts = key.split(",").map((text) => text.trim());
+  const isTuple = texts.length > 1;
+  if (isTuple && texts.at(-1) === "") texts.pop();
+  const parts = texts.map(parsePart);
+  if (parts.includes(undefined) || (!isTuple && parts[0] === null)) return undefined;
+  return { parts: parts as Part[], isTuple };
+}
+
+function lendPart(part: Part): Borrowed {
+  if (part === "...") return statics.Ellipsis;
+  if (!Array.isArray(part)) return lend(part);
+  return checkAndHold(c.PySlice_New(lend(part[0]), lend(part[1]), lend(part[2])));
+}
+
+/** The Python index, owned by the enclosing `withGil`. */
+export function lendIndex({ parts, isTuple }: Index): Borrowed {
+  return isTuple ? checkAndHold(pack(parts.map(lendPart))) : lendPart(parts[0]!);
+}

@@ -1,0 +1,86 @@
+/** How a `PyObject` answers JavaScript's own protocols, where Python has no answer. */
+
+import { c } from "../../ffi/libpython.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { primitiveOf } from "../convert/checked.ts";
+import { toJS } from "../convert/to-js.ts";
+import { lend } from "../convert/to-python.ts";
+import { ConversionError } from "../errors/conversion-error.ts";
+import { checkAndHold, checkStatus } from "../errors/python-error.ts";
+import { withGil } from "../interpreter/gil.ts";
+import { type Ref, ReleasedError } from "../reference/ref.ts";
+import { scope } from "../reference/scope.ts";
+import { isPlainObject } from "../reference/shapes.ts";
+import { PythonIterator } from "./iteration.ts";
+import { supports } from "./names.ts";
+import { op } from "./operators.ts";
+
+/** JSON would write a Set or a Map as `{}`, and cannot tell a cycle that passes through one. */
+function forJson(value: unknown, open: Set<unknown>): unknown {
+  const isList = Array.isArray(value) || value instanceof Set;
+  if (!isList && !(value instanceof Map) && !isPlainObject(value)) return value;
+  if (open.has(value)) throw new ConversionError("JSON cannot hold a cycle");
+  open.add(value);
+  let result: unknown;
+  if (isList) result = Array.from(value, (item) => forJson(item, open));
+  else {
+    const entries = value instanceof Map ? [...value] : Object.entries(value);
+    result = Object.fromEntries(entries.map(([key, item]) => [String(key), forJson(item, open)]));
+    if (Object.keys(result as object).length !== entries.length) {
+      throw new ConversionError("Two keys would merge, as JSON writes them alike");
+    }
+  }
+  open.delete(value);
+  return result;
+}
+
+function toPrimitive(wrapper: unknown, hint: string): unknown {
+  if (hint === "number") {
+    return withGil(() => c.PyFloat_AsDouble(checkAndHold(c.PyNumber_Float(lend(wrapper)))));
+  }
+  // With `+` and `==`, a numpy scalar counts as its number. As a string, 3 + 1 would be "31".
+  return (hint === "default" ? primitiveOf(wrapper) : undefined) ?? op.str(wrapper);
+}
+
+/** Runs inside `withGil`. */
+export function nameFallback(object: Borrowed, wrapper: unknown, name: string): unknown {
+  switch (name) {
+    case "length":
+      return supports(object, "__len__") ? checkStatus(c.PyObject_Size(object)) : undefined;
+    case "toString":
+      return () => op.str(wrapper);
+    case "toJSON":
+      return () => scope(() => forJson(toJS(wrapper, { convert: op.str }), new Set()));
+    default:
+      return undefined;
+  }
+}
+
+export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown {
+  switch (key) {
+    case Symbol.dispose:
+      return () => ref.dispose();
+    case Symbol.toPrimitive:
+      return (hint: string) => toPrimitive(wrapper, hint);
+    case Symbol.toStringTag:
+      return "PyObject";
+    case Symbol.iterator: {
+      const iterable = withGil(() =>
+        supports(ref.borrow(), "__iter__") || supports(ref.borrow(), "__getitem__")
+      );
+      return iterable ? () => new PythonIterator(ref) : undefined;
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** What `console.log` shows. It never throws. */
+export function inspect(value: unknown): string {
+  try {
+    return op.repr(value);
+  } catch (error) {
+    if (error instanceof ReleasedError) return "<released Python object>";
+    return `<repr() failed: ${(error as Error).message}>`;
+  }
+}

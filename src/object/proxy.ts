@@ -1,0 +1,98 @@
+/** The traps that make a `PyObject` act as its Python object. Importing this installs them. */
+
+import { newRef } from "../../ffi/ownership.ts";
+import { fromPython } from "../convert/from-python.ts";
+import { lend, toPy } from "../convert/to-python.ts";
+import { enter, leave, withGil } from "../interpreter/gil.ts";
+import { heldMark, hold, releaseSince } from "../interpreter/held.ts";
+import { REF, type Ref, refOf } from "../reference/ref.ts";
+import { defineBehaviour, INSPECT, isPyObject, type Target } from "../reference/wrapper.ts";
+import { call } from "./call.ts";
+import { deleteProperty, getProperty, setProperty } from "./properties.ts";
+import { inspect, nameFallback, symbolProperty } from "./protocols.ts";
+
+function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown {
+  enter();
+  const mark = heldMark();
+  try {
+    // Our own reference, as a property's code could outlive the wrapper's.
+    const object = hold(newRef(ref.borrow()));
+    const found = getProperty(object, name);
+    if (!found) return nameFallback(object, wrapper, name);
+    const value = fromPython(found, ref.byRef);
+    if (typeof value === "function") {
+      refOf(value)!.origin = { receiver: wrapper, ref, name, writes: ref.writes };
+    }
+    return value;
+  } finally {
+    releaseSince(mark);
+    leave();
+  }
+}
+
+function writableName(target: Target, key: string | symbol): string {
+  if (typeof key === "symbol") throw new TypeError(`Python has no attribute ${String(key)}`);
+  target[REF].writes++;
+  return key;
+}
+
+/** A Proxy must own up to the `prototype` of a function target. */
+const fixedKeys = (target: Target) => typeof target === "function" ? ["prototype"] : [];
+
+function refuse(): never {
+  throw new TypeError("A PyObject cannot be frozen, sealed or given JavaScript properties.");
+}
+
+const traps: ProxyHandler<Target> = {
+  get(target, key, wrapper) {
+    const ref = target[REF];
+    if (typeof key === "string") {
+      // `await` and async returns ask this of every value, released or not.
+      return key === "then" && !ref.pointer ? undefined : read(ref, wrapper, key);
+    }
+    if (key === REF) return ref;
+    return key === INSPECT ? target[INSPECT] : symbolProperty(ref, wrapper, key);
+  },
+  set(target, key, value) {
+    withGil(() => setProperty(lend(target), writableName(target, key), lend(value)));
+    return true;
+  },
+  deleteProperty(target, key) {
+    withGil(() => deleteProperty(lend(target), writableName(target, key)));
+    return true;
+  },
+  has(target, key) {
+    if (typeof key === "symbol") {
+      return key === INSPECT || symbolProperty(target[REF], target, key) !== undefined;
+    }
+    return fixedKeys(target).includes(key) || withGil(() => {
+      const found = getProperty(lend(target), key);
+      return Boolean(found && hold(found));
+    });
+  },
+  construct(target, args) {
+    const result = call(target[REF], undefined, args);
+    // JavaScript's `new` must give an object, even for `new int("7")`.
+    return isPyObject(result) ? result : toPy(result);
+  },
+  ownKeys: fixedKeys,
+  getOwnPropertyDescriptor: (target, key) =>
+    fixedKeys(target).includes(key as string)
+      ? Reflect.getOwnPropertyDescriptor(target, key)
+      : undefined,
+  getPrototypeOf: () => PYOBJECT_PROTOTYPE,
+  defineProperty: refuse,
+  preventExtensions: refuse,
+  setPrototypeOf: refuse,
+};
+
+/** Keeps other libraries from taking a `PyObject` for a plain object and copying it as `{}`. */
+const PYOBJECT_PROTOTYPE: object = class PyObject {}.prototype;
+
+defineBehaviour({
+  traps,
+  call,
+  inspect() {
+    return inspect(this);
+  },
+});

@@ -1,0 +1,53 @@
+"""A real with statement, paused where its body would be."""
+
+from __future__ import annotations
+
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator
+    from contextlib import AbstractContextManager
+
+
+def managed(manager: AbstractContextManager[object]) -> Generator[object, None, None]:
+    """Yield the manager's value, then whatever exception leaves the statement, or None."""
+    try:
+        with manager as value:
+            yield value
+    except GeneratorExit:
+        raise
+    except BaseException as error:
+        # Raised through a generator, a StopIteration would turn into a RuntimeError.
+        yield Raised(error)
+    else:
+        yield None
+
+
+class Raised:
+    def __init__(self, error: BaseException) -> None:
+        self.error = error
+
+
+def _unwrap(outcome: object) -> object:
+    if isinstance(outcome, Raised):
+        try:
+            raise outcome.error
+        finally:
+            del outcome.error
+    return outcome
+
+
+def advance(statement: Generator[object, None, None]) -> object:
+    return _unwrap(next(statement))
+
+
+def fail(statement: Generator[object, None, None], error: BaseException | str) -> bool:
+    """Hand an error to the manager. Say whether it was suppressed, or raise what replaced it."""
+    if isinstance(error, str):
+        error = vars(sys.modules["dlpython"])["JSError"](error)
+    assert isinstance(error, BaseException)
+    outcome = statement.throw(error)
+    if isinstance(outcome, Raised) and outcome.error is error:
+        return False
+    return _unwrap(outcome) is None

@@ -1,0 +1,104 @@
+/** One reference that JavaScript owns, behind one `PyObject`. */
+
+import { release } from "../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
+import { NULL } from "../../ffi/runtime/mod.ts";
+import { abandon, enter, leave } from "../interpreter/gil.ts";
+
+/** A `PyObject` was used after `using`, `scope` or `Symbol.dispose` released it. */
+export class ReleasedError extends Error {
+  static {
+    this.prototype.name = "ReleasedError";
+  }
+}
+
+/** The key under which a `PyObject` gives its `Ref`. */
+export const REF: unique symbol = Symbol("dlpython.ref");
+
+/** Where a callable was read from. */
+export interface Origin {
+  readonly receiver: Record<string, unknown>;
+  readonly ref: Ref;
+  readonly name: string;
+  /** The receiver's `writes` at that time. */
+  readonly writes: number;
+}
+
+let count = 0;
+
+export function liveRefs(): number {
+  return count;
+}
+
+export class Ref {
+  pointer: Owned | Null;
+  /** Set by `keep`: no scope releases this. */
+  kept = false;
+  /** How often JavaScript has set or deleted something through this reference. */
+  writes = 0;
+  /**
+   * In `o.m(x)`, nothing can hold the wrapper of `o.m`, so the call releases it at once. That
+   * keeps loops flat, as no finalizer runs during one. Only an explicit `this` makes such a call
+   * through a wrapper that is held, and that wrapper reads its origin again when next used.
+   */
+  origin: Origin | undefined = undefined;
+
+  #counted = true;
+
+  constructor(pointer: Owned, readonly byRef: boolean) {
+    this.pointer = pointer;
+    count++;
+  }
+
+  /** The object, for as long as no user code runs. To go further, add a reference. */
+  borrow(): Borrowed {
+    return this.pointer || this.#readAgain();
+  }
+
+  #readAgain(): Borrowed {
+    const { origin } = this;
+    const unchanged = origin?.ref.pointer && origin.ref.writes === origin.writes;
+    const again = unchanged ? refOf(origin.receiver[origin.name]) : undefined;
+    if (again) return again.borrow();
+    throw new ReleasedError(
+      "This Python object was released by `using` or `scope`. Use keep() to hold it for longer.",
+    );
+  }
+
+  /** Marks this dead and hands its reference over, so that `__del__` never meets it half gone. */
+  take(): Owned | Null {
+    const { pointer } = this;
+    if (pointer && this.#counted) count--;
+    this.pointer = NULL;
+    return pointer;
+  }
+
+  /** For a reference that the library holds for itself. */
+  leaveUncounted(): void {
+    this.#counted = false;
+    count--;
+  }
+
+  dispose(): void {
+    this.origin = undefined;
+    if (!this.pointer) return;
+    enter();
+    try {
+      release(this.take());
+    } finally {
+      leave();
+    }
+  }
+
+  finalize(): void {
+    const pointer = this.take();
+    if (pointer) abandon(pointer);
+  }
+}
+
+export function refOf(value: unknown): Ref | undefined {
+  if ((typeof value !== "object" && typeof value !== "function") || value === null) return;
+  const ref = (value as { [REF]?: unknown })[REF];
+  // Someone else's Proxy may answer any key.
+  return ref instanceof Ref ? ref : undefined;
+}

@@ -1,0 +1,58 @@
+import { Batch, leaveToCollector, track, trackingIn } from "./lifetime.ts";
+import { type Ref, refOf } from "./ref.ts";
+import { isPlainObject } from "./shapes.ts";
+
+/** The references in a value and, at any depth, in its arrays and plain objects. */
+function refsWithin(root: unknown): Set<Ref> {
+  const refs = new Set<Ref>();
+  const containers = new Set([root]);
+  for (const value of containers) {
+    const ref = refOf(value);
+    if (ref) refs.add(ref);
+    else if (Array.isArray(value) || isPlainObject(value)) {
+      for (const item of Object.values(value)) if (Object(item) === item) containers.add(item);
+    }
+  }
+  return refs;
+}
+
+function close({ wrappers, refs }: Batch, returned: Set<Ref> | undefined): void {
+  for (let index = refs.length - 1; index >= 0; index--) {
+    const ref = refs[index]!;
+    if (ref.kept) leaveToCollector(wrappers[index]!, ref);
+    else if (returned?.has(ref)) track(wrappers[index]!, ref);
+    else ref.dispose();
+  }
+}
+
+const ASYNC_BODY = "scope() takes a synchronous body. In async code, release with `using`.";
+
+/**
+ * Runs `body`, then releases every `PyObject` that it made, except those given to `keep` and those
+ * returned, alone or in arrays and plain objects.
+ */
+export function scope<T>(body: () => T): T {
+  if (typeof body !== "function") throw new TypeError("scope() takes a function.");
+  if (Object.prototype.toString.call(body) === "[object AsyncFunction]") {
+    throw new TypeError(ASYNC_BODY);
+  }
+  const batch = new Batch();
+  let returned: Set<Ref> | undefined;
+  try {
+    const result = trackingIn(batch, body);
+    if (result instanceof Promise) throw new TypeError(ASYNC_BODY);
+    if (Object(result) === result && batch.refs.length > 0) returned = refsWithin(result);
+    return result;
+  } finally {
+    close(batch, returned);
+  }
+}
+
+/** Exempts a `PyObject`, or those in an array or plain object, from every open scope. */
+export function keep<T>(value: T): T {
+  for (const ref of refsWithin(value)) {
+    ref.kept = true;
+    if (ref.pointer) ref.origin = undefined;
+  }
+  return value;
+}

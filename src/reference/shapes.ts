@@ -1,0 +1,14 @@
+/** An object literal or a prototype-less object, from any realm. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  if (prototype === Object.prototype || prototype === null) return true;
+  return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype, "isPrototypeOf");
+}
+
+/** What to call a JavaScript value in a message. */
+export function describe(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  const kind = typeof value === "object" ? value.constructor?.name || "object" : typeof value;
+  return `a JavaScript ${kind}`;
+}

@@ -1,0 +1,84 @@
+/** Making a `PyObject`. What one does is defined in `object/`, which itself makes them. */
+
+import { c } from "../../ffi/libpython.ts";
+import type { Owned } from "../../ffi/pointer.ts";
+import { track } from "./lifetime.ts";
+import { REF, Ref, refOf } from "./ref.ts";
+
+/** A value whose type only Python knows. */
+// deno-lint-ignore no-explicit-any
+export type Dynamic = any;
+
+/** A reference to a Python object. Attributes, items, calls and iteration work as in Python. */
+export interface PyObject extends Disposable, Iterable<Dynamic> {
+  /** Calls the object. */
+  (...args: unknown[]): Dynamic;
+  /** Calls the object, which is how Python makes an instance. */
+  new (...args: unknown[]): Dynamic;
+  /** An attribute, an item or a slice. */
+  [name: string]: Dynamic;
+  /** Python's attribute, not that of JavaScript functions. */
+  name: Dynamic;
+  /** Python's attribute, not that of JavaScript functions. */
+  apply: Dynamic;
+  /** Python's attribute, not that of JavaScript functions. */
+  call: Dynamic;
+  /** Python's attribute, not that of JavaScript functions. */
+  bind: Dynamic;
+  /** `len(o)`, unless Python has a `length` of its own. */
+  length: Dynamic;
+}
+
+export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
+
+export interface Target {
+  [REF]: Ref;
+  [INSPECT]: (this: Target) => string;
+}
+
+interface Behaviour {
+  traps: ProxyHandler<Target>;
+  call(ref: Ref, receiver: unknown, args: unknown[]): unknown;
+  inspect(this: Target): string;
+}
+
+let behaviour: Behaviour;
+
+export function defineBehaviour(defined: Behaviour): void {
+  behaviour = defined;
+}
+
+/** Bun calls a Proxy's own target faster than an `apply` trap: 160 ns against 240. */
+function callableTarget(ref: Ref): Target {
+  const target = function (this: unknown, ...args: unknown[]) {
+    return behaviour.call(ref, this, args);
+  } as unknown as Target;
+  target[REF] = ref;
+  // Both runtimes look past the traps for this.
+  target[INSPECT] = behaviour.inspect;
+  return target;
+}
+
+export function wrapRef(ref: Ref): PyObject {
+  const target = c.PyCallable_Check(ref.borrow())
+    ? callableTarget(ref)
+    : { [REF]: ref, [INSPECT]: behaviour.inspect };
+  const wrapper = new Proxy(target, behaviour.traps);
+  track(wrapper, ref);
+  return wrapper as unknown as PyObject;
+}
+
+/** Hands a reference to a new `PyObject`. Needs the GIL. */
+export function wrap(reference: Owned, byRef = false): PyObject {
+  return wrapRef(new Ref(reference, byRef));
+}
+
+/** Whether a value is a reference to a Python object, released or not. */
+export function isPyObject(value: unknown): value is PyObject {
+  try {
+    return refOf(value) !== undefined;
+  } catch {
+    // Someone else's Proxy is revoked, or refuses unknown keys.
+    return false;
+  }
+}

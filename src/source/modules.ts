@@ -1,0 +1,33 @@
+import { c } from "../../ffi/libpython.ts";
+import { fromPython } from "../convert/from-python.ts";
+import { lend } from "../convert/to-python.ts";
+import { toPath } from "../discovery/files.ts";
+import { check } from "../errors/python-error.ts";
+import { withGil } from "../interpreter/gil.ts";
+import { Helper } from "../interpreter/helper.ts";
+import { askHelper } from "../object/call.ts";
+import type { PyObject } from "../reference/wrapper.ts";
+import source from "./modules.py" with { type: "text" };
+import { compileModule } from "./run.ts";
+
+const helper = new Helper("modules", source);
+
+export function importModule<T = PyObject>(name: string | URL): T {
+  if (typeof name !== "string" && !(name instanceof URL)) {
+    throw new TypeError("python.import() takes a module name, a path or a file URL.");
+  }
+  if (name instanceof URL || /[\\/]|\.py$/.test(name)) {
+    return askHelper(helper, "import_file", toPath(name));
+  }
+  return withGil(() => fromPython(check(c.PyImport_Import(lend(name)))));
+}
+
+export function reload<T>(module: T): T {
+  return askHelper(helper, "reload", module);
+}
+
+export function moduleFromSource<T = PyObject>(name: string, text: string): T {
+  if (typeof name !== "string") throw new TypeError("A module's name must be a string.");
+  using code = compileModule(name, text);
+  return askHelper(helper, "from_code", name, code);
+}

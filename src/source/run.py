@@ -1,0 +1,104 @@
+"""Runs source text so that tracebacks can show it."""
+
+from __future__ import annotations
+
+import ast
+import itertools
+import linecache
+import sys
+import weakref
+from types import CodeType
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterator
+
+_serials = itertools.count(1)
+
+
+def _with_nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _with_nested(constant)
+
+
+def _publish(source: str, *codes: CodeType) -> None:
+    """Keep the source in linecache for exactly as long as any of its code can run."""
+    filename = codes[0].co_filename
+    lines = [f"{line}\n" for line in source.split("\n")]
+    linecache.cache[filename] = (len(source), None, lines, filename)
+    alive = [nested for code in codes for nested in _with_nested(code)]
+    remaining = iter(range(len(alive) - 1, -1, -1))
+
+    def forget() -> None:
+        if next(remaining) == 0:
+            linecache.cache.pop(filename, None)
+
+    for code in alive:
+        weakref.finalize(code, forget).atexit = False
+
+
+def _filename(label: str) -> str:
+    return f"<{label} {next(_serials)}>"
+
+
+def _main() -> dict[str, object]:
+    return vars(sys.modules["__main__"])
+
+
+def compile_source(source: str, label: str, mode: str) -> CodeType:
+    code: CodeType = compile(source, _filename(label), mode, dont_inherit=True)
+    _publish(source, code)
+    return code
+
+
+def run(source: str, mode: str, variables: dict[str, object] | None) -> object:
+    if variables is not None and not isinstance(variables, dict):
+        raise TypeError(f"variables must be an object or a dict, not {type(variables).__name__}")
+    namespace = _main() if variables is None else {**_main(), **variables}
+    return eval(compile_source(source, mode, mode), namespace)
+
+
+def _refuse_unbound(names: list[str], used: set[str]) -> None:
+    for position, name in enumerate(names, 1):
+        if name not in used:
+            raise SyntaxError(
+                f"${{}} number {position} is inside a Python string literal or comment, or is "
+                "part of a name. Values are bound as objects, never pasted in as text: "
+                'write "a" + ${x}, not "a${x}".'
+            )
+
+
+def template(source: str, names: list[str]) -> Callable[..., object]:
+    """Compile the source of a py`...` template into a function of its values."""
+    filename = _filename("py")
+    tree = ast.parse(source, filename)
+    nodes = list(ast.walk(tree))
+    _refuse_unbound(names, {node.id for node in nodes if isinstance(node, ast.Name)})
+    last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
+    value = last.value if isinstance(last, ast.Expr) else ast.Constant(None)
+
+    def build(node: ast.Module | ast.Expression) -> CodeType:
+        mode = "exec" if isinstance(node, ast.Module) else "eval"
+        code: CodeType = compile(ast.fix_missing_locations(node), filename, mode, dont_inherit=True)
+        return code
+
+    # Compiled even when a lambda will stand for it, as a lambda would let a stray yield through.
+    statements, result = build(tree), build(ast.Expression(value))
+    if not tree.body and not any(isinstance(node, ast.NamedExpr) for node in nodes):
+        # A lone expression binds nothing, so it needs no namespace of its own.
+        parameters = ast.arguments([], [ast.arg(name) for name in names], None, [], [], None, [])
+        function: Callable[..., object] = eval(
+            build(ast.Expression(ast.Lambda(parameters, value))), _main()
+        )
+        _publish(source, function.__code__)
+        return function
+    _publish(source, statements, result)
+
+    def evaluate(*values: object) -> object:
+        namespace = {**_main(), **dict(zip(names, values))}
+        exec(statements, namespace)
+        return eval(result, namespace)
+
+    return evaluate

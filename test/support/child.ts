@@ -1,0 +1,58 @@
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const IS_BUN = "Bun" in globalThis;
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const MOD_URL = new URL("../../mod.ts", import.meta.url).href;
+
+/** A temporary folder, with a space and an accent in its name. */
+export function folder(files = {}) {
+  const path = realpathSync(mkdtempSync(join(tmpdir(), "dlpython é ")));
+  const write = (name, text, mode = 0o644) => {
+    mkdirSync(dirname(join(path, name)), { recursive: true });
+    writeFileSync(join(path, name), text, { mode });
+    return join(path, name);
+  };
+  for (const [name, text] of Object.entries(files)) write(name, text);
+  return {
+    path,
+    write,
+    at: (...names) => join(path, ...names),
+    [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true }),
+  };
+}
+
+/** Runs a command with no variable that would choose a Python, besides those in `env`. */
+export function run(command, args, { cwd = ROOT, env = {} } = {}) {
+  const { PATH, HOME } = process.env;
+  const all = { PATH, HOME, LANG: "C.UTF-8", NO_COLOR: "1", ...env };
+  const defined = Object.fromEntries(
+    Object.entries(all).filter(([, value]) => value !== undefined),
+  );
+  return spawnSync(command, args, { cwd, env: defined, encoding: "utf8", timeout: 100_000 });
+}
+
+export function output({ status, stdout, stderr, signal }) {
+  if (status !== 0) throw new Error(`exit ${status ?? signal}\n${stdout}\n${stderr}`);
+  return stdout.trim();
+}
+
+/** Runs a file on the runtime that is running the tests. */
+export function runFile(file, { flags = ["-A"], args = [], ...options } = {}) {
+  const before = IS_BUN ? [] : ["run", "--no-prompt", ...flags];
+  return run(process.execPath, [...before, file, ...args], options);
+}
+
+/** Runs source in `home`, with the package's names in scope. */
+export function runScript(home, source, { env, ...options } = {}) {
+  const imports = `import { py, python, toJS } from ${JSON.stringify(MOD_URL)};\n`;
+  const file = home.write("script.ts", imports + source);
+  return runFile(file, {
+    cwd: home.path,
+    env: { XDG_CACHE_HOME: home.at("cache"), ...env },
+    ...options,
+  });
+}

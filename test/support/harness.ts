@@ -1,0 +1,57 @@
+import assert from "node:assert/strict";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { python, PythonError } from "../../mod.ts";
+
+export { assert };
+export const same = assert.deepEqual;
+
+/** Collects on both heaps until `done` holds, or gives up. */
+export async function collectUntil(done) {
+  for (let attempt = 0; attempt < 100 && !done(); attempt++) {
+    await new Promise((resolve) => setTimeout(resolve, 1));
+    runtime.collectGarbage();
+    await new Promise((resolve) => setTimeout(resolve, 1));
+    python.collect();
+  }
+}
+
+/** A test that also fails if a reference between the heaps outlives it. */
+export function test(name, body) {
+  Deno.test({
+    name,
+    async fn() {
+      const before = python.stats();
+      await body();
+      const leaks = () => Object.entries(python.stats()).filter(([key, n]) => n > before[key]);
+      await collectUntil(() => leaks().length === 0);
+      same(leaks(), [], `references leaked: ${leaks()}, from ${JSON.stringify(before)}`);
+    },
+  });
+}
+
+export function caught(body) {
+  try {
+    body();
+  } catch (error) {
+    return error;
+  }
+  assert.fail("nothing was thrown");
+}
+
+export function raises(type, body, pattern = /./) {
+  const error = caught(body);
+  if (!(error instanceof PythonError)) throw error;
+  same(error.type, type, error.traceback);
+  assert.match(error.message, pattern);
+}
+
+export function throws(kind, body, pattern = /./) {
+  const error = caught(body);
+  if (!(error instanceof kind)) throw error;
+  assert.match(error.message, pattern);
+}
+
+/** Numbers in [0, 1) that are the same on every run. */
+export function seeded(seed) {
+  return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
+}
