@@ -1,6 +1,5 @@
 /** Asks a Python about itself in a child process, where a failure to start harms nothing. */
 
-import { runtime } from "../../ffi/runtime/mod.ts";
 import type { Place } from "./choose.ts";
 import { type Facts, startupVariables } from "./layout.ts";
 import { Unusable } from "./not-found.ts";
@@ -13,7 +12,10 @@ export function probe(executable: string, place: Place): Facts {
   const { cwd, env } = place;
   const options = { cwd, env: { ...env }, timeout: TIMEOUT_MS, encoding: "utf8" } as const;
   const { stdout, stderr, error, status } = spawnSync(executable, ["-c", source], options);
-  if (runtime.permissionAdvice(error)) throw error;
+  if (!error && stderr === undefined) {
+    // Without --allow-run, Deno gives an empty result in place of its own error.
+    throw Object.assign(new Error(`Not allowed to run ${executable}`), { name: "NotCapable" });
+  }
   const answer = /^dlpython-facts (.*)$/m.exec(stdout ?? "")?.[1];
   if (answer) return JSON.parse(answer);
   if (error) {

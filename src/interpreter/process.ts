@@ -3,9 +3,10 @@
 import { libc } from "../../ffi/libc.ts";
 import { hasSymbol, symbolAddress } from "../../ffi/libpython.ts";
 import { globalSymbol } from "../../ffi/loader.ts";
-import { bytesAt, Words } from "../../ffi/memory.ts";
+import { bytesAt, offset, Words } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
-import { NULL } from "../../ffi/runtime/mod.ts";
+import { NULL, runtime } from "../../ffi/runtime/mod.ts";
+import { readString } from "../../ffi/strings.ts";
 
 const WINDOWS = process.platform === "win32";
 const MACOS = process.platform === "darwin";
@@ -31,8 +32,24 @@ export function setVariable(name: string, value: string): void {
   else libc.setenv(name, value, 1);
 }
 
+function variableNamesInC(): string[] {
+  const environ = WINDOWS ? NULL : globalSymbol("environ");
+  const list = environ && new Words(1, environ).pointer(0);
+  const names: string[] = [];
+  while (list) {
+    const entry = new Words(1, offset(list, 8 * names.length)).pointer(0);
+    if (!entry) break;
+    names.push(readString(entry).split("=", 1)[0]!);
+  }
+  return names;
+}
+
 /** Bun keeps changes to `process.env`, and what it read from `.env`, away from C. */
 export function exportEnvironment(): void {
+  // A Worker may have been given a smaller environment, which is not the process's.
+  for (const name of runtime.isWorker() ? [] : variableNamesInC()) {
+    if (!(name in process.env)) libc.unsetenv(name);
+  }
   for (const [name, value] of Object.entries(process.env)) {
     // Bytes that are not UTF-8 reach JavaScript as U+FFFD, so C's own copy is the true one.
     if (value === undefined || /[\0\uFFFD]/.test(name + value)) continue;

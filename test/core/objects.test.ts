@@ -132,7 +132,7 @@ test("op covers Python's operators", () => {
     rshift: ">>",
   };
   for (const [name, symbol] of Object.entries(symbols)) {
-    const expected = python.eval(`-7 ${symbol} 2`);
+    const expected = python.eval(`(-7) ${symbol} 2`);
     same([op[name](-7, 2), op[`i${name}`](-7, 2)], [expected, expected], name);
   }
   const comparisons = ["eq", "ne", "lt", "le", "gt", "ge"];

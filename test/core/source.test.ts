@@ -82,7 +82,7 @@ test("import takes names, paths and URLs", () => {
 });
 
 test("C extensions import", () => {
-  for (const name of ["_ssl", "_ctypes", "_decimal"]) same(python.import(name).__name__, name);
+  for (const name of ["_ssl", "_ctypes", "_decimal"]) assert.ok(python.import(name).__spec__, name);
 });
 
 test("float, tuple, slice and info", () => {

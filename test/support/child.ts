@@ -29,10 +29,10 @@ export function folder(files = {}) {
 export function run(command, args, { cwd = ROOT, env = {} } = {}) {
   const { PATH, HOME } = process.env;
   const all = { PATH, HOME, LANG: "C.UTF-8", NO_COLOR: "1", ...env };
-  const defined = Object.fromEntries(
-    Object.entries(all).filter(([, value]) => value !== undefined),
-  );
-  return spawnSync(command, args, { cwd, env: defined, encoding: "utf8", timeout: 100_000 });
+  const defined = Object.entries(all).filter(([, value]) => value !== undefined);
+  // Through `env -i`, because Deno adds the parent's variables to those it is given.
+  const line = ["-i", ...defined.map((pair) => pair.join("=")), command, ...args];
+  return spawnSync("/usr/bin/env", line, { cwd, encoding: "utf8", timeout: 100_000 });
 }
 
 export function output({ status, stdout, stderr, signal }) {
