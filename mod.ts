@@ -20,6 +20,7 @@ export { toPy } from "./src/convert/to-python.ts";
 export { PythonNotFoundError } from "./src/discovery/not-found.ts";
 export { ConversionError } from "./src/errors/conversion-error.ts";
 export { PythonError } from "./src/errors/python-error.ts";
+export { live } from "./src/host/live.ts";
 export { byRef, op } from "./src/object/operators.ts";
 export { python } from "./src/python.ts";
 export { ReleasedError } from "./src/reference/ref.ts";

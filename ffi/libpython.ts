@@ -128,6 +128,7 @@ const STATIC_NAMES = {
   None: "_Py_NoneStruct",
   True: "_Py_TrueStruct",
   False: "_Py_FalseStruct",
+  NotImplemented: "_Py_NotImplementedStruct",
   Ellipsis: "_Py_EllipsisObject",
   int: "PyLong_Type",
   float: "PyFloat_Type",

@@ -1,14 +1,25 @@
 import { c, libraryPath, pythonVersion } from "../ffi/libpython.ts";
 import { lend } from "./convert/to-python.ts";
 import { check } from "./errors/python-error.ts";
-import { withGil } from "./interpreter/gil.ts";
+import {
+  type Callback,
+  defineClass,
+  defineFunction,
+  type FunctionOptions,
+  type Members,
+} from "./host/definitions.ts";
+import "./host/door.ts";
+import { onUnraisable, redirect, type Sinks, type Unraisable } from "./host/hooks.ts";
+import { sweep } from "./host/host.ts";
+import { withManager } from "./host/with.ts";
+import { close, hasStarted, isClosed, withGil } from "./interpreter/gil.ts";
 import { configure, type Options } from "./interpreter/options.ts";
 import "./object/proxy.ts";
-import { withManager } from "./object/with.ts";
+import { liveExports } from "./reference/exports.ts";
 import { liveRefs } from "./reference/ref.ts";
 import { scope } from "./reference/scope.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "./reference/wrapper.ts";
-import { importModule, moduleFromSource, reload } from "./source/modules.ts";
+import { defineModule, importModule, reload } from "./source/modules.ts";
 import { run } from "./source/run.ts";
 
 /** The Python in use. */
@@ -47,8 +58,18 @@ export interface Python {
   eval(source: string, variables?: object): Dynamic;
   /** Runs statements in `__main__`, or in a copy of it that also holds `variables`. */
   exec(source: string, variables?: object): void;
-  /** Makes a module from source. Python can import it. */
-  module<T = PyObject>(name: string, source: string): T;
+  /** Makes a module from source, or from an object of JavaScript values. Python can import it. */
+  module<T = PyObject>(name: string, sourceOrExports: string | object): T;
+  /** A Python function with a name, a docstring, or a signature that binds its arguments. */
+  function(fn: Callback, options?: FunctionOptions): PyObject;
+  /** A real Python class. Functions in `members` are methods and get `self` first. */
+  class(name: string, bases: readonly unknown[], members: Members): PyObject;
+  /** Sends Python's output to functions, until the result is disposed. */
+  redirect(sinks: Sinks): Disposable;
+  /** Hears of exceptions that Python cannot raise, until the result is disposed. */
+  onUnraisable(handler: (unraisable: Unraisable) => void): Disposable;
+  /** Joins non-daemon threads, runs `atexit` hooks and flushes. Later use throws. */
+  close(): void;
   /** A `float`, even for a whole number. */
   float(value: number): PyObject;
   /** A `tuple` of the items. */
@@ -79,7 +100,12 @@ export const python: Python = {
   reload,
   eval: (source, variables) => run(source, "eval", variables),
   exec: (source, variables) => void run(source, "exec", variables),
-  module: moduleFromSource,
+  module: defineModule,
+  function: defineFunction,
+  class: defineClass,
+  redirect,
+  onUnraisable,
+  close,
   float(value) {
     if (typeof value !== "number") throw new TypeError("python.float() takes a number.");
     return withGil(() => wrap(check(c.PyFloat_FromDouble(value))));
@@ -94,7 +120,10 @@ export const python: Python = {
   collect() {
     // PyGC_Collect does nothing while the collector is disabled.
     scope(() => importModule("gc").collect());
+    withGil(() => sweep(true));
   },
-  // Every JavaScript value is copied into Python, so Python holds none.
-  stats: () => ({ pythonRefs: liveRefs(), jsRefs: 0 }),
+  stats() {
+    if (hasStarted() && !isClosed()) withGil(() => sweep(true));
+    return { pythonRefs: liveRefs(), jsRefs: liveExports() };
+  },
 };

@@ -79,6 +79,7 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     },
     collectGarbage: () => bun.gc(true),
     isWorker: () => !bun.isMainThread,
+    onSilentExit() {},
     permissionAdvice: () => undefined,
   };
 }

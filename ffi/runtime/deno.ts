@@ -40,6 +40,20 @@ function findCollector(): () => void {
   return collect;
 }
 
+function onSilentExit(listener: () => void): void {
+  const events = globalThis as unknown as EventTarget;
+  const lastWord = (event: Event) => {
+    const handlers = process.listenerCount("uncaughtException") +
+      (event.type === "error" ? 0 : process.listenerCount("unhandledRejection"));
+    if (!event.defaultPrevented && handlers === 0) listener();
+  };
+  for (const type of ["error", "unhandledrejection"]) {
+    // Added during the capture phase, it runs after every listener that might handle the error.
+    const queueLast = () => events.addEventListener(type, lastWord, { once: true });
+    events.addEventListener(type, queueLast, { capture: true });
+  }
+}
+
 export function denoRuntime(deno: DenoGlobal): Runtime {
   const { UnsafePointer } = deno;
   let collect = (globalThis as { gc?: () => void }).gc;
@@ -72,6 +86,7 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
     collectGarbage: () => (collect ??= findCollector())(),
     // A web Worker claims to be the main thread when asked through node:worker_threads.
     isWorker: () => "WorkerGlobalScope" in globalThis,
+    onSilentExit,
     permissionAdvice: (error) =>
       error instanceof Error && error.name === "NotCapable"
         ? "Run Deno with --allow-ffi --allow-env --allow-read --allow-run, or with -A."

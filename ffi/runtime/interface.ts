@@ -46,6 +46,8 @@ export interface Runtime {
   adoptSocket(descriptor: number): Socket;
   collectGarbage(): void;
   isWorker(): boolean;
+  /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */
+  onSilentExit(listener: () => void): void;
   /** Advice for an error that means a permission is missing; otherwise nothing. */
   permissionAdvice(error: unknown): string | undefined;
 }

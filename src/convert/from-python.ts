@@ -3,6 +3,7 @@
 import { c, statics } from "../../ffi/libpython.ts";
 import { newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
+import { exportBehind } from "../reference/exports.ts";
 import { type Dynamic, wrap } from "../reference/wrapper.ts";
 import { jsInteger, jsString } from "./scalars.ts";
 
@@ -27,9 +28,10 @@ export function fromPython(result: Owned, byRef = false): Dynamic {
     release(result);
     throw error;
   }
-  if (scalar === undefined) return wrap(result);
+  const original = scalar === undefined ? exportBehind(result) : undefined;
+  if (scalar === undefined && !original) return wrap(result);
   release(result);
-  return scalar;
+  return original ? original.value : scalar;
 }
 
 export function fromBorrowed(object: Borrowed): Dynamic {

@@ -7,6 +7,7 @@ import { wide } from "../../ffi/runtime/mod.ts";
 import { callHelper, checkAndHold } from "../errors/python-error.ts";
 import { withGil, withoutGil } from "../interpreter/gil.ts";
 import { bytesOf } from "../interpreter/text.ts";
+import { exportBehind } from "../reference/exports.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import { fromBorrowed, scalarValue } from "./from-python.ts";
 import { Path } from "./path.ts";
@@ -71,6 +72,8 @@ class Reader {
   }
 
   #simplified(object: Borrowed, original: Borrowed): unknown {
+    const exported = exportBehind(object);
+    if (exported) return exported.value;
     const answer = callHelper(values, "simplify", object);
     const plain = itemOf(answer, 1);
     const kind = jsString(itemOf(answer, 0));
@@ -161,7 +164,7 @@ class Reader {
   }
 }
 
-function entriesOf(dict: Borrowed): [keys: Borrowed[], items: Borrowed[]] {
+export function entriesOf(dict: Borrowed): [keys: Borrowed[], items: Borrowed[]] {
   // Making one list can run a finalizer that changes the dict, but it cannot reach this copy.
   const snapshot = checkAndHold(c.PyDict_Copy(dict));
   const length = Number(c.PyDict_Size(snapshot));

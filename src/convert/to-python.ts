@@ -27,6 +27,19 @@ const SPARSE_LIMIT = 2 ** 20;
 const FIRST_DATE = -62_135_596_800_000;
 const LAST_DATE = 253_402_300_799_999;
 
+/** How values that are not copied reach Python. `host/` defines it, and itself converts values. */
+interface StandIns {
+  function(value: (...args: never[]) => unknown): Borrowed;
+  error(value: Error): Borrowed;
+  object(value: object): Borrowed;
+}
+
+let standIns: StandIns;
+
+export function defineStandIns(defined: StandIns): void {
+  standIns = defined;
+}
+
 /** Converts what needs no copying. Gives `undefined` for anything else. */
 export function directly(value: unknown): Owned | undefined {
   if (typeof value === "number") return pythonNumber(value);
@@ -64,6 +77,8 @@ export class Copier {
     if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer || isShared(value)) {
       return this.#remember(value, copyBinary(value, this.#path));
     }
+    if (typeof value === "function") return standIns.function(value as () => unknown);
+    if (value instanceof Error) return this.#remember(value, standIns.error(value));
     if (Keywords.valuesOf(value)) {
       throw this.#path.error("kw() can only be the last argument of a call");
     }
@@ -82,6 +97,7 @@ export class Copier {
     const { convert } = this;
     const replacement = convert && withoutGil(() => convert(value));
     if (replacement === undefined || replacement === value) {
+      if (typeof value === "object") return standIns.object(value!);
       throw this.#path.error(`Python has no counterpart of ${describe(value)}`);
     }
     // Counts as a level, so that replacements which never end are stopped.
@@ -154,7 +170,8 @@ export class Copier {
     if (status === 0) return;
     const unhashable = c.PyErr_ExceptionMatches(exceptionType("TypeError"));
     const cause = takeError();
-    throw unhashable ? this.#path.error(`Not usable as a key: ${cause.message}`, { cause }) : cause;
+    if (!unhashable) throw cause;
+    throw this.#path.error(`Not usable as a key: ${(cause as Error).message}`, { cause });
   }
 
   #map(map: Map<unknown, unknown>): Borrowed {

@@ -10,9 +10,10 @@ import { withGil } from "../interpreter/gil.ts";
 import { hold } from "../interpreter/held.ts";
 import { Helper } from "../interpreter/helper.ts";
 import { newString, readText } from "../interpreter/text.ts";
+import { exportBehind } from "../reference/exports.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
-import { type PyObject, wrap } from "../reference/wrapper.ts";
+import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
 import source from "./exceptions.py" with { type: "text" };
 
 const helper = new Helper("exceptions", source);
@@ -50,7 +51,7 @@ export class PythonError extends Error {
   readonly #site: Error;
   /** The errors of one chain by address, so that a cycle of causes closes. */
   #chain: Map<Borrowed, PythonError> | undefined;
-  readonly #known: { stack?: string; cause?: unknown; errors?: PythonError[] } = {};
+  readonly #known: { stack?: string; cause?: unknown; errors?: Dynamic[] } = {};
 
   /** Wraps a Python exception instance. */
   constructor(exception: PyObject) {
@@ -106,8 +107,8 @@ export class PythonError extends Error {
     this.#known.cause = cause;
   }
 
-  /** The members of an exception group. */
-  get errors(): PythonError[] | undefined {
+  /** The members of an exception group: `PythonError`s, or what JavaScript threw. */
+  get errors(): Dynamic[] | undefined {
     return this.#known.errors ??= this.#ask("members", (members) =>
       Array.from(
         { length: Number(c.PyTuple_Size(members)) },
@@ -145,7 +146,9 @@ export class PythonError extends Error {
     }
   }
 
-  #related(exception: Borrowed): PythonError {
+  #related(exception: Borrowed): unknown {
+    const original = knownAs(exception);
+    if (original) return original.value;
     const chain = this.#chain ??= new Map([[refOf(this.#exception)!.borrow(), this]]);
     const known = chain.get(exception);
     // A released exception's address may have passed to another.
@@ -160,11 +163,30 @@ export function errorFor(exception: Owned): PythonError {
   return new PythonError(trackingIn(undefined, () => wrap(exception)));
 }
 
+/** Errors whose exceptions have gone back into Python, and may come out again. */
+const returning = new Map<Borrowed, WeakRef<PythonError>>();
+const departures = new FinalizationRegistry<Borrowed>((address) => {
+  if (!returning.get(address)?.deref()) returning.delete(address);
+});
+
+export function expectReturn(error: PythonError, exception: Borrowed): void {
+  if (returning.get(exception)?.deref() === error) return;
+  returning.set(exception, new WeakRef(error));
+  departures.register(error, exception);
+}
+
+/** What JavaScript already knows an exception as. It is boxed, since `undefined` can be thrown. */
+function knownAs(exception: Borrowed): { value: unknown } | undefined {
+  const error = returning.get(exception)?.deref();
+  const isCurrent = error && refOf(error.exception)!.pointer === exception;
+  return isCurrent ? { value: error } : exportBehind(exception);
+}
+
 /** Normalizing runs Python code that may fail in turn, so each fetch has words of its own. */
 const spareWords: Words[] = [];
 
-/** Takes the pending exception out of Python. */
-export function takeError(): PythonError {
+/** Takes the pending exception out of Python. One that came from JavaScript is itself again. */
+export function takeError(): unknown {
   if (!c.PyErr_Occurred()) {
     c.PyErr_SetString(exceptionType("SystemError"), "a C function failed without an exception");
   }
@@ -178,7 +200,10 @@ export function takeError(): PythonError {
   if (traceback) c.PyException_SetTraceback(exception, traceback);
   release(traceback);
   release(type);
-  return errorFor(exception);
+  const known = knownAs(exception);
+  if (!known) return errorFor(exception);
+  release(exception);
+  return known.value;
 }
 
 /** The result of a C function that gives NULL for an exception. */

@@ -3,16 +3,24 @@
 # Runs at every start, so it imports only what is already loaded or built in.
 import _signal  # type: ignore[import-not-found]
 import _thread
+import io
 import os
 import sys
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
 _helpers: "dict[str, object]" = {}
 _helpers_lock = _thread.RLock()
-_claimed_sigint = _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler
 
 
 class JSError(Exception):
-    """Something that JavaScript threw."""
+    """Something that JavaScript threw. For a value that is no Error, only `message` is set."""
+
+    name = ""
+    message = ""
+    stack = ""
 
 
 def _helper(name: str, source: str) -> object:
@@ -25,23 +33,54 @@ def _helper(name: str, source: str) -> object:
         return _helpers[source]
 
 
-def _flush() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        try:
-            stream.flush()
-        except (AttributeError, OSError, ValueError):
-            # A stream that is missing, broken or closed has nowhere to write.
-            pass
+class _Output(io.FileIO):
+    """Writes everything, even though the host may have made the descriptor non-blocking."""
+
+    def write(self, data: "Buffer") -> int:
+        rest = whole = memoryview(data).cast("B")
+        while rest:
+            written = super().write(rest)
+            if written is None:
+                import select
+
+                select.select([], [self], [])
+            rest = rest[written:]
+        return len(whole)
+
+
+def _unbuffer(name: str) -> None:
+    """Unbuffered text keeps its place among the host's output, and survives any kind of exit."""
+    old = getattr(sys, name)
+    if not isinstance(old, io.TextIOWrapper):
+        return
+    old.flush()
+    raw = open(old.fileno(), "wb", buffering=0, closefd=False)
+    # A Windows console has a class of its own, which never blocks.
+    if type(raw) is io.FileIO:
+        raw = _Output(old.fileno(), "wb", closefd=False)
+        raw.name = old.name
+    new = io.TextIOWrapper(raw, old.encoding, old.errors, write_through=True)
+    vars(new)["mode"] = "w"
+    setattr(sys, name, new)
+    setattr(sys, f"__{name}__", new)
+
+
+def _drop_host_signal_handlers() -> None:
+    """A forked child has no event loop to run them, so it could not be stopped."""
+    defaults = {_signal.SIGINT: _signal.default_int_handler, _signal.SIGTERM: _signal.SIG_DFL}
+    for number, default in defaults.items():
+        if _signal.getsignal(number) in (None, _signal.SIG_DFL):
+            _signal.signal(number, default)
 
 
 def _start() -> None:
     # Ctrl-C belongs to the host. asyncio.run() would take it if it saw Python's default handler.
-    if _claimed_sigint:
+    if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
         _signal.signal(_signal.SIGINT, _signal.SIG_DFL)
-    # Whole lines keep their place among the host's output.
-    reconfigure = getattr(sys.stdout, "reconfigure", None)
-    if reconfigure:
-        reconfigure(line_buffering=True)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=_drop_host_signal_handlers)
+    _unbuffer("stdout")
+    _unbuffer("stderr")
     if not getattr(sys.flags, "safe_path", False):
         sys.path.insert(0, "")
 

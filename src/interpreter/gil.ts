@@ -3,18 +3,19 @@
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Owned, Pointer } from "../../ffi/pointer.ts";
-import { callBoot } from "./boot.ts";
+import { finish, onExit } from "./exit.ts";
 import { releaseHeld } from "./held.ts";
 import { start } from "./start.ts";
 
 interface Thread {
   /** How many operations are under way. The GIL is held unless this is zero. */
   depth: number;
+  closed: boolean;
 }
 
 // Every copy of this package on a thread shares the count, or one would wait for the other's GIL.
 const THREAD = Symbol.for("dlpython.thread");
-let thread: Thread;
+let thread: Thread = { depth: 0, closed: false };
 let state: Pointer | undefined;
 
 /** References that finalizers gave up. Whoever next takes the GIL releases them. */
@@ -27,15 +28,37 @@ function attach(): Pointer {
     throw new Error("A second copy of dlpython cannot start while the first converts a value.");
   }
   const attached = start();
-  thread = known ?? { depth: 0 };
+  thread = known ?? thread;
   if (!known) {
     Object.defineProperty(shared, THREAD, { value: thread });
-    process.on("exit", () => withGil(() => callBoot("_flush")));
+    onExit((natural) => isClosed() || withGil(() => finish(natural)));
   }
   return attached;
 }
 
+export function isClosed(): boolean {
+  return thread.closed;
+}
+
+export function hasStarted(): boolean {
+  return state !== undefined;
+}
+
+export function close(): void {
+  // Closing a Python that never started must not start it.
+  if (hasStarted() && !isClosed()) withGil(() => finish(true));
+  thread.closed = true;
+}
+
+let leaving: (() => void) | undefined;
+
+/** Has `task` run at the end of each operation, with the GIL. It must not throw. */
+export function beforeLeaving(task: () => void): void {
+  leaving = task;
+}
+
 export function enter(): void {
+  if (isClosed()) throw new Error("Python cannot be used after python.close().");
   state ??= attach();
   if (thread.depth === 0) c.PyEval_RestoreThread(state);
   thread.depth++;
@@ -43,6 +66,7 @@ export function enter(): void {
 }
 
 export function leave(): void {
+  if (thread.depth === 1) leaving?.();
   if (--thread.depth === 0) c.PyEval_SaveThread();
 }
 

@@ -26,9 +26,9 @@ export class PythonIterator extends Iterator<Dynamic> {
     return withGil(() => {
       const item = c.PyIter_Next(hold(newRef(this.#ref.borrow())));
       if (item) return { done: false, value: fromPython(item, this.#ref.byRef) };
-      const error = c.PyErr_Occurred() ? takeError() : undefined;
+      const errors = c.PyErr_Occurred() ? [takeError()] : [];
       this.#finish();
-      if (error) throw error;
+      if (errors.length > 0) throw errors[0];
       return { done: true, value: undefined };
     });
   }

@@ -6,7 +6,7 @@ import { lend, toPy } from "../convert/to-python.ts";
 import { enter, leave, withGil } from "../interpreter/gil.ts";
 import { heldMark, hold, releaseSince } from "../interpreter/held.ts";
 import { REF, type Ref, refOf } from "../reference/ref.ts";
-import { defineBehaviour, INSPECT, isPyObject, type Target } from "../reference/wrapper.ts";
+import { defineBehaviour, INSPECT, type Target } from "../reference/wrapper.ts";
 import { call } from "./call.ts";
 import { deleteProperty, getProperty, setProperty } from "./properties.ts";
 import { inspect, nameFallback, symbolProperty } from "./protocols.ts";
@@ -20,8 +20,10 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
     const found = getProperty(object, name);
     if (!found) return nameFallback(object, wrapper, name);
     const value = fromPython(found, ref.byRef);
-    if (typeof value === "function") {
-      refOf(value)!.origin = { receiver: wrapper, ref, name, writes: ref.writes };
+    // A JavaScript function that Python held comes back as itself, with no `Ref`.
+    const callable = typeof value === "function" && refOf(value);
+    if (callable) {
+      callable.origin = { receiver: wrapper, ref, name, writes: ref.writes };
     }
     return value;
   } finally {
@@ -73,7 +75,7 @@ const traps: ProxyHandler<Target> = {
   construct(target, args) {
     const result = call(target[REF], undefined, args);
     // JavaScript's `new` must give an object, even for `new int("7")`.
-    return isPyObject(result) ? result : toPy(result);
+    return Object(result) === result ? result : toPy(result);
   },
   ownKeys: fixedKeys,
   getOwnPropertyDescriptor: (target, key) =>

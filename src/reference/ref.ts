@@ -3,7 +3,7 @@
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
-import { abandon, enter, leave } from "../interpreter/gil.ts";
+import { abandon, enter, isClosed, leave } from "../interpreter/gil.ts";
 
 /** A `PyObject` was used after `using`, `scope` or `Symbol.dispose` released it. */
 export class ReleasedError extends Error {
@@ -82,6 +82,7 @@ export class Ref {
   dispose(): void {
     this.origin = undefined;
     if (!this.pointer) return;
+    if (isClosed()) return this.finalize();
     enter();
     try {
       release(this.take());

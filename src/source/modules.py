@@ -112,13 +112,13 @@ def _define(spec: ModuleSpec, execute: Callable[[ModuleType], object]) -> Module
     return module
 
 
-def from_code(name: str, code: CodeType) -> ModuleType:
+def define(name: str, code: CodeType, exports: dict[str, object]) -> ModuleType:
     if not all(part.isidentifier() for part in name.split(".")):
         raise ValueError(f"{name!r} is not a module name")
     if name in sys.modules and not _is_ours(sys.modules[name]):
         raise ValueError(f"a module named {name!r} is already imported; choose another name")
     module = _define(ModuleSpec(name, None), lambda module: exec(code, vars(module)))
-    vars(module)["__dlpython_code__"] = code
+    vars(module).update(exports, __dlpython_code__=code)
     return module
 
 

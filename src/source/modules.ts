@@ -6,7 +6,7 @@ import { check } from "../errors/python-error.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { Helper } from "../interpreter/helper.ts";
 import { askHelper } from "../object/call.ts";
-import type { PyObject } from "../reference/wrapper.ts";
+import { isPyObject, type PyObject } from "../reference/wrapper.ts";
 import source from "./modules.py" with { type: "text" };
 import { compileModule } from "./run.ts";
 
@@ -26,8 +26,9 @@ export function reload<T>(module: T): T {
   return askHelper(helper, "reload", module);
 }
 
-export function moduleFromSource<T = PyObject>(name: string, text: string): T {
+export function defineModule<T = PyObject>(name: string, content: string | object): T {
   if (typeof name !== "string") throw new TypeError("A module's name must be a string.");
-  using code = compileModule(name, text);
-  return askHelper(helper, "from_code", name, code);
+  const isExports = typeof content === "object" && content !== null && !isPyObject(content);
+  using code = compileModule(name, isExports ? "" : content as string);
+  return askHelper(helper, "define", name, code, new Map(isExports ? Object.entries(content) : []));
 }

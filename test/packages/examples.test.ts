@@ -33,6 +33,10 @@ test("example: lxml", () => {
   same(example("links"), "Guide https://example.org/docs/guide.html\nAPI https://example.org/api");
 });
 
+test("example: scipy minimises a JavaScript function", () => {
+  same(example("minimize"), "minimum at 1.000, 1.000");
+});
+
 const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
 
 // In the docs, `expression; // => value` is a claim, and here it becomes an assertion.

@@ -32,7 +32,12 @@ export function run(command, args, { cwd = ROOT, env = {} } = {}) {
   const defined = Object.entries(all).filter(([, value]) => value !== undefined);
   // Through `env -i`, because Deno adds the parent's variables to those it is given.
   const line = ["-i", ...defined.map((pair) => pair.join("=")), command, ...args];
-  return spawnSync("/usr/bin/env", line, { cwd, encoding: "utf8", timeout: 100_000 });
+  return spawnSync("/usr/bin/env", line, {
+    cwd,
+    encoding: "utf8",
+    timeout: 100_000,
+    maxBuffer: 2 ** 26,
+  });
 }
 
 export function output({ status, stdout, stderr, signal }) {
@@ -40,17 +45,24 @@ export function output({ status, stdout, stderr, signal }) {
   return stdout.trim();
 }
 
-/** Runs a file on the runtime that is running the tests. */
-export function runFile(file, { flags = ["-A"], args = [], ...options } = {}) {
-  const before = IS_BUN ? [] : ["run", "--no-prompt", ...flags];
-  return run(process.execPath, [...before, file, ...args], options);
+/** The command that runs a file on the runtime that is running the tests. */
+export function commandFor(file, flags = ["-A"]) {
+  return [process.execPath, ...IS_BUN ? [] : ["run", "--no-prompt", ...flags], file];
 }
 
-/** Runs source in `home`, with the package's names in scope. */
+export function runFile(file, { flags, args = [], ...options } = {}) {
+  const [runtime, ...rest] = commandFor(file, flags);
+  return run(runtime, [...rest, ...args], options);
+}
+
+/** Writes source into `home`, with the package's names in scope. */
+export function writeScript(home, source, name = "script.ts") {
+  const names = "kw, py, python, toJS";
+  return home.write(name, `import { ${names} } from ${JSON.stringify(MOD_URL)};\n${source}`);
+}
+
 export function runScript(home, source, { env, ...options } = {}) {
-  const imports = `import { py, python, toJS } from ${JSON.stringify(MOD_URL)};\n`;
-  const file = home.write("script.ts", imports + source);
-  return runFile(file, {
+  return runFile(writeScript(home, source), {
     cwd: home.path,
     env: { XDG_CACHE_HOME: home.at("cache"), ...env },
     ...options,

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
@@ -42,11 +40,8 @@ def advance(statement: Generator[object, None, None]) -> object:
     return _unwrap(next(statement))
 
 
-def fail(statement: Generator[object, None, None], error: BaseException | str) -> bool:
+def fail(statement: Generator[object, None, None], error: BaseException) -> bool:
     """Hand an error to the manager. Say whether it was suppressed, or raise what replaced it."""
-    if isinstance(error, str):
-        error = vars(sys.modules["dlpython"])["JSError"](error)
-    assert isinstance(error, BaseException)
     outcome = statement.throw(error)
     if isinstance(outcome, Raised) and outcome.error is error:
         return False

@@ -1,22 +1,13 @@
-import { PythonError } from "../errors/python-error.ts";
+import { newRef } from "../../ffi/ownership.ts";
+import { withGil } from "../interpreter/gil.ts";
 import { Helper } from "../interpreter/helper.ts";
+import { askHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
-import { refOf } from "../reference/ref.ts";
-import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
-import { askHelper } from "./call.ts";
+import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
+import { lendException } from "./js-errors.ts";
 import source from "./with.py" with { type: "text" };
 
 const helper = new Helper("with", source);
-
-function exceptionFor(thrown: unknown): PyObject | string {
-  if (isPyObject(thrown)) return "JavaScript threw a PyObject";
-  if (thrown instanceof PythonError && refOf(thrown.exception)!.pointer) return thrown.exception;
-  try {
-    return String(thrown);
-  } catch {
-    return "JavaScript threw a value that has no text";
-  }
-}
 
 /** The result is `undefined` when the manager suppresses an error. */
 export function withManager<T>(manager: unknown, body: (value: Dynamic) => T): T {
@@ -33,7 +24,8 @@ export function withManager<T>(manager: unknown, body: (value: Dynamic) => T): T
   };
   const fail = (thrown: unknown): T => {
     using _ = statement;
-    if (step("fail", exceptionFor(thrown))) return undefined as T;
+    using exception = withGil(() => wrap(newRef(lendException(thrown))));
+    if (step("fail", exception)) return undefined as T;
     throw thrown;
   };
   let value: unknown;

@@ -1,0 +1,96 @@
+/** The one way from Python into JavaScript. Importing this lets every JavaScript value cross. */
+
+import { c, exceptionType, statics } from "../../ffi/libpython.ts";
+import { newRef } from "../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
+import { NULL, wide } from "../../ffi/runtime/mod.ts";
+import { fromBorrowed } from "../convert/from-python.ts";
+import { jsString } from "../convert/scalars.ts";
+import { entriesOf } from "../convert/to-js.ts";
+import { defineStandIns, directly, toPython } from "../convert/to-python.ts";
+import { withoutGil } from "../interpreter/gil.ts";
+import { heldMark, releaseSince } from "../interpreter/held.ts";
+import { exportAt } from "../reference/exports.ts";
+import { type AnyFunction, invoke, lendFunction, Method } from "./functions.ts";
+import { defineDoor } from "./host.ts";
+import { lendException, raise } from "./js-errors.ts";
+import { ABSENT, operations, Uncopied } from "./live-operations.ts";
+import { lendProxy } from "./live.ts";
+
+/** The key of a live proxy's operations, whose first arguments are a name and the proxy's key. */
+const OPERATIONS = 0;
+
+const itemOf = (tuple: Borrowed, index: number) =>
+  c.PyTuple_GetItem(tuple, wide(index)) as Borrowed;
+
+function readArguments(positional: Borrowed, keywords: Borrowed): unknown[] {
+  const args: unknown[] = [];
+  const count = Number(c.PyTuple_Size(positional));
+  for (let index = 0; index < count; index++) args.push(fromBorrowed(itemOf(positional, index)));
+  if (keywords === statics.None) return args;
+  const [names, values] = entriesOf(keywords);
+  const entries = names.map((name, index) => [jsString(name), fromBorrowed(values[index]!)]);
+  return [...args, Object.fromEntries(entries)];
+}
+
+function run(key: number, args: unknown[]): unknown {
+  if (key === OPERATIONS) {
+    const [name, proxyKey, ...rest] = args;
+    return operations[name as string]!(exportAt(proxyKey as number).value, ...rest);
+  }
+  const { value, receiver } = exportAt(key);
+  return invoke(value as AnyFunction, receiver, args);
+}
+
+function answerFor(result: unknown): Owned {
+  const direct = directly(result);
+  if (direct) return direct;
+  if (result === ABSENT) return newRef(statics.NotImplemented);
+  if (result instanceof Method) return newRef(lendFunction(result));
+  return result instanceof Uncopied ? newRef(lendProxy(result.object)) : toPython(result);
+}
+
+/** Passing these takes 128 KB of stack, which is ample for one more round trip and its error. */
+let stackBallast: undefined[] | undefined;
+const CHECK_STACK_FROM = 4;
+let nesting = 0;
+
+/** An overflow inside our own code could skip a release or strand the GIL, so it is forestalled. */
+function hasStackToSpare(): boolean {
+  try {
+    Reflect.apply(
+      Function.prototype,
+      undefined,
+      stackBallast ??= new Array(16_384).fill(undefined),
+    );
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+function answer(_: Borrowed | Null, call: Borrowed): Owned | Null {
+  if (nesting >= CHECK_STACK_FROM && !hasStackToSpare()) {
+    c.PyErr_SetString(exceptionType("RecursionError"), "JavaScript's stack is nearly full");
+    return NULL;
+  }
+  const mark = heldMark();
+  nesting++;
+  try {
+    const key = c.PyLong_AsDouble(itemOf(call, 0));
+    const args = readArguments(itemOf(call, 1), itemOf(call, 2));
+    const result = answerFor(withoutGil(() => run(key, args)));
+    releaseSince(mark);
+    return result;
+  } catch (thrown) {
+    // Releases come first, since Python code must not run while an exception is pending.
+    releaseSince(mark);
+    raise(thrown);
+    return NULL;
+  } finally {
+    nesting--;
+  }
+}
+
+defineDoor(answer);
+defineStandIns({ function: lendFunction, error: lendException, object: lendProxy });

@@ -1,0 +1,109 @@
+"""One JavaScript thread as Python sees it: the way in, and the values held from it."""
+
+from __future__ import annotations
+
+import _thread
+import _weakref
+import os
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, NoReturn
+
+    Enter = Callable[[int, tuple[object, ...], dict[str, object] | None], Any]
+
+
+class Watch(_weakref.ref):  # type: ignore[type-arg]
+    """Reports a stand-in's death without running Python code, so from any thread at any time."""
+
+    __slots__ = ("key",)
+    key: int
+
+
+def _refuse_thread(*call: object) -> NoReturn:
+    raise RuntimeError("JavaScript can only be called from the thread that it runs on")
+
+
+def _refuse_fork(*call: object) -> NoReturn:
+    raise RuntimeError("JavaScript cannot be called in a forked child process")
+
+
+class Route(_thread._local):
+    """Holds the native entry on the JavaScript thread alone: from any other it would crash."""
+
+    enter: Enter = staticmethod(_refuse_thread)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a JavaScript value cannot be pickled or sent to another process")
+
+
+class Host:
+    def __init__(self, native: Enter) -> None:
+        self.route = Route()
+        self.route.enter = self._native = native
+        self.dropped: list[Watch] = []
+        self._watches: dict[int, Watch] = {}
+        self._lingering: list[Watch] = []
+        self._sweeps = 0
+        if hasattr(os, "register_at_fork"):
+            os.register_at_fork(after_in_child=self._forked)
+
+    def _forked(self) -> None:
+        self.route.enter = _refuse_fork
+
+    def is_here(self) -> bool:
+        return self.route.enter is self._native
+
+    def watch(self, stand_in: object, key: int) -> Watch:
+        watch = Watch(stand_in, self.dropped.append)
+        watch.key = key
+        self._watches[id(watch)] = watch
+        return watch
+
+    def sweep(self, thorough: bool) -> tuple[int, ...]:
+        """Give the keys that nothing can use again.
+
+        The collector clears weak references before it runs __del__, which may still call a
+        function in the same cycle. So a key is done with only when its own count says so.
+        """
+        suspects = []
+        while self.dropped:
+            suspects.append(self.dropped.pop())
+        self._sweeps += 1
+        if thorough or self._sweeps >= len(self._lingering):
+            suspects += self._lingering
+            self._lingering, self._sweeps = [], 0
+        keys = []
+        for watch in suspects:
+            # One reference is the watch's and one is this argument.
+            if sys.getrefcount(watch.key) > 2:
+                self._lingering.append(watch)
+            else:
+                keys.append(self._watches.pop(id(watch)).key)
+        return tuple(keys)
+
+
+def make_function(host: Host, key: int, name: str) -> Callable[..., object]:
+    """A real function, so that it binds as a method and suits inspect, functools and weakref."""
+    route = host.route
+
+    def function(*args: object, **kwargs: object) -> object:
+        return route.enter(key, args, kwargs or None)
+
+    function.__name__ = function.__qualname__ = name
+    function.__module__ = "dlpython"
+    function.__annotations__ = {}
+    return function
+
+
+def make_error(host: Host, key: int, name: str, message: str, stack: str) -> BaseException:
+    error: BaseException = vars(sys.modules["dlpython"])["JSError"](
+        ": ".join(filter(None, (name, message)))
+    )
+    vars(error).update(name=name, message=message, stack=stack)
+    if stack:
+        # Python 3.11 and later print notes under the traceback.
+        vars(error)["__notes__"] = [stack]
+    return error

@@ -1,0 +1,106 @@
+/** This thread's `Host` object in Python, and the making and dropping of stand-ins. */
+
+import { METH_VARARGS } from "../../ffi/constants.ts";
+import { allocate, keepForever } from "../../ffi/libc.ts";
+import { c, statics } from "../../ffi/libpython.ts";
+import { Words } from "../../ffi/memory.ts";
+import { newRef, release } from "../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
+import { NULL, runtime, wide } from "../../ffi/runtime/mod.ts";
+import { encodeString } from "../../ffi/strings.ts";
+import { pack } from "../../ffi/variadic.ts";
+import { lend } from "../convert/to-python.ts";
+import { callHelper, check, checkAndHold } from "../errors/python-error.ts";
+import { beforeLeaving } from "../interpreter/gil.ts";
+import { Helper } from "../interpreter/helper.ts";
+import { addExport, type Identities, removeExport, standInOf } from "../reference/exports.ts";
+import source from "./host.py" with { type: "text" };
+
+export const hostHelper: Helper = new Helper("host", source);
+
+/** Answers a call from Python, given its argument tuple. It must never throw. */
+type Door = (self: Borrowed | Null, args: Borrowed) => Owned | Null;
+
+/** References that are held for good, as Python may keep a stand-in for longer than this thread. */
+interface Host {
+  readonly object: Owned;
+  readonly dropped: Owned;
+  readonly watch: Owned;
+  readonly sweep: Owned;
+}
+
+let door: Door;
+let host: Host | undefined;
+
+export function defineDoor(answer: Door): void {
+  door = answer;
+}
+
+/** One C function serves every JavaScript function. */
+function nativeEntry(): Borrowed {
+  const method = new Words(4, allocate(32));
+  method.setPointer(0, runtime.addressOf(keepForever(encodeString("javascript")).buffer));
+  method.setPointer(
+    1,
+    runtime.callback({ args: ["pointer", "pointer"], returns: "pointer" }, door),
+  );
+  method.setSize(2, METH_VARARGS);
+  return checkAndHold(c.PyCFunction_NewEx(method.address(), NULL, NULL));
+}
+
+function createHost(): Host {
+  const object = newRef(callHelper(hostHelper, "Host", nativeEntry()));
+  const member = (name: string) => check(c.PyObject_GetAttrString(object, name));
+  const dropped = member("dropped");
+  beforeLeaving(() => {
+    if (Number(c.PyList_Size(dropped)) > 0) sweep(false);
+  });
+  return { object, dropped, watch: member("watch"), sweep: member("sweep") };
+}
+
+/** Needs the GIL. */
+export function hostObject(): Borrowed {
+  return (host ??= createHost()).object;
+}
+
+/** Lets go of the values that Python has dropped. Needs the GIL, and never throws. */
+export function sweep(thorough: boolean): void {
+  if (!host) return;
+  const args = pack([thorough ? statics.True : statics.False]);
+  const keys = args && c.PyObject_Call(host.sweep, args, NULL);
+  // Out of memory or stack. The next sweep tries again.
+  if (!keys) c.PyErr_Clear();
+  for (let index = keys ? Number(c.PyTuple_Size(keys)) - 1 : -1; index >= 0; index--) {
+    removeExport(c.PyLong_AsDouble(c.PyTuple_GetItem(keys as Owned, wide(index)) as Borrowed));
+  }
+  release(keys);
+  release(args);
+}
+
+/** Keys start above the integers that Python shares, as each needs a reference count of its own. */
+let nextKey = 2 ** 20;
+
+export interface StandIn {
+  value: unknown;
+  receiver?: unknown;
+  /** Where to find, and to record, the one stand-in for `identity`. */
+  identities?: Identities;
+  identity?: unknown;
+  /** Makes the Python object from the host and the key. */
+  make(host: Borrowed, key: Borrowed): Borrowed;
+}
+
+/** The Python object for a JavaScript value, owned by the enclosing `withGil`. */
+export function lendStandIn(plan: StandIn): Borrowed {
+  const { value, receiver, identities, identity = value } = plan;
+  const existing = standInOf(identities?.get(identity));
+  if (existing) return checkAndHold(newRef(existing));
+  const number = nextKey++;
+  const key = lend(number);
+  const address = plan.make(hostObject(), key);
+  const watch = checkAndHold(
+    c.PyObject_Call(host!.watch, checkAndHold(pack([address, key])), NULL),
+  );
+  addExport(number, { value, receiver, identities, identity, address, watch });
+  return address;
+}

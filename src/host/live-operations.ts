@@ -1,0 +1,105 @@
+/** What Python can ask of a live proxy's object. These run without the GIL. */
+
+import { type Dynamic, isPyObject } from "../reference/wrapper.ts";
+import { Method } from "./functions.ts";
+
+/** The answer for what is missing or refused. live.py raises the exception that fits. */
+export const ABSENT: unique symbol = Symbol("absent");
+
+/** An answer that must cross as a live proxy, though it may be a plain object. */
+export class Uncopied {
+  constructor(readonly object: object) {}
+}
+
+export function isIndexed(object: object): object is unknown[] {
+  return Array.isArray(object) || (ArrayBuffer.isView(object) && !(object instanceof DataView));
+}
+
+export function sizeOf(object: Dynamic): number | undefined {
+  if (typeof object === "function") return undefined;
+  const size = "length" in object ? object.length : object.size;
+  return Number.isSafeInteger(size) && size >= 0 ? size : undefined;
+}
+
+const orAbsent = (succeeded: boolean) => succeeded ? null : ABSENT;
+
+/** A position in an array, counted from the end if negative, as Python does. */
+function position(array: unknown[], key: unknown): number | undefined {
+  if (typeof key !== "number" || !Number.isInteger(key)) return undefined;
+  const index = key < 0 ? key + array.length : key;
+  return index >= 0 && index < array.length ? index : undefined;
+}
+
+/** The property that an item is. What every object inherits, such as `constructor`, is no item. */
+function itemName(object: object, key: unknown): string | number | undefined {
+  if (isIndexed(object)) return position(object, key);
+  const name = String(key);
+  return Object.hasOwn(object, name) || (name in object && !(name in {})) ? name : undefined;
+}
+
+function get(object: Dynamic, name: string | number): unknown {
+  const value = object[name];
+  if (value === undefined && !(name in object)) return ABSENT;
+  return typeof value === "function" && !isPyObject(value) ? Method.of(value, object) : value;
+}
+
+function setItem(object: object, key: unknown, value: unknown): unknown {
+  if (object instanceof Map) return void object.set(key, value);
+  const name = itemName(object, key);
+  if (name !== undefined) return orAbsent(Reflect.set(object, name, value));
+  if (isIndexed(object)) return ABSENT;
+  if (!(String(key) in {})) return orAbsent(Reflect.set(object, String(key), value));
+  // Assigning `__proto__` would change the prototype.
+  const data = { value, writable: true, enumerable: true, configurable: true };
+  return orAbsent(Reflect.defineProperty(object, String(key), data));
+}
+
+function deleteItem(object: object, key: unknown): unknown {
+  if (object instanceof Map) return orAbsent(object.delete(key));
+  const name = itemName(object, key);
+  if (name === undefined) return ABSENT;
+  if (Array.isArray(object)) return void object.splice(name as number, 1);
+  return orAbsent(Reflect.deleteProperty(object, name));
+}
+
+function propertyNames(object: object): string[] {
+  const names = new Set<string>();
+  for (let at = object; at && at !== Object.prototype; at = Object.getPrototypeOf(at)) {
+    for (const name of Object.getOwnPropertyNames(at)) if (!/^\d/.test(name)) names.add(name);
+  }
+  return [...names];
+}
+
+export const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknown> = {
+  get,
+  set: (object, name, value) => orAbsent(Reflect.set(object, name, value)),
+  delete: (object, name) =>
+    orAbsent(Object.hasOwn(object, name) && Reflect.deleteProperty(object, name)),
+  getItem(object, key) {
+    if (object instanceof Map) return object.has(key) ? object.get(key) : ABSENT;
+    const name = itemName(object, key);
+    return name === undefined ? ABSENT : object[name];
+  },
+  setItem,
+  deleteItem,
+  contains(object, item) {
+    if (isIndexed(object)) return object.includes(item);
+    const isCollection = typeof object.has === "function" && Symbol.iterator in object;
+    return isCollection ? object.has(item) : itemName(object, item) !== undefined;
+  },
+  length: sizeOf,
+  dir: propertyNames,
+  repr: (object) =>
+    process.getBuiltinModule("node:util").inspect(object, { depth: 1, breakLength: Infinity }),
+  str: (object) =>
+    typeof object.toString !== "function" || object.toString === Object.prototype.toString
+      ? ABSENT
+      : String(object),
+  iterate: (object) => new Uncopied(object[Symbol.iterator]()),
+  next(iterator) {
+    const { done, value } = iterator.next();
+    return done ? ABSENT : value;
+  },
+  stop: (iterator) => void iterator.return?.(),
+  dispose: (object) => void object[Symbol.dispose](),
+};

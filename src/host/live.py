@@ -1,0 +1,133 @@
+"""Live proxies. Each has only the protocols that its JavaScript object has."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any, NoReturn
+
+# The key under which JavaScript answers operations. NotImplemented is its word for "absent".
+_OPERATIONS = 0
+
+
+def _ask(proxy: object, operation: str, *args: object) -> Any:
+    route, key = object.__getattribute__(proxy, "__dlpython__")
+    return route.enter(_OPERATIONS, (operation, key, *args), None)
+
+
+def _require(answer: object, error: type[Exception], *args: object) -> Any:
+    if answer is NotImplemented:
+        raise error(*args)
+    return answer
+
+
+class JSObject:
+    __slots__ = ("__dlpython__", "__weakref__")
+    # Without this, Python would iterate by __getitem__.
+    __iter__: Any = None
+
+    def __getattr__(self, name: str) -> object:
+        message = f"the JavaScript object has no attribute {name!r}"
+        # Libraries probe for special names, and __proto__ is no attribute either.
+        if name.startswith("__") and name.endswith("__"):
+            raise AttributeError(message)
+        return _require(_ask(self, "get", name), AttributeError, message)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        _require(_ask(self, "set", name, value), AttributeError, f"{name!r} is read-only")
+
+    def __delattr__(self, name: str) -> None:
+        _require(_ask(self, "delete", name), AttributeError, f"cannot delete {name!r}")
+
+    def __getitem__(self, key: object) -> object:
+        return _require(_ask(self, "getItem", key), self.__missing_error__, key)
+
+    def __setitem__(self, key: object, value: object) -> None:
+        _require(_ask(self, "setItem", key, value), self.__missing_error__, key)
+
+    def __delitem__(self, key: object) -> None:
+        _require(_ask(self, "deleteItem", key), self.__missing_error__, key)
+
+    __missing_error__: type[Exception] = KeyError
+
+    def __contains__(self, item: object) -> bool:
+        return bool(_ask(self, "contains", item))
+
+    def __dir__(self) -> list[str]:
+        return list(_ask(self, "dir"))
+
+    def __repr__(self) -> str:
+        return f"<JavaScript {_ask(self, 'repr')}>"
+
+    def __str__(self) -> str:
+        text = _ask(self, "str")
+        return repr(self) if text is NotImplemented else str(text)
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a JavaScript object cannot be copied or pickled")
+
+
+class Sized:
+    __slots__ = ()
+
+    def __len__(self) -> int:
+        return int(_ask(self, "length"))
+
+
+class Indexed:
+    __slots__ = ()
+    __missing_error__ = IndexError
+
+
+class Iterable:
+    __slots__ = ()
+
+    def __iter__(self) -> Iterator[object]:
+        iterator = _ask(self, "iterate")
+        while (item := _ask(iterator, "next")) is not NotImplemented:
+            try:
+                yield item
+            except GeneratorExit:
+                _ask(iterator, "stop")
+                raise
+
+
+class Steppable:
+    __slots__ = ()
+
+    def __iter__(self) -> Steppable:
+        return self
+
+    def __next__(self) -> object:
+        return _require(_ask(self, "next"), StopIteration)
+
+
+class Callable:
+    __slots__ = ()
+
+    def __call__(self, /, *args: object, **kwargs: object) -> object:
+        route, key = object.__getattribute__(self, "__dlpython__")
+        return route.enter(key, args, kwargs or None)
+
+
+class Disposable:
+    __slots__ = ()
+
+    def __enter__(self) -> Disposable:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        _ask(self, "dispose")
+
+
+_classes: dict[str, type] = {}
+
+
+def make_proxy(host: Any, key: int, protocols: str) -> object:
+    if protocols not in _classes:
+        bases = (*(globals()[name] for name in protocols.split()), JSObject)
+        _classes[protocols] = type("JSObject", bases, {"__slots__": (), "__module__": "dlpython"})
+    proxy: object = _classes[protocols]()
+    object.__setattr__(proxy, "__dlpython__", (host.route, key))
+    return proxy
