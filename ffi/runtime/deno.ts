@@ -41,17 +41,9 @@ function findCollector(): () => void {
 }
 
 function onSilentExit(listener: () => void): void {
-  const events = globalThis as unknown as EventTarget;
-  const lastWord = (event: Event) => {
-    const handlers = process.listenerCount("uncaughtException") +
-      (event.type === "error" ? 0 : process.listenerCount("unhandledRejection"));
-    if (!event.defaultPrevented && handlers === 0) listener();
-  };
-  for (const type of ["error", "unhandledrejection"]) {
-    // Added during the capture phase, it runs after every listener that might handle the error.
-    const queueLast = () => events.addEventListener(type, lastWord, { once: true });
-    events.addEventListener(type, queueLast, { capture: true });
-  }
+  process.on("uncaughtExceptionMonitor", () => {
+    if (process.listenerCount("uncaughtException") === 0) listener();
+  });
 }
 
 export function denoRuntime(deno: DenoGlobal): Runtime {

@@ -41,8 +41,13 @@ test("a partial line, atexit hooks and open files survive every kind of exit", (
     assert.match(result.text, /^partial [^]*hook file/);
   }
   const handled = `
-    if ("Bun" in globalThis) process.on("unhandledRejection", () => {});
-    else addEventListener("unhandledrejection", (event) => event.preventDefault());
+    for (const type of ["unhandledRejection", "uncaughtException"]) {
+      if ("Bun" in globalThis) process.on(type, () => {});
+    }
+    for (const type of ["unhandledrejection", "error"]) {
+      addEventListener(type, (event) => event.preventDefault());
+    }
+    setTimeout(() => { throw new Error("handled") });
     Promise.reject(new Error("handled"));
     setTimeout(() => console.log("alive"), 50);`;
   same(conduct("pipe", start + handled), printed("partial alive\nhook file"));
