@@ -4,6 +4,8 @@
  * @module
  */
 
+export { toPromise } from "./src/async/awaiting.ts";
+export { threaded } from "./src/async/threaded.ts";
 export {
   asBoolean,
   asBytes,

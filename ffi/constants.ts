@@ -17,11 +17,9 @@ export const METH_VARARGS = 0x1;
 
 export const PyGILState_LOCKED = 0;
 
-export const PyBUF_RECORDS_RO = 0x1c;
+export const PyBUF_READ = 0x100;
 
-export const Py_bf_getbuffer = 1;
 export const Py_sq_ass_item = 39;
 export const Py_sq_length = 45;
 
-export const Py_TPFLAGS_BASETYPE = 1 << 10;
 export const Py_TPFLAGS_DEFAULT = 1 << 18;

@@ -7,17 +7,21 @@ import { runSuite } from "./suite.mjs";
 const [task, ...flags] = process.argv.slice(2);
 const { bun, deno } = installRuntimes();
 
-/** @param {string} file */
-function runOnBoth(file) {
+/** @param {string[]} command */
+function runOnBoth(...command) {
   console.log("\n== Bun");
-  mustRun(bun, file);
+  mustRun(bun, ...command);
   console.log("\n== Deno");
-  mustRun(deno, "run", "-A", file);
+  mustRun(deno, "run", "-A", ...command);
 }
 
 const tasks = {
   start: () => runOnBoth("examples/quickstart.ts"),
-  bench: () => runOnBoth("bench/calls.ts"),
+  bench() {
+    installPythonPackages();
+    runOnBoth("bench/calls.ts");
+    runOnBoth("bench/concurrency.ts", "0");
+  },
   test() {
     installPythonPackages();
     if (!runSuite({ bun, deno }, flags.includes("--matrix"))) process.exitCode = 1;
@@ -29,7 +33,7 @@ const tasks = {
     mustRun(deno, "check", "mod.ts", "examples", "bench");
     mustRun(venvPython, "-m", "ruff", "format", "--check");
     mustRun(venvPython, "-m", "ruff", "check");
-    mustRun(venvPython, "-m", "mypy", "--strict", "src", "examples");
+    mustRun(venvPython, "-m", "mypy", "--strict", "src", "examples", "bench");
   },
 };
 

@@ -1,4 +1,5 @@
 import { c, libraryPath, pythonVersion } from "../ffi/libpython.ts";
+import { needsAsyncWith, withAsync } from "./async/awaiting.ts";
 import { lend } from "./convert/to-python.ts";
 import { check } from "./errors/python-error.ts";
 import {
@@ -116,7 +117,10 @@ export const python: Python = {
   },
   slice: (start, stop, step) =>
     withGil(() => wrap(check(c.PySlice_New(lend(start), lend(stop), lend(step))))),
-  with: withManager,
+  with: (manager, body) =>
+    needsAsyncWith(manager, body)
+      ? withAsync(manager, body) as Dynamic
+      : withManager(manager, body),
   collect() {
     // PyGC_Collect does nothing while the collector is disabled.
     scope(() => importModule("gc").collect());

@@ -41,9 +41,18 @@ function findCollector(): () => void {
 }
 
 function onSilentExit(listener: () => void): void {
-  process.on("uncaughtExceptionMonitor", () => {
-    if (process.listenerCount("uncaughtException") === 0) listener();
-  });
+  const fatal = () => process.listenerCount("uncaughtException") === 0 && listener();
+  const events = globalThis as unknown as EventTarget;
+  // The monitor hears of a rejection after every web listener, but of an error before the later ones.
+  let inErrorEvent = false;
+  const lastWord = (event: Event) => {
+    inErrorEvent = false;
+    if (!event.defaultPrevented) fatal();
+  };
+  events.addEventListener("error", () => inErrorEvent = true, { capture: true });
+  process.on("uncaughtExceptionMonitor", () => inErrorEvent || fatal());
+  // Added late, to follow the handlers that a program installs as it starts.
+  queueMicrotask(() => events.addEventListener("error", lastWord));
 }
 
 export function denoRuntime(deno: DenoGlobal): Runtime {

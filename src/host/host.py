@@ -22,26 +22,24 @@ class Watch(_weakref.ref):  # type: ignore[type-arg]
     key: int
 
 
-def _refuse_thread(*call: object) -> NoReturn:
-    raise RuntimeError("JavaScript can only be called from the thread that it runs on")
-
-
 def _refuse_fork(*call: object) -> NoReturn:
     raise RuntimeError("JavaScript cannot be called in a forked child process")
 
 
 class Route(_thread._local):
-    """Holds the native entry on the JavaScript thread alone: from any other it would crash."""
+    """Holds the native entry on the JavaScript thread alone. Any other thread goes by the queue."""
 
-    enter: Enter = staticmethod(_refuse_thread)
+    def __init__(self, queued: Enter) -> None:
+        self.enter = queued
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a JavaScript value cannot be pickled or sent to another process")
 
 
 class Host:
-    def __init__(self, native: Enter) -> None:
-        self.route = Route()
+    def __init__(self, native: Enter, inbox: Any) -> None:
+        self.inbox = inbox
+        self.route = Route(lambda *call: inbox.call(lambda: native(*call)))
         self.route.enter = self._native = native
         self.dropped: list[Watch] = []
         self._watches: dict[int, Watch] = {}
@@ -52,6 +50,9 @@ class Host:
 
     def _forked(self) -> None:
         self.route.enter = _refuse_fork
+
+    def close(self) -> None:
+        self.inbox.closed = True
 
     def is_here(self) -> bool:
         return self.route.enter is self._native

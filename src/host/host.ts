@@ -11,12 +11,17 @@ import { encodeString } from "../../ffi/strings.ts";
 import { pack } from "../../ffi/variadic.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelper, check, checkAndHold } from "../errors/python-error.ts";
-import { beforeLeaving } from "../interpreter/gil.ts";
+import { beforeLeaving, isClosed, onClose, serving } from "../interpreter/gil.ts";
+import { settings } from "../interpreter/options.ts";
+import { fromPython } from "../convert/from-python.ts";
+import { listen } from "./doorbell.ts";
+import inboxSource from "./inbox.py" with { type: "text" };
 import { Helper } from "../interpreter/helper.ts";
 import { addExport, type Identities, removeExport, standInOf } from "../reference/exports.ts";
 import source from "./host.py" with { type: "text" };
 
 export const hostHelper: Helper = new Helper("host", source);
+const inboxHelper = new Helper("inbox", inboxSource);
 
 /** Answers a call from Python, given its argument tuple. It must never throw. */
 type Door = (self: Borrowed | Null, args: Borrowed) => Owned | Null;
@@ -49,8 +54,14 @@ function nativeEntry(): Borrowed {
 }
 
 function createHost(): Host {
-  const object = newRef(callHelper(hostHelper, "Host", nativeEntry()));
-  const member = (name: string) => check(c.PyObject_GetAttrString(object, name));
+  const inbox = callHelper(inboxHelper, "Inbox", lend(settings.callbackTimeout / 1000));
+  const object = newRef(callHelper(hostHelper, "Host", nativeEntry(), inbox));
+  const member = (name: string, of: Borrowed = object) => check(c.PyObject_GetAttrString(of, name));
+  const [serve, close] = [member("serve", inbox), member("close")];
+  listen(fromPython(member("far_end", inbox)), () => {
+    if (!isClosed()) serving(() => checkAndHold(c.PyObject_CallNoArgs(serve)));
+  });
+  onClose(() => checkAndHold(c.PyObject_CallNoArgs(close)));
   const dropped = member("dropped");
   beforeLeaving(() => {
     if (Number(c.PyList_Size(dropped)) > 0) sweep(false);
@@ -86,13 +97,14 @@ export interface StandIn {
   /** Where to find, and to record, the one stand-in for `identity`. */
   identities?: Identities;
   identity?: unknown;
+  dropped?: () => void;
   /** Makes the Python object from the host and the key. */
   make(host: Borrowed, key: Borrowed): Borrowed;
 }
 
 /** The Python object for a JavaScript value, owned by the enclosing `withGil`. */
 export function lendStandIn(plan: StandIn): Borrowed {
-  const { value, receiver, identities, identity = value } = plan;
+  const { value, receiver, identities, identity = value, dropped } = plan;
   const existing = standInOf(identities?.get(identity));
   if (existing) return checkAndHold(newRef(existing));
   const number = nextKey++;
@@ -101,6 +113,6 @@ export function lendStandIn(plan: StandIn): Borrowed {
   const watch = checkAndHold(
     c.PyObject_Call(host!.watch, checkAndHold(pack([address, key])), NULL),
   );
-  addExport(number, { value, receiver, identities, identity, address, watch });
+  addExport(number, { value, receiver, identities, identity, address, watch, dropped });
   return address;
 }

@@ -1,6 +1,8 @@
 /** What Python can ask of a live proxy's object. These run without the GIL. */
 
-import { type Dynamic, isPyObject } from "../reference/wrapper.ts";
+import { isClosed } from "../interpreter/gil.ts";
+import { keep } from "../reference/scope.ts";
+import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { Method } from "./functions.ts";
 
 /** The answer for what is missing or refused. live.py raises the exception that fits. */
@@ -70,6 +72,34 @@ function propertyNames(object: object): string[] {
   return [...names];
 }
 
+const awaited = new WeakSet<Promise<unknown>>();
+
+/**
+ * A promise is not unhandled while Python may yet await it. Gives what to do when Python drops it:
+ * if it never did, a rejection is unhandled after all.
+ */
+export function deferRejection(promise: Promise<unknown>): () => void {
+  promise.catch(() => {});
+  return () => void (awaited.has(promise) || promise.then());
+}
+
+/** Calls `settle` with a function that gives the promise's value or throws its reason. */
+function subscribe(promise: Promise<unknown>, settle: PyObject): void {
+  awaited.add(promise);
+  const report = (fulfilled: boolean) => (result: unknown) => {
+    using released = settle;
+    // Emptied, because the traceback of a rejection holds the function below.
+    const box = [result];
+    if (isClosed()) return;
+    released(() => {
+      if (fulfilled) return box.pop();
+      throw box.pop();
+    });
+  };
+  keep(settle);
+  promise.then(report(true), report(false));
+}
+
 export const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknown> = {
   get,
   set: (object, name, value) => orAbsent(Reflect.set(object, name, value)),
@@ -100,6 +130,13 @@ export const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) =>
     const { done, value } = iterator.next();
     return done ? ABSENT : value;
   },
+  subscribe,
+  iterateAsync: (object) => new Uncopied(object[Symbol.asyncIterator]()),
+  async nextAsync(iterator) {
+    const { done, value } = await iterator.next();
+    return done ? ABSENT : value;
+  },
+  stopAsync: async (iterator) => void await iterator.return?.(),
   stop: (iterator) => void iterator.return?.(),
   dispose: (object) => void object[Symbol.dispose](),
 };

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import AsyncIterator, Generator, Iterator
     from typing import Any, NoReturn
 
 # The key under which JavaScript answers operations. NotImplemented is its word for "absent".
@@ -12,8 +12,8 @@ _OPERATIONS = 0
 
 
 def _ask(proxy: object, operation: str, *args: object) -> Any:
-    route, key = object.__getattribute__(proxy, "__dlpython__")
-    return route.enter(_OPERATIONS, (operation, key, *args), None)
+    host, key = object.__getattribute__(proxy, "__dlpython__")
+    return host.route.enter(_OPERATIONS, (operation, key, *args), None)
 
 
 def _require(answer: object, error: type[Exception], *args: object) -> Any:
@@ -103,12 +103,64 @@ class Steppable:
         return _require(_ask(self, "next"), StopIteration)
 
 
+async def _wait_for(promise: object) -> object:
+    import asyncio
+
+    host = object.__getattribute__(promise, "__dlpython__")[0]
+    if host.is_here():
+        raise RuntimeError(
+            "a JavaScript promise cannot settle during a synchronous Python call. "
+            "Await the coroutine from JavaScript, or make the call through threaded()."
+        )
+    loop = asyncio.get_running_loop()
+    settled = loop.create_future()
+    results, errors = [], []
+
+    def settle(outcome: Any) -> None:
+        try:
+            results.append(outcome())
+        except BaseException as error:
+            errors.append(error)
+        if not loop.is_closed():
+            loop.call_soon_threadsafe(settled.set_result, None)
+
+    _ask(promise, "subscribe", settle)
+    # A traceback holds this frame, and must not hold the promise that holds its error.
+    del promise
+    check = host.inbox.watchdog()
+    while not (await asyncio.wait([settled], timeout=0.25))[0]:
+        check()
+    if errors:
+        raise errors.pop()
+    return results.pop()
+
+
+class Awaitable:
+    __slots__ = ()
+
+    def __await__(self) -> Generator[Any, None, object]:
+        return _wait_for(self).__await__()
+
+
+class AsyncIterable:
+    __slots__ = ()
+
+    async def __aiter__(self) -> AsyncIterator[object]:
+        iterator = _ask(self, "iterateAsync")
+        while (item := await _ask(iterator, "nextAsync")) is not NotImplemented:
+            try:
+                yield item
+            except GeneratorExit:
+                await _ask(iterator, "stopAsync")
+                raise
+
+
 class Callable:
     __slots__ = ()
 
     def __call__(self, /, *args: object, **kwargs: object) -> object:
-        route, key = object.__getattribute__(self, "__dlpython__")
-        return route.enter(key, args, kwargs or None)
+        host, key = object.__getattribute__(self, "__dlpython__")
+        return host.route.enter(key, args, kwargs or None)
 
 
 class Disposable:
@@ -129,5 +181,5 @@ def make_proxy(host: Any, key: int, protocols: str) -> object:
         bases = (*(globals()[name] for name in protocols.split()), JSObject)
         _classes[protocols] = type("JSObject", bases, {"__slots__": (), "__module__": "dlpython"})
     proxy: object = _classes[protocols]()
-    object.__setattr__(proxy, "__dlpython__", (host.route, key))
+    object.__setattr__(proxy, "__dlpython__", (host, key))
     return proxy

@@ -10,7 +10,7 @@ import type { Identities } from "../reference/exports.ts";
 import { describe } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import { lendStandIn } from "./host.ts";
-import { isIndexed, sizeOf } from "./live-operations.ts";
+import { deferRejection, isIndexed, sizeOf } from "./live-operations.ts";
 import source from "./live.py" with { type: "text" };
 
 const helper = new Helper("live", source);
@@ -24,6 +24,8 @@ function protocolsOf(object: Dynamic): string {
     Iterable: iterable,
     Sized: sizeOf(object) !== undefined,
     Indexed: isIndexed(object),
+    Awaitable: object instanceof Promise,
+    AsyncIterable: typeof object[Symbol.asyncIterator] === "function",
     Callable: typeof object === "function",
     Disposable: typeof object[Symbol.dispose] === "function",
   };
@@ -34,6 +36,7 @@ export function lendProxy(value: object): Borrowed {
   return lendStandIn({
     value,
     identities,
+    dropped: value instanceof Promise ? deferRejection(value) : undefined,
     make: (host, key) => callHelper(helper, "make_proxy", host, key, lend(protocolsOf(value))),
   });
 }

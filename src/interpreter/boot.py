@@ -23,8 +23,50 @@ class JSError(Exception):
     stack = ""
 
 
+class _Here(_thread._local):
+    """What belongs to one JavaScript thread. On any other thread, `activity` is None."""
+
+    activity: "memoryview | None" = None
+
+    def __init__(self) -> None:
+        self.inboxes: list[object] = []
+
+
+_here = _Here()
+
+
+def _attach(activity: memoryview) -> None:
+    _here.activity = activity.cast("i")
+
+
+class _AfterAsyncio:
+    """Loads a helper once asyncio has been imported, which is too slow to do at start."""
+
+    def __init__(self, name: str, source: str) -> None:
+        self.helper = name, source
+
+    def find_spec(self, name: str, path: None = None, target: None = None) -> object:
+        if name != "asyncio":
+            return None
+        spec = sys.modules["_frozen_importlib_external"].PathFinder.find_spec(name)
+        if spec:
+            execute = spec.loader.exec_module
+            spec.loader.exec_module = lambda module: (execute(module), _helper(*self.helper))
+        return spec
+
+
+def _load_with_asyncio(name: str, source: str) -> None:
+    if "asyncio" in sys.modules:
+        _helper(name, source)
+    elif all(getattr(finder, "helper", None) != (name, source) for finder in sys.meta_path):
+        sys.meta_path.insert(0, _AfterAsyncio(name, source))  # type: ignore[arg-type]
+
+
 def _helper(name: str, source: str) -> object:
     """Load a helper once. The source is the key, as two versions of dlpython may share Python."""
+    if "\nimport asyncio\n" in source:
+        # First, since importing it loads this same helper, and holds a lock of its own meanwhile.
+        __import__("asyncio")
     with _helpers_lock:
         if source not in _helpers:
             module = type(sys)(f"dlpython.{name}")

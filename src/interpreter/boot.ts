@@ -1,10 +1,10 @@
 /** The `dlpython` module, and calls into it that need none of the layers above. */
 
-import { Py_file_input } from "../../ffi/constants.ts";
+import { Py_file_input, PyBUF_READ } from "../../ffi/constants.ts";
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
-import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL } from "../../ffi/runtime/mod.ts";
+import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
+import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
 import source from "./boot.py" with { type: "text" };
 import { hold, releaseHeld } from "./held.ts";
@@ -35,6 +35,16 @@ export function tryCallBoot(name: string, ...texts: string[]): Owned | Null {
     const items = texts.map((text) => held(newString(text)));
     const args = items.every(Boolean) ? held(pack(items as Borrowed[])) : NULL;
     return args && c.PyObject_Call(callee, args, NULL);
+  });
+}
+
+/** Tells Python where this thread's activity words are. */
+export function attachActivity(address: Pointer, byteLength: number): void {
+  releaseHeld(() => {
+    const view = hold(must(c.PyMemoryView_FromMemory(address, wide(byteLength), PyBUF_READ)));
+    const module = hold(must(c.PyImport_ImportModule("dlpython")));
+    const attach = hold(must(c.PyObject_GetAttrString(module, "_attach")));
+    release(must(c.PyObject_Call(attach, hold(must(pack([view]))), NULL)));
   });
 }
 

@@ -1,26 +1,46 @@
 """What plain Python does as it ends, short of tearing the interpreter down."""
 
 import _io
+import _thread
 import sys
+from types import ModuleType
+
+
+def _stop_threads(threading: ModuleType, join: bool) -> None:
+    main = threading.main_thread()
+    if join and main.is_alive():
+        # Only the main thread may mark itself as ended, which other threads can be waiting for.
+        ident, main._ident = main._ident, _thread.get_ident()
+        try:
+            threading._shutdown()
+        finally:
+            main._ident = ident
+    # These stop the workers of executors, which multiprocessing's atexit hook would wait for.
+    while threading._threading_atexits:
+        threading._threading_atexits.pop()()
+    for thread in threading.enumerate() if join else ():
+        if not thread.daemon and thread is not main:
+            thread.join()
 
 
 def _finish_threads(join: bool) -> None:
+    """Wait on a spare thread, so that this one can answer those that still call JavaScript."""
     threading = sys.modules.get("threading")
     if threading is None:
         return
-    if join and threading.main_thread() is threading.current_thread():
-        threading._shutdown()
-        return
-    # These stop the workers of executors, which multiprocessing's atexit hook would wait for.
-    hooks = threading._threading_atexits
-    while hooks:
-        hooks.pop()()
-    for thread in threading.enumerate() if join else ():
-        if not thread.daemon and thread not in (
-            threading.current_thread(),
-            threading.main_thread(),
-        ):
-            thread.join()
+    done = _thread.allocate_lock()
+    done.acquire()
+
+    def stop() -> None:
+        try:
+            _stop_threads(threading, join)
+        finally:
+            done.release()
+
+    _thread.start_new_thread(stop, ())
+    while not done.acquire(timeout=0.001):
+        for inbox in sys.modules["dlpython"]._here.inboxes:
+            inbox.serve()
 
 
 def _flush_files() -> None:

@@ -5,18 +5,27 @@ import { release } from "../../ffi/ownership.ts";
 import type { Owned, Pointer } from "../../ffi/pointer.ts";
 import { finish, onExit } from "./exit.ts";
 import { releaseHeld } from "./held.ts";
-import { start } from "./start.ts";
+import { ACTIVITY_BYTES, start } from "./start.ts";
+import { regainingGil } from "./worker-guard.ts";
+import { takeGil } from "./contention.ts";
+import { allocate } from "../../ffi/libc.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
 
 interface Thread {
   /** How many operations are under way. The GIL is held unless this is zero. */
   depth: number;
+  /** How many operations are waiting for the user's JavaScript, with the GIL released. */
+  paused: number;
   closed: boolean;
+  /** Read by Python threads: odd while a synchronous call is under way, and new for each. */
+  stamp: Int32Array;
 }
 
 // Every copy of this package on a thread shares the count, or one would wait for the other's GIL.
 const THREAD = Symbol.for("dlpython.thread");
-let thread: Thread = { depth: 0, closed: false };
+let thread: Thread = { depth: 0, paused: 0, closed: false, stamp: new Int32Array(1) };
 let state: Pointer | undefined;
+const IS_WORKER = runtime.isWorker();
 
 /** References that finalizers gave up. Whoever next takes the GIL releases them. */
 const abandoned: Owned[] = [];
@@ -27,9 +36,11 @@ function attach(): Pointer {
   if (known?.depth) {
     throw new Error("A second copy of dlpython cannot start while the first converts a value.");
   }
-  const attached = start();
+  const activity = known ? null : allocate(ACTIVITY_BYTES);
+  const attached = start(activity);
   thread = known ?? thread;
-  if (!known) {
+  if (activity) {
+    thread.stamp = new Int32Array(runtime.bufferAt(activity, 4));
     Object.defineProperty(shared, THREAD, { value: thread });
     onExit((natural) => isClosed() || withGil(() => finish(natural)));
   }
@@ -44,9 +55,18 @@ export function hasStarted(): boolean {
   return state !== undefined;
 }
 
+const closing: (() => void)[] = [];
+
+export function onClose(listener: () => void): void {
+  closing.push(listener);
+}
+
 export function close(): void {
   // Closing a Python that never started must not start it.
-  if (hasStarted() && !isClosed()) withGil(() => finish(true));
+  if (hasStarted() && !isClosed()) {
+    withGil(() => finish(true));
+    withGil(() => closing.forEach((listener) => listener()));
+  }
   thread.closed = true;
 }
 
@@ -60,14 +80,19 @@ export function beforeLeaving(task: () => void): void {
 export function enter(): void {
   if (isClosed()) throw new Error("Python cannot be used after python.close().");
   state ??= attach();
-  if (thread.depth === 0) c.PyEval_RestoreThread(state);
+  if (thread.depth === 0) {
+    takeGil(state);
+    if (thread.paused === 0) thread.stamp[0]!++;
+  }
   thread.depth++;
   while (abandoned.length > 0) release(abandoned.pop()!);
 }
 
 export function leave(): void {
   if (thread.depth === 1) leaving?.();
-  if (--thread.depth === 0) c.PyEval_SaveThread();
+  if (--thread.depth > 0) return;
+  if (thread.paused === 0) thread.stamp[0]!++;
+  c.PyEval_SaveThread();
 }
 
 /** Runs `body` with the GIL, then releases what it passed to `hold`. */
@@ -80,16 +105,32 @@ export function withGil<T>(body: () => T): T {
   }
 }
 
-/** Runs the user's JavaScript in the middle of an operation. */
-export function withoutGil<T>(body: () => T): T {
+function pause<T>(body: () => T): T {
   const { depth } = thread;
   const saved = c.PyEval_SaveThread();
   thread.depth = 0;
+  thread.paused++;
   try {
     return body();
   } finally {
-    c.PyEval_RestoreThread(saved);
+    takeGil(saved);
+    thread.paused--;
     thread.depth = depth;
+  }
+}
+
+/** Runs the user's JavaScript in the middle of an operation. */
+export function withoutGil<T>(body: () => T): T {
+  return IS_WORKER ? regainingGil(() => pause(body)) : pause(body);
+}
+
+/** Like `withGil`, for serving the queue. That is no synchronous call, but those made from it are. */
+export function serving(body: () => void): void {
+  thread.paused--;
+  try {
+    withGil(body);
+  } finally {
+    thread.paused++;
   }
 }
 

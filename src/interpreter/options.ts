@@ -8,9 +8,16 @@ export interface Options {
   path?: readonly (string | URL)[];
   /** Becomes `sys.argv`. */
   argv?: readonly string[];
+  /** How many ms a Python thread waits for JavaScript that is inside one synchronous call. */
+  callbackTimeout?: number;
 }
 
-export const settings: { python?: string; path?: string[]; argv?: string[] } = {};
+export const settings: {
+  python?: string;
+  path?: string[];
+  argv?: string[];
+  callbackTimeout: number;
+} = { callbackTimeout: 10_000 };
 
 let frozen = false;
 
@@ -25,6 +32,7 @@ const RULES: Record<string, [expected: string, test: (value: unknown) => boolean
   python: ["a path or a file URL", isLocation],
   path: ["an array of paths or file URLs", (v) => Array.isArray(v) && v.every(isLocation)],
   argv: ["an array of strings", (v) => Array.isArray(v) && v.every(isText)],
+  callbackTimeout: ["a number of milliseconds", (v) => typeof v === "number" && v >= 0],
 };
 
 export function configure(options: Options): void {
@@ -47,5 +55,6 @@ export function configure(options: Options): void {
     python: python && isUrl ? toPath(python) : python ?? settings.python,
     path: path?.map(toPath) ?? settings.path,
     argv: argv?.slice() ?? settings.argv,
+    callbackTimeout: options.callbackTimeout ?? settings.callbackTimeout,
   });
 }

@@ -19,10 +19,18 @@ export function withProcessLock<T>(body: () => T): T {
   const stdin = WINDOWS
     ? libc.__acrt_iob_func(0)
     : new Words(1, globalSymbol(MACOS ? "__stdinp" : "stdin") as Pointer).pointer(0) as Pointer;
+  // A Worker that is terminated in `body` unlocks as its thread ends, through this key's destructor.
+  const key = !WINDOWS && runtime.isWorker() ? new Words(1) : undefined;
+  if (key) libc.pthread_key_create(key.address(), globalSymbol("funlockfile") as Pointer);
+  // Bound first, so that no JavaScript runs between the two calls.
+  const mark = key && libc.pthread_setspecific;
+  const keyId = key?.size(0) ?? 0;
   libc[WINDOWS ? "_lock_file" : "flockfile"](stdin);
+  mark?.(keyId, stdin);
   try {
     return body();
   } finally {
+    if (key) libc.pthread_key_delete(keyId);
     libc[WINDOWS ? "_unlock_file" : "funlockfile"](stdin);
   }
 }

@@ -10,9 +10,14 @@ import { isFolder, realPath } from "../discovery/files.ts";
 import { findInstallation, type Installation } from "../discovery/find.ts";
 import { condaDllFolders } from "../discovery/layout.ts";
 import { Unusable } from "../discovery/not-found.ts";
-import { callBoot, createBootModule } from "./boot.ts";
+import { guardThreadExit } from "./worker-guard.ts";
+import { offset } from "../../ffi/memory.ts";
+import { attachActivity, callBoot, createBootModule } from "./boot.ts";
 import { freezeSettings, settings } from "./options.ts";
 import * as host from "./process.ts";
+
+/** A 32-bit stamp that changes with each call, padding, and a 64-bit mark of the thread's end. */
+export const ACTIVITY_BYTES = 16;
 
 function withChoice(use: (installation: Installation) => void): void {
   const place: Place = { platform: process.platform, cwd: process.cwd(), env: process.env };
@@ -48,7 +53,11 @@ function locatingVariables(executable: string): Record<string, string> {
 }
 
 /** Leaves this thread holding the GIL. */
-export function initialize({ executable, basePrefix }: Installation, byName: boolean): void {
+export function initialize(
+  { executable, basePrefix }: Installation,
+  byName: boolean,
+  guard = () => {},
+): void {
   if (process.platform === "win32" && isFolder(join(basePrefix, "conda-meta"))) {
     process.env.PATH = [...condaDllFolders(basePrefix), process.env.PATH].join(delimiter);
   }
@@ -59,6 +68,7 @@ export function initialize({ executable, basePrefix }: Installation, byName: boo
   if (byName) c.Py_SetProgramName(executable);
   for (const [name, value] of variables) host.setVariable(name, value);
   host.keepingSigint(() => {
+    guard();
     c.Py_Initialize();
     createBootModule();
     callBoot("_start");
@@ -77,7 +87,14 @@ function refuseAnother(running: string, { library }: Installation): void {
   );
 }
 
-function takeGilOfRunningPython(): void {
+let asyncioHelper: [name: string, source: string] | undefined;
+
+/** Has a helper load as soon as anything imports asyncio. */
+export function loadWithAsyncio(name: string, source: string): void {
+  asyncioHelper = [name, source];
+}
+
+function takeGilOfRunningPython(guard: () => void): void {
   const loaded = loadedPythonPath();
   if (loaded) open(loaded);
   const running = loaded && c.Py_IsInitialized();
@@ -85,20 +102,25 @@ function takeGilOfRunningPython(): void {
     withChoice((installation) => {
       if (loaded) refuseAnother(loaded, installation);
       else open(installation.library);
-      if (!running) initialize(installation, hasSymbol("Py_SetProgramName"));
+      if (!running) initialize(installation, hasSymbol("Py_SetProgramName"), guard);
     });
   }
   if (!running) return;
+  guard();
   // Never paired with a release, so this thread keeps one state, and its locals, for good.
   c.PyGILState_Ensure();
   createBootModule();
 }
 
-/** Gives this thread's Python state, with the GIL released. */
-export function start(): Pointer {
+/** Gives this thread's Python state, with the GIL released. `activity` is null for a second copy. */
+export function start(activity: Pointer | null): Pointer {
   try {
     return host.withProcessLock(() => {
-      takeGilOfRunningPython();
+      takeGilOfRunningPython(() => {
+        if (activity && runtime.isWorker()) guardThreadExit(offset(activity, 8));
+      });
+      if (activity) attachActivity(activity, ACTIVITY_BYTES);
+      if (asyncioHelper) callBoot("_load_with_asyncio", ...asyncioHelper);
       findStatics();
       freezeSettings();
       if (settings.path) callBoot("_put_first_on_path", ...settings.path);

@@ -42,11 +42,26 @@ function toPrimitive(wrapper: unknown, hint: string): unknown {
   return (hint === "default" ? primitiveOf(wrapper) : undefined) ?? op.str(wrapper);
 }
 
+/** `async/` defines these, and itself calls Python objects. */
+interface AsyncProtocols {
+  /** The `then` method of an awaitable; otherwise `undefined`. */
+  thenOf(object: Borrowed, wrapper: unknown): unknown;
+  iterate(wrapper: unknown): AsyncIterator<unknown>;
+}
+
+let asyncProtocols: AsyncProtocols;
+
+export function defineAsyncProtocols(defined: AsyncProtocols): void {
+  asyncProtocols = defined;
+}
+
 /** Runs inside `withGil`. */
 export function nameFallback(object: Borrowed, wrapper: unknown, name: string): unknown {
   switch (name) {
     case "length":
       return supports(object, "__len__") ? checkStatus(c.PyObject_Size(object)) : undefined;
+    case "then":
+      return asyncProtocols.thenOf(object, wrapper);
     case "toString":
       return () => op.str(wrapper);
     case "toJSON":
@@ -64,6 +79,10 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
       return (hint: string) => toPrimitive(wrapper, hint);
     case Symbol.toStringTag:
       return "PyObject";
+    case Symbol.asyncIterator: {
+      const iterable = withGil(() => supports(ref.borrow(), "__aiter__"));
+      return iterable ? () => asyncProtocols.iterate(wrapper) : undefined;
+    }
     case Symbol.iterator: {
       const iterable = withGil(() =>
         supports(ref.borrow(), "__iter__") || supports(ref.borrow(), "__getitem__")

@@ -50,7 +50,7 @@ const traps: ProxyHandler<Target> = {
     const ref = target[REF];
     if (typeof key === "string") {
       // `await` and async returns ask this of every value, released or not.
-      return key === "then" && !ref.pointer ? undefined : read(ref, wrapper, key);
+      return key === "then" && (!ref.pointer || ref.awaited) ? undefined : read(ref, wrapper, key);
     }
     if (key === REF) return ref;
     return key === INSPECT ? target[INSPECT] : symbolProperty(ref, wrapper, key);

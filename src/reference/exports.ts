@@ -13,6 +13,8 @@ export interface Export {
   readonly receiver: unknown;
   readonly identities: Identities | undefined;
   readonly identity: unknown;
+  /** Called, with the GIL, once Python has dropped it. */
+  readonly dropped: (() => void) | undefined;
   /** Where the stand-in was. Only `standInOf` can say whether it is still there. */
   readonly address: Borrowed;
   /** A weak reference to the stand-in, which Python owns until it reports the key as dropped. */
@@ -39,6 +41,7 @@ export function exportAt(key: number): Export {
 export function removeExport(key: number): void {
   const entry = exportAt(key);
   byKey.delete(key);
+  entry.dropped?.();
   // A newer export may have taken the address or the identity.
   if (byAddress.get(entry.address) === entry) byAddress.delete(entry.address);
   if (entry.identities?.get(entry.identity) === entry) entry.identities.delete(entry.identity);

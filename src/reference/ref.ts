@@ -34,6 +34,8 @@ export class Ref {
   pointer: Owned | Null;
   /** Set by `keep`: no scope releases this. */
   kept = false;
+  /** Awaiting gave the awaitable itself, which JavaScript would go on awaiting for ever. */
+  awaited = false;
   /** How often JavaScript has set or deleted something through this reference. */
   writes = 0;
   /**

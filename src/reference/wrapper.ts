@@ -10,7 +10,7 @@ import { REF, Ref, refOf } from "./ref.ts";
 export type Dynamic = any;
 
 /** A reference to a Python object. Attributes, items, calls and iteration work as in Python. */
-export interface PyObject extends Disposable, Iterable<Dynamic> {
+export interface PyObject extends Disposable, Iterable<Dynamic>, AsyncIterable<Dynamic> {
   /** Calls the object. */
   (...args: unknown[]): Dynamic;
   /** Calls the object, which is how Python makes an instance. */

@@ -261,11 +261,6 @@ test("a Python exception crosses JavaScript as itself", () => {
   first = undefined;
 });
 
-test("another Python thread that calls JavaScript gets an error, not a crash", () => {
-  const pool = python.import("concurrent.futures").ThreadPoolExecutor();
-  raises("RuntimeError", () => python.with(pool, () => pool.submit(() => 1).result()), /thread/);
-});
-
 test("redirect captures text and bytes, and undoes in any order", () => {
   const [outer, inner, errors] = [[], [], []];
   const first = python.redirect({ stdout: (t) => outer.push(t), stderr: (t) => errors.push(t) });

@@ -57,7 +57,7 @@ export function runFile(file, { flags, args = [], ...options } = {}) {
 
 /** Writes source into `home`, with the package's names in scope. */
 export function writeScript(home, source, name = "script.ts") {
-  const names = "kw, py, python, toJS";
+  const names = "kw, py, python, threaded, toJS";
   return home.write(name, `import { ${names} } from ${JSON.stringify(MOD_URL)};\n${source}`);
 }
 

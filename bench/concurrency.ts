@@ -1,0 +1,77 @@
+/** How responsive the event loop stays while Python works. The argument must be 0, a free port. */
+
+import { execFile } from "node:child_process";
+import type { AddressInfo } from "node:net";
+import { fileURLToPath } from "node:url";
+import { promisify } from "node:util";
+import { server } from "../examples/server.ts";
+import { py, python, threaded } from "../mod.ts";
+
+const report = (name: string, value: string) => console.log(`${name.padEnd(48)}${value}`);
+const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
+const megabytes = () => (process.memoryUsage().rss / 2 ** 20).toFixed(0);
+
+async function timed(name: string, work: () => unknown): Promise<void> {
+  const start = performance.now();
+  await work();
+  report(name, `${(performance.now() - start).toFixed(1)} ms`);
+}
+
+async function load(requests: number): Promise<string> {
+  const script = fileURLToPath(new URL("./load.py", import.meta.url));
+  const args = [script, `${(server.address() as AddressInfo).port}`, `${requests}`];
+  return (await promisify(execFile)(python.info.executable, args)).stdout.trim();
+}
+
+await sleep(10);
+await load(5000);
+const delays: number[] = [];
+let lastTick = performance.now();
+const ticker = setInterval(() => {
+  delays.push(performance.now() - lastTick - 1);
+  lastTick = performance.now();
+}, 1);
+const memory = [megabytes()];
+await timed(
+  "10,000 requests, 50 at a time",
+  async () => report("wrong answers", await load(10_000)),
+);
+clearInterval(ticker);
+memory.push(megabytes());
+await load(10_000);
+server.close();
+delays.sort((a, b) => a - b);
+report("event-loop delay, p99", `${delays[Math.floor(delays.length * 0.99)].toFixed(1)} ms`);
+report("memory before, after, and after 10,000 more", `${[...memory, megabytes()].join(", ")} MB`);
+
+const asyncio = python.import("asyncio");
+await asyncio.sleep(0);
+await timed(
+  "1,000 coroutines of 100 ms",
+  () => Promise.all(Array.from({ length: 1000 }, () => asyncio.sleep(0.1))),
+);
+
+const [spin, progress, stopped] = py`
+  import threading
+  progress, stopped = [0], threading.Event()
+  def spin():
+      try:
+          while True: progress[0] += 1
+      finally: stopped.set()
+  spin, progress, stopped
+`;
+const add = py`lambda a, b: a + b`;
+const controller = new AbortController();
+const spinning = threaded(spin, { signal: controller.signal })().catch(() => {});
+await sleep(100);
+const before = progress[0];
+await timed("1,000 calls beside a busy Python thread", () => {
+  for (let i = 0; i < 1000; i++) if (add(i, 2) !== i + 2) throw new Error("wrong sum");
+});
+report("that thread's loops meanwhile", `${progress[0] - before}`);
+await sleep(100);
+await timed("from abort until the thread has stopped", () => {
+  controller.abort();
+  stopped.wait();
+});
+await spinning;

@@ -1,0 +1,42 @@
+import { c } from "../../ffi/libpython.ts";
+import { newRef } from "../../ffi/ownership.ts";
+import { jsInteger } from "../convert/scalars.ts";
+import { lend } from "../convert/to-python.ts";
+import { check, checkAndHold } from "../errors/python-error.ts";
+import { withGil } from "../interpreter/gil.ts";
+import { Helper } from "../interpreter/helper.ts";
+import { askHelper, call } from "../object/call.ts";
+import { refOf } from "../reference/ref.ts";
+import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { type AbortOptions, pending } from "./pending.ts";
+import source from "./pool.py" with { type: "text" };
+
+const helper = new Helper("pool", source);
+
+function stop(job: PyObject): void {
+  askHelper(helper, "abort", job);
+  withGil(() => {
+    const aborted = check(helper.get("Aborted"));
+    // No bytecode runs between these two calls, so the thread cannot have moved on.
+    const thread = jsInteger(checkAndHold(c.PyObject_GetAttrString(lend(job), "thread")));
+    if (thread) c.PyThreadState_SetAsyncExc(thread, aborted);
+  });
+}
+
+/** An async function that runs `fn` on a Python thread, while the event loop goes on. */
+export function threaded(
+  fn: PyObject | ((...args: never[]) => unknown),
+  options: AbortOptions = {},
+): (...args: unknown[]) => Promise<Dynamic> {
+  if (!isPyObject(fn) || typeof fn !== "function") {
+    throw new TypeError("threaded() takes a Python callable. JavaScript cannot leave its thread.");
+  }
+  return (...args) =>
+    pending({
+      start(host, settle) {
+        using submit = wrap(newRef(check(helper.get("submit"))));
+        return call(refOf(submit)!, undefined, [host, settle, fn, ...args]);
+      },
+      stop,
+    }, { ...options, byRef: refOf(fn)!.byRef });
+}

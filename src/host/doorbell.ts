@@ -1,0 +1,32 @@
+/**
+ * Wakes this thread for its queue. It is a socket because ringing one is safe after a Worker has
+ * gone and never blocks, which is not so of either runtime's thread-safe callback.
+ */
+
+import { runtime } from "../../ffi/runtime/mod.ts";
+
+interface Handle {
+  ref(): unknown;
+  unref(): unknown;
+}
+
+let handle: Handle | undefined;
+let holds = 0;
+
+/** `end` is a descriptor or, on Windows, where sockets are not descriptors, the name of a pipe. */
+export function listen(end: number | string, answer: () => void): void {
+  const attend = (socket: import("node:net").Socket) => socket.on("data", answer).unref();
+  handle = typeof end === "number"
+    ? attend(runtime.adoptSocket(end))
+    : process.getBuiltinModule("node:net").createServer(attend).listen(end).unref();
+}
+
+/** Keeps the process alive until `pending` settles. */
+export async function stayingAlive<T>(pending: Promise<T>): Promise<T> {
+  if (holds++ === 0) handle!.ref();
+  try {
+    return await pending;
+  } finally {
+    if (--holds === 0) handle!.unref();
+  }
+}

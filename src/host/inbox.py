@@ -1,0 +1,114 @@
+"""The one queue from Python's threads back to a JavaScript thread."""
+
+from __future__ import annotations
+
+import _socket
+import _thread
+import os
+import sys
+import time
+from _collections import deque  # type: ignore[import-not-found]
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+# How often a waiting thread looks for a reason to give up.
+_CHECK_SECONDS = 0.05
+
+
+class Inbox:
+    def __init__(self, timeout: float) -> None:
+        here = sys.modules["dlpython"]._here
+        here.inboxes.append(self)
+        # Odd while JavaScript is inside a call, and different for each call. [2] marks its end.
+        self._activity = here.activity
+        self._timeout = timeout
+        self._tasks: deque[Callable[[], object]] = deque()
+        self._rung = False
+        self._pid = os.getpid()
+        self.closed = False
+        self._ring: Callable[[bytes], object]
+        self.far_end: int | str
+        if sys.platform == "win32":
+            self.far_end = rf"\\.\pipe\dlpython-{os.urandom(16).hex()}"
+            self._ring = self._connect_and_ring
+        else:
+            near, far = _socket.socketpair()
+            far.setblocking(False)
+            self.far_end, self._ring = far.detach(), near.send
+
+    def _connect_and_ring(self, signal: bytes) -> None:
+        self._ring = open(self.far_end, "wb", buffering=0).write
+        self._ring(signal)
+
+    def obstacle(self) -> str | None:
+        """Why nothing that is posted will ever run."""
+        if os.getpid() != self._pid:
+            return "JavaScript cannot be called in a forked child process"
+        if self.closed or self._activity[2]:
+            return "the JavaScript thread that this belongs to has ended or closed Python"
+        return None
+
+    def post(self, task: Callable[[], object]) -> None:
+        if self.obstacle():
+            return
+        self._tasks.append(task)
+        if not self._rung:
+            self._rung = True
+            try:
+                self._ring(b"!")
+            except OSError:
+                self.closed = True
+
+    def serve(self) -> None:
+        """Run what is queued now. What comes meanwhile rings again, so timers get their turn."""
+        self._rung = False
+        for _ in range(len(self._tasks)):
+            if self._tasks:
+                self._tasks.popleft()()
+
+    def watchdog(self) -> Callable[[], None]:
+        """A check, for a thread that waits on JavaScript, which raises when that is hopeless."""
+        stamp, since = self._activity[0], time.monotonic()
+
+        def check() -> None:
+            nonlocal stamp, since
+            if obstacle := self.obstacle():
+                raise RuntimeError(obstacle)
+            if stamp != self._activity[0]:
+                stamp, since = self._activity[0], time.monotonic()
+            elif stamp % 2 and time.monotonic() - since >= self._timeout:
+                raise TimeoutError(
+                    f"JavaScript has been inside one synchronous Python call for "
+                    f"{self._timeout * 1000:.0f} ms (callbackTimeout), so it cannot answer this "
+                    "thread. Make that call through threaded() and await it."
+                )
+
+        return check
+
+    def call(self, task: Callable[[], object]) -> object:
+        """Run a task on the JavaScript thread and wait for its result."""
+        done = _thread.allocate_lock()
+        done.acquire()
+        unstarted, results, errors = [task], [], []
+
+        def run() -> None:
+            try:
+                if unstarted:
+                    results.append(unstarted.pop()())
+            except BaseException as error:
+                errors.append(error)
+            done.release()
+
+        check = self.watchdog()
+        self.post(run)
+        try:
+            while not done.acquire(timeout=_CHECK_SECONDS):
+                check()
+        finally:
+            # A call that was given up must not happen later.
+            unstarted.clear()
+        if errors:
+            raise errors.pop()
+        return results.pop()

@@ -1,0 +1,30 @@
+/** Taking the GIL from a busy Python thread, which normally gives it up only after 5 ms. */
+
+import { c } from "../../ffi/libpython.ts";
+import { release } from "../../ffi/ownership.ts";
+import type { Pointer } from "../../ffi/pointer.ts";
+import source from "./contention.py" with { type: "text" };
+import { Helper } from "./helper.ts";
+
+const helper = new Helper("contention", source);
+
+/** Reading the clock costs as much as taking a free GIL, so only some calls do. */
+const SAMPLE_EVERY = 4;
+const SLOW_MS = 2;
+let takes = 0;
+let lastSample = 0;
+
+export function takeGil(state: Pointer): void {
+  if (++takes % SAMPLE_EVERY !== 0) return c.PyEval_RestoreThread(state);
+  const before = Date.now();
+  c.PyEval_RestoreThread(state);
+  // Calls that follow one another quickly are not waiting, and need no second reading.
+  const suspect = before - lastSample >= SLOW_MS;
+  lastSample = before;
+  if (!suspect || Date.now() - before < SLOW_MS) return;
+  const hurry = helper.get("hurry");
+  const result = hurry && c.PyObject_CallNoArgs(hurry);
+  // Failing to hurry costs only time.
+  if (!result) c.PyErr_Clear();
+  release(result);
+}

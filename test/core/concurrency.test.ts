@@ -1,0 +1,163 @@
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { byRef, isPyObject, kw, py, python, threaded, toJS, toPromise } from "../../mod.ts";
+import { assert, raises, same, test, throws } from "../support/harness.ts";
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+test("threaded converts arguments, results and errors as a synchronous call does", async () => {
+  same(toJS(await threaded(python.builtins.sorted)([1, 2], kw({ reverse: true }))), [2, 1]);
+  assert.ok(isPyObject(await threaded(byRef(python.builtins.abs))(1)));
+  await assert.rejects(threaded(python.builtins.int)("x"), { type: "ValueError" });
+  await assert.rejects(threaded(python.import("sys").exit)(), { type: "SystemExit" });
+  await assert.rejects(threaded(python.builtins.id)(Symbol()), { name: "ConversionError" });
+  throws(TypeError, () => threaded(() => 1), /Python callable/);
+});
+
+test("waiting calls overlap, excess calls queue, and timers keep firing", async () => {
+  const { Barrier, Event } = python.import("threading");
+  const barrier = Barrier(20);
+  const places = await Promise.all(Array.from({ length: 200 }, () => threaded(barrier.wait)(60)));
+  same(new Set(places).size, 20);
+  const event = Event();
+  setTimeout(() => event.set(), 10);
+  same(await threaded(event.wait)(60), true);
+});
+
+test("an abort rejects with its reason and stops the thread", async () => {
+  const [spin, started, stopped] = py`
+    import threading
+    started, stopped = threading.Event(), threading.Event()
+    def spin():
+        try:
+            started.set()
+            while True: pass
+        finally: stopped.set()
+    spin, started, stopped
+  `;
+  const controller = new AbortController();
+  const { signal } = controller;
+  const call = threaded(spin, { signal })();
+  await threaded(started.wait)(60);
+  controller.abort("enough");
+  await assert.rejects(call, (reason) => reason === "enough");
+  same(await threaded(stopped.wait)(60), true);
+  await assert.rejects(threaded(spin, { signal })(), (reason) => reason === "enough");
+});
+
+test("8 threads make 10,000 callbacks each, in order, under forced collection", async () => {
+  const count = py`lambda f, t: all(f(t, i) == t + i for i in range(10_000))`;
+  const next = new Array(8).fill(0);
+  const record = (thread, i) => (assert.equal(next[thread]++, i), thread + i);
+  const collector = setInterval(runtime.collectGarbage, 500);
+  try {
+    const results = next.map(async (_, t) => await threaded(count)(record, t) && next[t]);
+    same(await Promise.all(results), new Array(8).fill(10_000));
+  } finally {
+    clearInterval(collector);
+  }
+});
+
+test("errors, live objects and output cross from other threads", async () => {
+  const error = new Error("boom");
+  const fail = () => {
+    throw error;
+  };
+  await assert.rejects(threaded(py`lambda f: f()`)(fail), (thrown) => thrown === error);
+  same(await threaded(py`lambda url: url.pathname`)(new URL("file:///a")), "/a");
+  let text = "";
+  using _ = python.redirect({ stdout: (part) => text += part });
+  await threaded(python.builtins.print)("far");
+  same(text, "far\n");
+});
+
+test("thread locals and context variables persist between calls", () => {
+  const [local, variable] =
+    py`__import__("threading").local(), __import__("contextvars").ContextVar("v")`;
+  local.value = 1;
+  variable.set(2);
+  same([local.value, variable.get()], [1, 2]);
+});
+
+const coroutines = () =>
+  python.module(
+    "coroutines",
+    `
+    import asyncio, contextlib, contextvars
+    log = []
+    variable = contextvars.ContextVar("variable")
+    async def later(value, seconds=0.001): return await asyncio.sleep(seconds, value)
+    async def fail(error): raise error
+    async def wait(awaitable): return await awaitable
+    async def collect(items): return [item async for item in items]
+    async def forever(started):
+        try:
+            started()
+            await asyncio.sleep(1000)
+        except asyncio.CancelledError: log.append("cancelled"); raise
+    async def numbers():
+        token = variable.set(0)
+        try:
+            for n in range(3): yield await later(n)
+        finally: variable.reset(token); log.append("closed")
+    @contextlib.asynccontextmanager
+    async def manager():
+        try: yield "value"
+        except KeyError: log.append("suppressed")
+    `,
+  );
+
+test("await works on coroutines, futures and their failures", async () => {
+  const { later, fail, asyncio } = coroutines();
+  same(await later(1), 1);
+  same((await Promise.all(Array.from({ length: 1000 }, (_, i) => later(i)))).at(-1), 999);
+  await assert.rejects(toPromise(fail(python.builtins.SystemExit())), { type: "SystemExit" });
+  for (let round = 0; round < 2; round++) {
+    same(asyncio.run(later(2)), 2);
+    same(toJS(await asyncio.gather(later(3), later(4))), [3, 4]);
+  }
+  same(asyncio.get_event_loop().run_until_complete(asyncio.gather(later(5)))[0], 5);
+  const pool = python.import("concurrent.futures").ThreadPoolExecutor();
+  same(await pool.submit((n) => n + 1, 5), 6);
+  pool.shutdown();
+  same(await toPromise(7), 7);
+  const itself = py`type("Pool", (), {"__await__": lambda self: ${later}(self).__await__()})()`;
+  same(py`${await itself} is ${itself}`, true);
+});
+
+test("an abort cancels the task", async () => {
+  const { forever, later, log } = coroutines();
+  const controller = new AbortController();
+  const waiting = toPromise(forever(() => controller.abort()), { signal: controller.signal });
+  await assert.rejects(waiting, { name: "AbortError" });
+  while (log.length === 0) await later(0);
+  same(toJS(log), ["cancelled"]);
+});
+
+test("for await steps a generator in one task, and closes it when left early", async () => {
+  const { numbers, log } = coroutines();
+  same(await Array.fromAsync(numbers()), [0, 1, 2]);
+  for await (const n of numbers()) if (n === 1) break;
+  same(toJS(log), ["closed", "closed"]);
+});
+
+test("with on an async manager", async () => {
+  const { manager, log } = coroutines();
+  const result = {};
+  assert.equal(await python.with(manager(), (value) => value === "value" && result), result);
+  same(await python.with(manager(), () => py`{}["k"]`), undefined);
+  const error = new Error("boom");
+  await assert.rejects(python.with(manager(), () => Promise.reject(error)), (e) => e === error);
+  same(toJS(log), ["suppressed"]);
+});
+
+test("Python awaits promises and iterates async iterables", async () => {
+  const { wait, collect, asyncio } = coroutines();
+  same(await wait(sleep(5).then(() => 1)), 1);
+  const error = new Error("rejected");
+  await assert.rejects(toPromise(wait(Promise.reject(error))), (thrown) => thrown === error);
+  async function* letters() {
+    yield* "ab";
+  }
+  same(toJS(await collect(letters())), ["a", "b"]);
+  raises("RuntimeError", () => asyncio.run(wait(Promise.resolve(1))), /threaded/);
+});

@@ -1,0 +1,129 @@
+import { MOD_URL } from "../support/child.ts";
+import { conduct } from "../support/conduct.ts";
+import { assert, same, test } from "../support/harness.ts";
+
+const printed = (text) => ({ status: 0, text });
+
+test("a pending call keeps the process alive, and then it ends by itself", () => {
+  const script = `
+    threaded(python.import("time").sleep)(0.2).then(() => console.log("thread"));
+    python.import("asyncio").sleep(0.4).then(() => console.log("coroutine"));`;
+  same(conduct("pipe", script), printed("thread\ncoroutine\n"));
+});
+
+test("threads that call JavaScript neither hang nor crash the exit", () => {
+  const start = (daemon, body) =>
+    `python.exec("import threading, time\\ndef run():\\n ${body}\\n" +
+      "threading.Thread(target=run, daemon=${daemon}).start()", { f: (text) => text && console.log(text) });`;
+  for (const ending of ["", "process.exit()"]) {
+    const script = `${start("True", "while True: f(None)")} setTimeout(() => { ${ending} }, 100);`;
+    same(conduct("pipe", script), printed(""));
+  }
+  same(conduct("pipe", start("False", "time.sleep(0.3); f('late')")), printed("late\n"));
+});
+
+test("callbackTimeout ends a mutual wait", () => {
+  const script = `
+    python.configure({ callbackTimeout: 200 });
+    const pool = python.import("concurrent.futures").ThreadPoolExecutor();
+    try { pool.submit(() => console.log("ran")).result() } catch (e) { console.log(e.message) }`;
+  assert.match(conduct("pipe", script).text, /^TimeoutError: .* 200 ms .*threaded\(\).*\n$/);
+});
+
+test("close rejects what is pending", () => {
+  const script = `
+    const call = threaded(python.import("time").sleep)(100);
+    python.close();
+    await call.catch((error) => console.log(error.message));`;
+  same(conduct("pipe", script), printed("Python was closed while this call was pending.\n"));
+});
+
+test("a process pool's dead worker is a rejection, and the host lives on", () => {
+  const script = `
+    const context = python.import("multiprocessing").get_context("spawn");
+    const pool = python.import("concurrent.futures").ProcessPoolExecutor(1, context);
+    console.log(await pool.submit(python.builtins.abs, -1));
+    try { await pool.submit(python.import("os")._exit, 1) } catch (e) { console.log(e.type) }`;
+  same(conduct("pipe", script), printed("1\nBrokenProcessPool\n"));
+});
+
+test("Dask's futures can be awaited", () => {
+  const script = `
+    const { Client, LocalCluster } = python.import("distributed");
+    const options = { n_workers: 1, host: "127.0.0.1", dashboard_address: "127.0.0.1:0" };
+    const cluster = LocalCluster(kw(options));
+    const client = Client(cluster);
+    console.log("answer", await client.submit(python.builtins.abs, -42));
+    try { await client.submit(python.builtins.int, "x") } catch (e) { console.log("got", e.type) }
+    client.close();
+    cluster.close();`;
+  const { status, text } = conduct("pipe", script);
+  assert.ok(status === 0 && /answer 42[^]*got ValueError/.test(text), text);
+});
+
+function withWorkers(worker, main) {
+  const files = {
+    "worker.ts": `import { py, python, threaded } from ${JSON.stringify(MOD_URL)};\n${worker}`,
+  };
+  const helpers = `
+    const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+    async function ask(wait = 0) {
+      const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+      const { data } = await new Promise((resolve) => worker.onmessage = resolve);
+      if (wait) await sleep(wait);
+      worker.terminate();
+      return data;
+    }`;
+  return conduct("pipe", helpers + main, files);
+}
+
+test("Workers share one interpreter: 4 that start it at once, then 100 in a row", () => {
+  const worker = `
+    const count = py\`vars(__import__("sys")).setdefault("workers", [])\`;
+    count.append(await threaded(py\`lambda f: f()\`)(() => 1));
+    postMessage(py\`\${() => 2}()\`);`;
+  const main = `
+    const answers = await Promise.all([ask(), ask(), ask(), ask()]);
+    for (let i = 0; i < 100; i++) answers.push(await ask());
+    console.log(new Set(answers).size, py\`sum(__import__("sys").workers)\`);`;
+  same(withWorkers(worker, main), printed("1 104\n"));
+});
+
+const AFTER_TERMINATION = `
+  python.exec("import time");
+  for (let i = 0; i < 8; i++) {
+    await ask(5 + i);
+    await sleep(20);
+    await threaded(py\`time.sleep\`)(0);
+  }
+  console.log("free");
+  process.exit(0);`;
+
+test("a Worker that is terminated in a call or a callback does not strand the GIL", () => {
+  const busy = "for (const end = Date.now() + 300; Date.now() < end;)";
+  const bodies = [
+    `${busy} py\`\${[[1], [2], { a: 3 }]}\`;`,
+    `py\`\${() => { ${busy}; }}()\`;`,
+    `py\`\${() => { ${busy} py\`\${[[1], [2]]}\`; }}()\`;`,
+    "py`time.sleep(0.05)`;",
+  ];
+  for (const body of bodies) {
+    same(
+      withWorkers(`py\`1\`; postMessage(0); ${body}`, AFTER_TERMINATION),
+      printed("free\n"),
+      body,
+    );
+  }
+});
+
+test("a function of a Worker that has ended raises, and recursion in a Worker is caught", () => {
+  const worker = `
+    python.import("__main__").theirs = () => 1;
+    const again = () => py\`\${again}()\`;
+    try { again() } catch (error) { postMessage(error.type) }`;
+  const main = `
+    console.log(await ask());
+    await sleep(200);
+    await threaded(py\`theirs\`)().catch((error) => console.log(error.type));`;
+  same(withWorkers(worker, main), printed("RecursionError\nRuntimeError\n"));
+});
