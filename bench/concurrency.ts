@@ -1,10 +1,9 @@
 /** How responsive the event loop stays while Python works. The argument must be 0, a free port. */
 
 import { execFile } from "node:child_process";
-import type { AddressInfo } from "node:net";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
-import { server } from "../examples/server.ts";
+import { port } from "../examples/server.ts";
 import { py, python, threaded } from "../mod.ts";
 
 const report = (name: string, value: string) => console.log(`${name.padEnd(48)}${value}`);
@@ -19,11 +18,10 @@ async function timed(name: string, work: () => unknown): Promise<void> {
 
 async function load(requests: number): Promise<string> {
   const script = fileURLToPath(new URL("./load.py", import.meta.url));
-  const args = [script, `${(server.address() as AddressInfo).port}`, `${requests}`];
+  const args = [script, `${port}`, `${requests}`];
   return (await promisify(execFile)(python.info.executable, args)).stdout.trim();
 }
 
-await sleep(10);
 await load(5000);
 const delays: number[] = [];
 let lastTick = performance.now();
@@ -39,7 +37,6 @@ await timed(
 clearInterval(ticker);
 memory.push(megabytes());
 await load(10_000);
-server.close();
 delays.sort((a, b) => a - b);
 report("event-loop delay, p99", `${delays[Math.floor(delays.length * 0.99)].toFixed(1)} ms`);
 report("memory before, after, and after 10,000 more", `${[...memory, megabytes()].join(", ")} MB`);
@@ -56,6 +53,7 @@ const [spin, progress, stopped] = py`
   progress, stopped = [0], threading.Event()
   def spin():
       try:
+          progress[0] = 0
           while True: progress[0] += 1
       finally: stopped.set()
   spin, progress, stopped
@@ -75,3 +73,4 @@ await timed("from abort until the thread has stopped", () => {
   stopped.wait();
 });
 await spinning;
+process.exit();

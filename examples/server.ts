@@ -1,7 +1,5 @@
 // Serves a scikit-learn model on loopback: GET /?x=5.1,3.5,1.4,0.2
 // The argument is the port; 0 picks a free one.
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { python, PythonError, threaded } from "../mod.ts";
 
 const model = python.module(
@@ -19,14 +17,20 @@ const model = python.module(
 );
 const classify = threaded(model.classify);
 
-export const server = createServer(async (request, response) => {
-  const features = new URL(request.url!, "http://localhost").searchParams.get("x") ?? "";
+async function answer(request: Request): Promise<Response> {
+  const features = new URL(request.url).searchParams.get("x") ?? "";
   try {
-    response.end(await classify(features.split(",").map(Number)));
+    return new Response(await classify(features.split(",").map(Number)));
   } catch (error) {
-    const isBadInput = error instanceof PythonError && error.matches("ValueError");
-    response.writeHead(isBadInput ? 400 : 500).end(String(error));
+    if (!(error instanceof PythonError && error.matches("ValueError"))) throw error;
+    return new Response(error.message, { status: 400 });
   }
-}).listen(Number(process.argv[2] ?? 8000), "127.0.0.1", () => {
-  console.log(`http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
-});
+}
+
+declare const Bun: { serve(options: object): { port: number } };
+
+const address = { hostname: "127.0.0.1", port: Number(process.argv[2] ?? 8000) };
+export const { port } = "Bun" in globalThis
+  ? Bun.serve({ ...address, fetch: answer })
+  : Deno.serve({ ...address, onListen() {} }, answer).addr;
+console.log(`http://127.0.0.1:${port}/`);

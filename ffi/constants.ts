@@ -7,11 +7,7 @@ export const Py_NE = 3;
 export const Py_GT = 4;
 export const Py_GE = 5;
 
-export const Py_single_input = 256;
 export const Py_file_input = 257;
-export const Py_eval_input = 258;
-
-export const Py_PRINT_RAW = 1;
 
 export const METH_VARARGS = 0x1;
 

@@ -9,12 +9,8 @@ import { wide } from "./runtime/mod.ts";
 
 const standard = {
   calloc: { args: ["size_t", "size_t"], returns: "pointer", error: null },
-  free: { args: ["pointer"], returns: "void" },
-  memcpy: { args: ["pointer", "pointer", "size_t"], returns: "pointer" },
   setlocale: { args: ["int", "string?"], returns: "string", nullable: true },
   fflush: { args: ["pointer?"], returns: "int" },
-  fclose: { args: ["FILE"], returns: "int" },
-  ftell: { args: ["FILE"], returns: "long" },
 } as const satisfies Table;
 
 const posix = {
@@ -28,10 +24,6 @@ const posix = {
   sigaction: { args: ["int", "pointer?", "pointer?"], returns: "int", error: -1 },
   flockfile: { args: ["FILE"], returns: "void" },
   funlockfile: { args: ["FILE"], returns: "void" },
-  dup: { args: ["int"], returns: "int", error: -1 },
-  close: { args: ["int"], returns: "int", error: -1 },
-  lseek: { args: ["int", "long", "int"], returns: "long", error: -1 },
-  fdopen: { args: ["int", "string"], returns: "pointer", error: null },
   // A pthread_key_t is an unsigned int on Linux and an unsigned long on macOS. Both fit a register.
   pthread_key_create: { args: ["pointer", "pointer"], returns: "int" },
   pthread_key_delete: { args: ["unsigned long"], returns: "int" },
@@ -45,10 +37,6 @@ const windows = {
   _lock_file: { args: ["FILE"], returns: "void" },
   _unlock_file: { args: ["FILE"], returns: "void" },
   _wputenv_s: { args: ["wide string", "wide string"], returns: "int" },
-  _dup: posix.dup,
-  _close: posix.close,
-  _lseek: posix.lseek,
-  _fdopen: posix.fdopen,
 } as const satisfies Table;
 
 const kernel = {

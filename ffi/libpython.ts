@@ -18,13 +18,11 @@ import { imports } from "./symbols/imports.ts";
 import { lifecycle } from "./symbols/lifecycle.ts";
 import { list } from "./symbols/list.ts";
 import { long } from "./symbols/long.ts";
-import { marshal } from "./symbols/marshal.ts";
 import { method } from "./symbols/method.ts";
 import { number } from "./symbols/number.ts";
 import { object } from "./symbols/object.ts";
 import { run } from "./symbols/run.ts";
 import { slice } from "./symbols/slice.ts";
-import { structseq } from "./symbols/structseq.ts";
 import { tuple } from "./symbols/tuple.ts";
 import { unicode } from "./symbols/unicode.ts";
 
@@ -40,17 +38,15 @@ export type CoreTable =
   & typeof lifecycle
   & typeof list
   & typeof long
-  & typeof marshal
   & typeof method
   & typeof number
   & typeof object
   & typeof run
   & typeof slice
-  & typeof structseq
   & typeof tuple
   & typeof unicode;
 
-/** The headers that the library itself calls into. The raw API loads the others. */
+/** The headers that the library itself calls into. */
 export const coreTable: CoreTable = {
   ...abstract,
   ...buffer,
@@ -63,13 +59,11 @@ export const coreTable: CoreTable = {
   ...lifecycle,
   ...list,
   ...long,
-  ...marshal,
   ...method,
   ...number,
   ...object,
   ...run,
   ...slice,
-  ...structseq,
   ...tuple,
   ...unicode,
 };

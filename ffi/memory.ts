@@ -20,7 +20,6 @@ export function bytesAt(address: Pointer, length: number): Uint8Array<ArrayBuffe
 export class Words {
   readonly buffer: ArrayBuffer;
   readonly #pointers: PointerArray;
-  readonly #integers: BigInt64Array;
   readonly #halves: Int32Array;
   readonly #addresses: Pointer[];
 
@@ -28,7 +27,6 @@ export class Words {
   constructor(count: number, address?: Pointer) {
     this.buffer = address ? runtime.bufferAt(address, 8 * count) : new ArrayBuffer(8 * count);
     this.#pointers = runtime.pointerArray(this.buffer);
-    this.#integers = new BigInt64Array(this.buffer);
     this.#halves = new Int32Array(this.buffer);
     this.#addresses = [address ?? runtime.addressOf(this.buffer)];
   }
@@ -56,18 +54,5 @@ export class Words {
   setSize(index: number, value: number): void {
     this.#halves[2 * index] = value;
     this.#halves[2 * index + 1] = Math.floor(value / 2 ** 32);
-  }
-
-  integer(index: number): bigint {
-    return this.#integers[index]!;
-  }
-
-  setInteger(index: number, value: bigint): void {
-    this.#integers[index] = value;
-  }
-
-  /** The C `int` in the first or second half of a word. */
-  int(index: number, half: 0 | 1 = 0): number {
-    return this.#halves[2 * index + half]!;
   }
 }

@@ -25,7 +25,6 @@ interface BunFfi {
     library: string,
     symbols: Record<string, BunSignature>,
   ): { symbols: Record<string, NativeFunction> };
-  CFunction(signature: BunSignature & { ptr: Pointer }): NativeFunction;
   JSCallback: new (body: unknown, signature: BunSignature) => { ptr: Pointer };
   ptr(view: Uint8Array): Pointer;
   toArrayBuffer(address: Pointer, byteOffset: number, byteLength: number): ArrayBuffer;
@@ -52,7 +51,6 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     wide: (value) => value as unknown as Wide,
     bind: (library, name, signature) =>
       ffi.dlopen(library, { [name]: translate(signature) }).symbols[name]!,
-    bindAddress: (ptr, signature) => ffi.CFunction({ ...translate(signature), ptr }),
     callback(signature, body) {
       const callback = new ffi.JSCallback(body, translate(signature));
       callbacks.push(callback);

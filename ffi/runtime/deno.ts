@@ -14,7 +14,6 @@ export interface DenoGlobal {
     library: string,
     symbols: Record<string, DenoSignature>,
   ): { symbols: Record<string, NativeFunction> };
-  UnsafeFnPointer: new (at: DenoPointer, signature: DenoSignature) => { call: NativeFunction };
   UnsafeCallback: new (signature: DenoSignature, body: unknown) => { pointer: DenoPointer };
   UnsafePointer: {
     create(address: Pointer): DenoPointer;
@@ -63,10 +62,6 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
     wide: (value) => BigInt(value) as unknown as Wide,
     bind: (library, name, signature) =>
       deno.dlopen(library, { [name]: translate(signature) }).symbols[name]!,
-    bindAddress(address, signature) {
-      const native = new deno.UnsafeFnPointer(UnsafePointer.create(address), translate(signature));
-      return (...args) => native.call(...args);
-    },
     callback: (signature, body) =>
       UnsafePointer.value(new deno.UnsafeCallback(translate(signature), body).pointer),
     toPointer: (address) => address as unknown as Pointer | Null,

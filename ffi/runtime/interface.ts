@@ -32,8 +32,6 @@ export interface Runtime {
   wide(value: number): Wide;
   /** Binds an exported function, or throws if the library lacks it. */
   bind(library: string, name: string, signature: NativeSignature): NativeFunction;
-  /** Binds the function at an address. Calls may be slower than those of `bind`. */
-  bindAddress(address: Pointer, signature: NativeSignature): NativeFunction;
   /** A C function that is never freed. Only this thread may call it, and `body` must not throw. */
   callback(signature: NativeSignature, body: (...args: never[]) => unknown): Pointer;
   toPointer(address: bigint): Pointer | Null;

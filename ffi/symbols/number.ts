@@ -2,12 +2,10 @@ import type { Table } from "../declaration.ts";
 
 /** abstract.h: the number protocol */
 export const number = {
-  PyNumber_Check: { args: ["object"], returns: "int" },
   PyNumber_Negative: { args: ["object"], returns: "new", error: null },
   PyNumber_Positive: { args: ["object"], returns: "new", error: null },
   PyNumber_Absolute: { args: ["object"], returns: "new", error: null },
   PyNumber_Invert: { args: ["object"], returns: "new", error: null },
-  PyNumber_Long: { args: ["object"], returns: "new", error: null },
   PyNumber_Float: { args: ["object"], returns: "new", error: null },
   PyNumber_ToBase: { args: ["object", "int"], returns: "new", error: null },
   PyNumber_Add: { args: ["object", "object"], returns: "new", error: null },

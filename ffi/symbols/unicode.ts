@@ -2,9 +2,7 @@ import type { Table } from "../declaration.ts";
 
 /** unicodeobject.h */
 export const unicode = {
-  PyUnicode_FromString: { args: ["string"], returns: "new", error: null },
   PyUnicode_DecodeLatin1: { args: ["bytes", "ssize_t", "pointer?"], returns: "new", error: null },
-  PyUnicode_DecodeUTF8: { args: ["bytes", "ssize_t", "pointer?"], returns: "new", error: null },
   PyUnicode_DecodeUTF16: {
     args: ["bytes", "ssize_t", "pointer?", "pointer?"],
     returns: "new",
@@ -17,8 +15,5 @@ export const unicode = {
     returns: "pointer",
     error: null,
   },
-  PyUnicode_AsUTF8: { args: ["object"], returns: "string", error: null },
-  PyUnicode_AsUTF8AndSize: { args: ["object", "out ssize_t"], returns: "pointer", error: null },
   PyUnicode_AsEncodedString: { args: ["object", "string", "string?"], returns: "new", error: null },
-  PyUnicode_Translate: { args: ["object", "object", "string?"], returns: "new", error: null },
 } as const satisfies Table;

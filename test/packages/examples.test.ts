@@ -40,15 +40,14 @@ test("example: scipy minimises a JavaScript function", () => {
 test("example: a model behind an HTTP server", () => {
   using home = folder();
   const script = `
-    import { server } from ${JSON.stringify(new URL("examples/server.ts", MOD_URL))};
-    if (!server.listening) await new Promise((resolve) => server.on("listening", resolve));
+    import { port } from ${JSON.stringify(new URL("examples/server.ts", MOD_URL))};
     for (const x of ["5.1,3.5,1.4,0.2", "1"]) {
-      const response = await fetch("http://127.0.0.1:" + server.address().port + "/?x=" + x);
+      const response = await fetch("http://127.0.0.1:" + port + "/?x=" + x);
       console.log(String(response.status), await response.text());
     }
     process.exit(0);`;
   const text = output(runFile(home.write("client.ts", script), { args: ["0"], env: env() }));
-  assert.match(text, /\n200 setosa\n400 PythonError: ValueError/);
+  assert.match(text, /\n200 setosa\n400 ValueError/);
 });
 
 const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
