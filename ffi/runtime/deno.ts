@@ -44,7 +44,7 @@ function onSilentExit(listener: () => void): void {
   const events = globalThis as unknown as EventTarget;
   // The monitor hears of a rejection after every web listener, but of an error before the later ones.
   let inErrorEvent = false;
-  const lastWord = (event: Event) => {
+  const lastWord = (event: { defaultPrevented: boolean }) => {
     inErrorEvent = false;
     if (!event.defaultPrevented) fatal();
   };

@@ -6,7 +6,7 @@ import { newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
-import { withGil } from "../interpreter/gil.ts";
+import { isClosed, withGil } from "../interpreter/gil.ts";
 import { hold } from "../interpreter/held.ts";
 import { Helper } from "../interpreter/helper.ts";
 import { newString, readText } from "../interpreter/text.ts";
@@ -128,10 +128,10 @@ export class PythonError extends Error {
     });
   }
 
-  /** Gives nothing for `None`, and for an exception that its user has released. */
+  /** Gives nothing for `None`, and when the exception is released or Python is closed. */
   #ask<T>(question: string, read: (answer: Borrowed) => T): T | undefined {
     const { pointer } = refOf(this.#exception)!;
-    if (!pointer) return undefined;
+    if (!pointer || isClosed()) return undefined;
     return withGil(() => {
       const answer = callHelper(helper, question, pointer);
       return answer === statics.None ? undefined : read(answer);

@@ -5,6 +5,8 @@ import { Words } from "../../ffi/memory.ts";
 import { typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { pythonString } from "../convert/scalars.ts";
+import { wide } from "../../ffi/runtime/mod.ts";
+import { check, checkAndHold, checkStatus } from "../errors/python-error.ts";
 import { hold } from "../interpreter/held.ts";
 
 const MAX_NAMES = 4096;
@@ -30,7 +32,21 @@ export function lendName(text: string): Borrowed {
   return names.get(text) ?? remember(text) ?? hold(pythonString(text));
 }
 
+/** Whether a class or one of its bases, and not only its metaclass, defines a name. */
+function isInherited(type: Borrowed, name: Borrowed): boolean {
+  const bases = checkAndHold(c.PyObject_GetAttr(type, lendName("__mro__")));
+  for (let index = Number(c.PyTuple_Size(bases)) - 1; index >= 0; index--) {
+    const base = check(c.PyTuple_GetItem(bases, wide(index)));
+    const members = checkAndHold(c.PyObject_GetAttr(base, lendName("__dict__")));
+    if (checkStatus(c.PySequence_Contains(members, name))) return true;
+  }
+  return false;
+}
+
 /** Whether an object's type has a method, which is where Python looks for its protocols. */
 export function supports(object: Borrowed, method: string): boolean {
-  return c.PyObject_HasAttr(typeOf(object), lendName(method)) === 1;
+  const [type, name] = [typeOf(object), lendName(method)];
+  if (!c.PyObject_HasAttr(type, name)) return false;
+  // An Enum class has a length and items, and its members do not.
+  return !c.PyObject_HasAttr(typeOf(type), name) || isInherited(type, name);
 }

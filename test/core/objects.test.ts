@@ -50,6 +50,15 @@ test("on a mapping, the string is tried before the index", () => {
   same([op.getItem(d, 1), op.getItem(d, "10:30"), d.length], ["changed", "time", 5]);
 });
 
+test("an instance does not have the protocols of its metaclass", () => {
+  const Colour = python.import("enum").Enum("Colour", "red green");
+  same([Colour.length, [...Colour].length], [2, 2]);
+  same(
+    [Colour.red.length, Colour.red[0], Colour.red[Symbol.iterator]],
+    new Array(3).fill(undefined),
+  );
+});
+
 test("calls and new", () => {
   const { builtins } = python;
   same(toJS(builtins.sorted([1, 3, 2], kw({ reverse: true }))), [3, 2, 1]);
