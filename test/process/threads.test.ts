@@ -100,16 +100,16 @@ const AFTER_TERMINATION = `
   process.exit(0);`;
 
 test("a Worker that is terminated in a call or a callback does not strand the GIL", () => {
-  const busy = "for (const end = Date.now() + 300; Date.now() < end;)";
+  const busy = "postMessage(0); for (const end = Date.now() + 300; Date.now() < end;)";
   const bodies = [
     `${busy} py\`\${[[1], [2], { a: 3 }]}\`;`,
     `py\`\${() => { ${busy}; }}()\`;`,
     `py\`\${() => { ${busy} py\`\${[[1], [2]]}\`; }}()\`;`,
-    "py`time.sleep(0.05)`;",
+    "postMessage(0); py`time.sleep(0.05)`;",
   ];
   for (const body of bodies) {
     same(
-      withWorkers(`py\`1\`; postMessage(0); ${body}`, AFTER_TERMINATION),
+      withWorkers(`py\`1\`; ${body}`, AFTER_TERMINATION),
       printed("free\n"),
       body,
     );
