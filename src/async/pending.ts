@@ -1,13 +1,13 @@
 /** A promise for work that Python does on another thread. */
 
 import { newRef } from "../../ffi/ownership.ts";
+import type { Borrowed, Null } from "../../ffi/pointer.ts";
 import { toPython } from "../convert/to-python.ts";
 import { stayingAlive } from "../host/doorbell.ts";
 import { hostObject } from "../host/host.ts";
 import { onClose, withGil } from "../interpreter/gil.ts";
-import type { Borrowed, Null } from "../../ffi/pointer.ts";
-import { refOf } from "../reference/ref.ts";
 import { trackingIn } from "../reference/lifetime.ts";
+import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 
 /** What `threaded` and `toPromise` take. */

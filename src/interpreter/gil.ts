@@ -3,13 +3,12 @@
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Owned, Pointer } from "../../ffi/pointer.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { takeGil } from "./contention.ts";
 import { finish, onExit } from "./exit.ts";
 import { releaseHeld } from "./held.ts";
-import { ACTIVITY_BYTES, start } from "./start.ts";
+import { start } from "./start.ts";
 import { regainingGil } from "./worker-guard.ts";
-import { takeGil } from "./contention.ts";
-import { allocate } from "../../ffi/libc.ts";
-import { runtime } from "../../ffi/runtime/mod.ts";
 
 interface Thread {
   /** How many operations are under way. The GIL is held unless this is zero. */
@@ -36,8 +35,7 @@ function attach(): Pointer {
   if (known?.depth) {
     throw new Error("A second copy of dlpython cannot start while the first converts a value.");
   }
-  const activity = known ? null : allocate(ACTIVITY_BYTES);
-  const attached = start(activity);
+  const { state: attached, activity } = start(!known);
   thread = known ?? thread;
   if (activity) {
     thread.stamp = new Int32Array(runtime.bufferAt(activity, 4));

@@ -1,8 +1,10 @@
 /** Starts the one interpreter of this process, or joins it. It is never stopped or unloaded. */
 
 import { delimiter, dirname, join } from "node:path";
+import { allocate } from "../../ffi/libc.ts";
 import { c, findStatics, hasSymbol, useLibrary } from "../../ffi/libpython.ts";
 import { loadedPythonPath, openLibrary } from "../../ffi/loader.ts";
+import { offset } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { choose, type Place } from "../discovery/choose.ts";
@@ -10,14 +12,13 @@ import { isFolder, realPath } from "../discovery/files.ts";
 import { findInstallation, type Installation } from "../discovery/find.ts";
 import { condaDllFolders } from "../discovery/layout.ts";
 import { Unusable } from "../discovery/not-found.ts";
-import { guardThreadExit } from "./worker-guard.ts";
-import { offset } from "../../ffi/memory.ts";
 import { attachActivity, callBoot, createBootModule } from "./boot.ts";
 import { freezeSettings, settings } from "./options.ts";
 import * as host from "./process.ts";
+import { guardThreadExit } from "./worker-guard.ts";
 
 /** A 32-bit stamp that changes with each call, padding, and a 64-bit mark of the thread's end. */
-export const ACTIVITY_BYTES = 16;
+const ACTIVITY_BYTES = 16;
 
 function withChoice(use: (installation: Installation) => void): void {
   const place: Place = { platform: process.platform, cwd: process.cwd(), env: process.env };
@@ -112,10 +113,11 @@ function takeGilOfRunningPython(guard: () => void): void {
   createBootModule();
 }
 
-/** Gives this thread's Python state, with the GIL released. `activity` is null for a second copy. */
-export function start(activity: Pointer | null): Pointer {
+/** Gives this thread's Python state, with the GIL released, and a new thread's activity words. */
+export function start(isNewThread: boolean): { state: Pointer; activity: Pointer | null } {
   try {
     return host.withProcessLock(() => {
+      const activity = isNewThread ? allocate(ACTIVITY_BYTES) : null;
       takeGilOfRunningPython(() => {
         if (activity && runtime.isWorker()) guardThreadExit(offset(activity, 8));
       });
@@ -125,7 +127,7 @@ export function start(activity: Pointer | null): Pointer {
       freezeSettings();
       if (settings.path) callBoot("_put_first_on_path", ...settings.path);
       if (settings.argv) callBoot("_set_argv", ...settings.argv);
-      return c.PyEval_SaveThread();
+      return { state: c.PyEval_SaveThread(), activity };
     });
   } catch (error) {
     const advice = runtime.permissionAdvice(error);

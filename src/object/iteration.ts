@@ -4,8 +4,8 @@ import { fromPython } from "../convert/from-python.ts";
 import { check, checkAndHold, takeError } from "../errors/python-error.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { hold } from "../interpreter/held.ts";
-import { Ref } from "../reference/ref.ts";
 import { track } from "../reference/lifetime.ts";
+import { Ref } from "../reference/ref.ts";
 import type { Dynamic } from "../reference/wrapper.ts";
 import { lendName } from "./names.ts";
 

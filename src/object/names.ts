@@ -4,8 +4,8 @@ import { c } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
-import { pythonString } from "../convert/scalars.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
+import { pythonString } from "../convert/scalars.ts";
 import { check, checkAndHold, checkStatus } from "../errors/python-error.ts";
 import { hold } from "../interpreter/held.ts";
 

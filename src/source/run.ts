@@ -2,9 +2,9 @@
 
 import { Helper } from "../interpreter/helper.ts";
 import { askHelper, call } from "../object/call.ts";
+import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import type { Dynamic, PyObject } from "../reference/wrapper.ts";
-import { trackingIn } from "../reference/lifetime.ts";
 import { dedent } from "./dedent.ts";
 import source from "./run.py" with { type: "text" };
 
