@@ -2,6 +2,7 @@
 
 import { c } from "./libpython.ts";
 import type { Borrowed, Null, Owned } from "./pointer.ts";
+import { wide } from "./runtime/mod.ts";
 
 export function newRef(object: Borrowed): Owned {
   c.Py_IncRef(object);
@@ -19,6 +20,11 @@ export function typeOf(object: Borrowed): Borrowed {
   // Sound because the object holds its type.
   c.Py_DecRef(type);
   return type;
+}
+
+/** `PyTuple_GET_ITEM`, for an index that is known to be in range. */
+export function itemOf(tuple: Borrowed, index: number): Borrowed {
+  return c.PyTuple_GetItem(tuple, wide(index)) as Borrowed;
 }
 
 export function hasType(object: Borrowed, type: Borrowed): boolean {

@@ -7,6 +7,7 @@ export const number = {
   PyNumber_Absolute: { args: ["object"], returns: "new", error: null },
   PyNumber_Invert: { args: ["object"], returns: "new", error: null },
   PyNumber_Float: { args: ["object"], returns: "new", error: null },
+  PyNumber_Index: { args: ["object"], returns: "new", error: null },
   PyNumber_ToBase: { args: ["object", "int"], returns: "new", error: null },
   PyNumber_Add: { args: ["object", "object"], returns: "new", error: null },
   PyNumber_Subtract: { args: ["object", "object"], returns: "new", error: null },

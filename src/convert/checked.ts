@@ -1,10 +1,11 @@
 /** Conversions that check the type first, and so can promise one. */
 
-import { statics } from "../../ffi/libpython.ts";
+import { c, statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
-import { typeName } from "../errors/python-error.ts";
+import { forgive, typeName } from "../errors/python-error.ts";
 import { withGil } from "../interpreter/gil.ts";
+import { hold } from "../interpreter/held.ts";
 import { scope } from "../reference/scope.ts";
 import { describe, isPlainObject } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject } from "../reference/wrapper.ts";
@@ -37,6 +38,15 @@ function isA(value: unknown, ...types: (keyof typeof statics)[]): boolean {
   return withGil(() => types.some((type) => hasType(lend(value), statics[type])));
 }
 
+/** By Python's own test, which a whole float fails. */
+function isIntegral(value: unknown): boolean {
+  return withGil(() => {
+    const integer = c.PyNumber_Index(lend(value));
+    if (!integer) forgive("TypeError");
+    return Boolean(integer && hold(integer));
+  });
+}
+
 /** A `str` as a string. */
 export function asString(value: unknown): string {
   const text = primitiveOf(value);
@@ -51,7 +61,8 @@ export function asInt(value: unknown): number {
     if (Number.isSafeInteger(Number(integer))) return Number(integer);
     throw new ConversionError("Expected a safe integer, got an int beyond 2^53");
   }
-  if (!Number.isSafeInteger(integer) || /^float/.test(nameOf(value))) throw mismatch("int", value);
+  const isInt = Number.isSafeInteger(integer) && (!isPyObject(value) || isIntegral(value));
+  if (!isInt) throw mismatch("int", value);
   return integer as number;
 }
 

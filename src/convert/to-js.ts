@@ -1,7 +1,7 @@
 /** Deep copies of Python values. */
 
 import { c, statics } from "../../ffi/libpython.ts";
-import { hasType, newRef, typeOf } from "../../ffi/ownership.ts";
+import { hasType, itemOf, newRef, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
 import { callHelper, checkAndHold } from "../errors/python-error.ts";
@@ -24,9 +24,6 @@ export interface ToJSOptions {
   /** Sees each value that has no rule, and returns its replacement or `undefined`. */
   convert?: (value: PyObject) => unknown;
 }
-
-const itemOf = (tuple: Borrowed, index: number) =>
-  c.PyTuple_GetItem(tuple, wide(index)) as Borrowed;
 
 /** Sets a property as data, whatever its name. Assigning `__proto__` would not. */
 function define(target: object, name: string, value: unknown, enumerable: boolean): void {
@@ -78,6 +75,7 @@ class Reader {
     const plain = itemOf(answer, 1);
     const kind = jsString(itemOf(answer, 0));
     if (kind === "opaque") return this.#remember(original, this.#replacement(original));
+    if (kind === "refused") throw this.#path.error(jsString(plain));
     if (kind === "date") return this.#remember(original, new Date(this.read(plain) as number));
     if (kind === "same") {
       const scalar = scalarValue(plain, typeOf(plain));

@@ -29,12 +29,15 @@ def _is(value: object, module: str, name: str) -> bool:
     return isinstance(kind, type) and issubclass(type(value), kind)
 
 
-def _milliseconds(value: datetime.datetime) -> int:
+def _date(value: datetime.datetime) -> tuple[str, object]:
     from datetime import datetime
 
-    # The base class's method, because that of pandas takes a naive time for UTC.
-    seconds = round(datetime.timestamp(value) - value.microsecond / 1e6)
-    return seconds * 1000 + value.microsecond // 1000
+    try:
+        # The base class's method, because that of pandas takes a naive time for UTC.
+        seconds = round(datetime.timestamp(value) - value.microsecond / 1e6)
+    except (OSError, OverflowError, ValueError):
+        return "refused", f"The local time of {value} is unknown. Give it a time zone"
+    return "date", seconds * 1000 + value.microsecond // 1000
 
 
 def _field_names(kind: type) -> list[str]:
@@ -51,12 +54,24 @@ def _is_member(candidate: object) -> bool:
 
 def _numpy_scalar(value: Any) -> tuple[str, object]:
     if value.dtype.kind == "M":
+        # Days first, since microseconds overflow silently.
+        if isinstance(value.astype("datetime64[D]").item(), int):
+            return "refused", f"The datetime64 {value} is outside Python's years 1 to 9999"
         return "same", value.astype("datetime64[us]").item()
     item = value.item()
     # item() loses the unit of a duration, and a long double has no Python type to become.
     if value.dtype.kind in "mc" or type(item) is type(value):
         return "opaque", None
     return "same", item
+
+
+def _numpy_array(value: Any) -> tuple[str, object]:
+    # tolist() would turn times into bare integers.
+    if value.dtype.kind in "mM" and not _is(value, "numpy", "matrix"):
+        return "same", list(value) if value.ndim else value[()]
+    items = value.tolist()
+    # An array of no dimensions can hold itself.
+    return ("opaque", None) if _is(items, "numpy", "ndarray") else ("same", items)
 
 
 def simplify(value: Any) -> tuple[str, object]:
@@ -75,10 +90,12 @@ def simplify(value: Any) -> tuple[str, object]:
         return "same", bytes(memoryview(value))
     if _is(value, "numpy", "generic"):
         return _numpy_scalar(value)
-    if kind is memoryview or _is(value, "numpy", "ndarray") or _is(value, "array", "array"):
+    if _is(value, "numpy", "ndarray"):
+        return _numpy_array(value)
+    if kind is memoryview or _is(value, "array", "array"):
         return "same", value.tolist()
     if _is(value, "datetime", "datetime"):
-        return "date", _milliseconds(value)
+        return _date(value)
     if issubclass(kind, tuple):
         return "named", (tuple(value), {name: getattr(value, name) for name in _field_names(kind)})
     if issubclass(kind, list):

@@ -2,9 +2,9 @@
 
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
-import { newRef, release, typeOf } from "../../ffi/ownership.ts";
+import { itemOf, newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL, wide } from "../../ffi/runtime/mod.ts";
+import { NULL } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
 import { isClosed, withGil } from "../interpreter/gil.ts";
 import { hold } from "../interpreter/held.ts";
@@ -112,7 +112,7 @@ export class PythonError extends Error {
     return this.#known.errors ??= this.#ask("members", (members) =>
       Array.from(
         { length: Number(c.PyTuple_Size(members)) },
-        (_, index) => this.#related(c.PyTuple_GetItem(members, wide(index)) as Borrowed),
+        (_, index) => this.#related(itemOf(members, index)),
       ));
   }
 

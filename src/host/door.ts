@@ -1,9 +1,9 @@
 /** The one way from Python into JavaScript. Importing this lets every JavaScript value cross. */
 
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
-import { newRef } from "../../ffi/ownership.ts";
+import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL, wide } from "../../ffi/runtime/mod.ts";
+import { NULL } from "../../ffi/runtime/mod.ts";
 import { fromBorrowed } from "../convert/from-python.ts";
 import { jsString } from "../convert/scalars.ts";
 import { entriesOf } from "../convert/to-js.ts";
@@ -19,9 +19,6 @@ import { lendProxy } from "./live.ts";
 
 /** The key of a live proxy's operations, whose first arguments are a name and the proxy's key. */
 const OPERATIONS = 0;
-
-const itemOf = (tuple: Borrowed, index: number) =>
-  c.PyTuple_GetItem(tuple, wide(index)) as Borrowed;
 
 function readArguments(positional: Borrowed, keywords: Borrowed): unknown[] {
   const args: unknown[] = [];

@@ -4,9 +4,9 @@ import { METH_VARARGS } from "../../ffi/constants.ts";
 import { allocate, keepForever } from "../../ffi/libc.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
-import { newRef, release } from "../../ffi/ownership.ts";
+import { itemOf, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL, runtime, wide } from "../../ffi/runtime/mod.ts";
+import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { encodeString } from "../../ffi/strings.ts";
 import { pack } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
@@ -82,7 +82,7 @@ export function sweep(thorough: boolean): void {
   // Out of memory or stack. The next sweep tries again.
   if (!keys) c.PyErr_Clear();
   for (let index = keys ? Number(c.PyTuple_Size(keys)) - 1 : -1; index >= 0; index--) {
-    removeExport(c.PyLong_AsDouble(c.PyTuple_GetItem(keys as Owned, wide(index)) as Borrowed));
+    removeExport(c.PyLong_AsDouble(itemOf(keys as Owned, index)));
   }
   release(keys);
   release(args);

@@ -1,10 +1,10 @@
 /** What a JavaScript property means on a Python object. All of this runs inside `withGil`. */
 
 import { c, statics } from "../../ffi/libpython.ts";
-import { hasType } from "../../ffi/ownership.ts";
+import { hasType, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
-import { checkStatus, forgive } from "../errors/python-error.ts";
+import { checkAndHold, checkStatus, forgive, takeError, typeName } from "../errors/python-error.ts";
 import { hold } from "../interpreter/held.ts";
 import { type Index, lendIndex, parseIndex } from "./index-keys.ts";
 import { lendName, supports } from "./names.ts";
@@ -25,14 +25,23 @@ function attribute(object: Borrowed, key: string): Owned | Null {
   return found;
 }
 
-function item(object: Borrowed, key: Borrowed): Owned | Null {
+/** Whether a mapping lacks a key for which it would make up an item. */
+function lacks(object: Borrowed, key: Borrowed): boolean {
+  const status = c.PySequence_Contains(object, key);
+  if (status === -1) forgive("TypeError");
+  return status === 0;
+}
+
+function item(object: Borrowed, key: Borrowed, inMapping: boolean): Owned | Null {
   // Merely looking must not add to a defaultdict.
-  if (supports(object, "__missing__") && !checkStatus(c.PySequence_Contains(object, key))) {
-    return NULL;
-  }
+  if (supports(object, "__missing__") && lacks(object, key)) return NULL;
   const found = c.PyObject_GetItem(object, key);
-  if (!found) forgive("KeyError", "IndexError");
-  return found;
+  // We chose the key's type, and a mapping such as os.environ refuses all types but one.
+  if (!found) forgive("KeyError", "IndexError", ...inMapping ? ["TypeError"] : []);
+  if (found !== statics.None || !inMapping || !supports(object, "__contains__")) return found;
+  // An email Message gives None for whatever it lacks.
+  hold(found);
+  return lacks(object, key) ? NULL : newRef(found);
 }
 
 /** The keys that an index may mean, in the order that they are tried. */
@@ -49,8 +58,9 @@ function indexOn(object: Borrowed, key: string): Index | undefined {
 
 /** The first of the keys that is present, and its item. */
 function firstItem(object: Borrowed, keys: Borrowed[]): [Borrowed, Owned] | undefined {
+  const inMapping = keys.length > 1 || isMapping(object);
   for (const key of keys) {
-    const found = item(object, key);
+    const found = item(object, key, inMapping);
     if (found) return [key, found];
   }
   return undefined;
@@ -61,25 +71,57 @@ export function getProperty(object: Borrowed, key: string): Owned | Null {
   const index = indexOn(object, key);
   if (index) return firstItem(object, keysFor(object, key, index))?.[1] ?? NULL;
   const found = attribute(object, key);
-  return found || isProbe(key) || !isMapping(object) ? found : item(object, lendName(key));
+  return found || isProbe(key) || !isMapping(object) ? found : item(object, lendName(key), true);
+}
+
+/** Whether a mapping's first key is anything but a string. */
+function hasOtherKeys(mapping: Borrowed): boolean {
+  const method = checkAndHold(c.PyObject_GetAttr(mapping, lendName("keys")));
+  const keys = checkAndHold(c.PyObject_GetIter(checkAndHold(c.PyObject_CallNoArgs(method))));
+  const first = c.PyIter_Next(keys);
+  if (first) return !hasType(hold(first), statics.str);
+  if (c.PyErr_Occurred()) throw takeError();
+  return false;
+}
+
+function indexToWrite(object: Borrowed, key: string, index: Index): Borrowed {
+  const keys = keysFor(object, key, index);
+  if (keys.length === 1) return keys[0]!;
+  const present = firstItem(object, keys);
+  if (!present) return keys[hasOtherKeys(object) ? 1 : 0]!;
+  hold(present[1]);
+  return present[0];
+}
+
+/** Such as `df.loc`: it takes items, and shows no keys by which to tell them from attributes. */
+const isIndexer = (object: Borrowed) =>
+  supports(object, "__setitem__") && !supports(object, "__len__") && !supports(object, "__iter__");
+
+function ambiguity(object: Borrowed, key: string): TypeError {
+  return new TypeError(
+    `On a ${typeName(object)}, ${JSON.stringify(key)} could mean an item or an attribute. ` +
+      "Use op.setItem or op.delItem for the one, and op.setAttr or op.delAttr for the other.",
+  );
 }
 
 /** The item that a write goes to, which is the one a read would find. NULL means the attribute. */
 function itemKeyToWrite(object: Borrowed, key: string): Borrowed | Null {
   const index = parseIndex(key);
-  if (index) {
-    const keys = keysFor(object, key, index);
-    const present = keys.length > 1 ? firstItem(object, keys) : undefined;
-    if (present) hold(present[1]);
-    return present?.[0] ?? keys[0]!;
-  }
-  if (isProbe(key) || !isMapping(object)) return NULL;
+  if (index) return indexToWrite(object, key, index);
+  if (isProbe(key) || !supports(object, "__getitem__")) return NULL;
   // What only `__getattr__` offers, as a DataFrame does its columns, is an item.
   const name = lendName(key);
   const own = c.PyObject_GenericGetAttr(object, name);
   if (own) hold(own);
   else forgive("AttributeError");
-  return own || supports(object, key) ? NULL : name;
+  const isAttribute = own || supports(object, key);
+  if (!isMapping(object)) {
+    if (!isAttribute && isIndexer(object)) throw ambiguity(object, key);
+    return NULL;
+  }
+  // `df["mean"] = 0` must not hide the method.
+  if (own && c.PyCallable_Check(own) && supports(object, key)) throw ambiguity(object, key);
+  return isAttribute ? NULL : name;
 }
 
 export function setProperty(object: Borrowed, key: string, value: Borrowed): void {

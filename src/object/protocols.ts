@@ -11,18 +11,22 @@ import { withGil } from "../interpreter/gil.ts";
 import { type Ref, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
 import { isPlainObject } from "../reference/shapes.ts";
+import { isPyObject } from "../reference/wrapper.ts";
 import { PythonIterator } from "./iteration.ts";
 import { supports } from "./names.ts";
 import { op } from "./operators.ts";
 
+type ExactJson = JSON & { rawJSON(text: string): object };
+
 /** JSON would write a Set or a Map as `{}`, and cannot tell a cycle that passes through one. */
 function forJson(value: unknown, open: Set<unknown>): unknown {
-  const isList = Array.isArray(value) || value instanceof Set;
+  if (typeof value === "bigint") return (JSON as ExactJson).rawJSON(String(value));
+  const isList = Array.isArray(value) || value instanceof Set || value instanceof Uint8Array;
   if (!isList && !(value instanceof Map) && !isPlainObject(value)) return value;
   if (open.has(value)) throw new ConversionError("JSON cannot hold a cycle");
   open.add(value);
   let result: unknown;
-  if (isList) result = Array.from(value, (item) => forJson(item, open));
+  if (isList) result = Array.from(value as Iterable<unknown>, (item) => forJson(item, open));
   else {
     const entries = value instanceof Map ? [...value] : Object.entries(value);
     result = Object.fromEntries(entries.map(([key, item]) => [String(key), forJson(item, open)]));
@@ -38,8 +42,14 @@ function toPrimitive(wrapper: unknown, hint: string): unknown {
   if (hint === "number") {
     return withGil(() => c.PyFloat_AsDouble(checkAndHold(c.PyNumber_Float(lend(wrapper)))));
   }
+  if (hint === "string") return op.str(wrapper);
   // With `+` and `==`, a numpy scalar counts as its number. As a string, 3 + 1 would be "31".
-  return (hint === "default" ? primitiveOf(wrapper) : undefined) ?? op.str(wrapper);
+  const primitive = primitiveOf(wrapper);
+  if (primitive !== undefined) return primitive;
+  if (!withGil(() => supports(lend(wrapper), "__neg__"))) return op.str(wrapper);
+  throw new TypeError(
+    "JavaScript's + and == cannot do Python's arithmetic. Use op.add, op.eq, Number() or String().",
+  );
 }
 
 /** `async/` defines these, and itself calls Python objects. */
@@ -77,6 +87,8 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
       return () => ref.dispose();
     case Symbol.toPrimitive:
       return (hint: string) => toPrimitive(wrapper, hint);
+    case Symbol.hasInstance:
+      return (value: unknown) => isPyObject(value) && op.isInstance(value, wrapper);
     case Symbol.toStringTag:
       return "PyObject";
     case Symbol.asyncIterator: {

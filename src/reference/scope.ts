@@ -2,16 +2,19 @@ import { Batch, leaveToCollector, track, trackingIn } from "./lifetime.ts";
 import { type Ref, refOf } from "./ref.ts";
 import { isPlainObject } from "./shapes.ts";
 
-/** The references in a value and, at any depth, in its arrays and plain objects. */
+function itemsOf(value: unknown): Iterable<unknown> {
+  if (value instanceof Map || value instanceof Set) return value;
+  return Array.isArray(value) || isPlainObject(value) ? Object.values(value) : [];
+}
+
+/** The references in a value and, at any depth, in the containers that `toJS` can give. */
 function refsWithin(root: unknown): Set<Ref> {
   const refs = new Set<Ref>();
   const containers = new Set([root]);
   for (const value of containers) {
     const ref = refOf(value);
     if (ref) refs.add(ref);
-    else if (Array.isArray(value) || isPlainObject(value)) {
-      for (const item of Object.values(value)) if (Object(item) === item) containers.add(item);
-    }
+    else for (const item of itemsOf(value)) if (Object(item) === item) containers.add(item);
   }
   return refs;
 }
@@ -29,7 +32,7 @@ const ASYNC_BODY = "scope() takes a synchronous body. In async code, release wit
 
 /**
  * Runs `body`, then releases every `PyObject` that it made, except those given to `keep` and those
- * returned, alone or in arrays and plain objects.
+ * returned, alone or in arrays, plain objects, Maps and Sets.
  */
 export function scope<T>(body: () => T): T {
   if (typeof body !== "function") throw new TypeError("scope() takes a function.");
@@ -48,7 +51,7 @@ export function scope<T>(body: () => T): T {
   }
 }
 
-/** Exempts a `PyObject`, or those in an array or plain object, from every open scope. */
+/** Exempts a `PyObject`, or those in a container, from every open scope. */
 export function keep<T>(value: T): T {
   for (const ref of refsWithin(value)) {
     ref.kept = true;

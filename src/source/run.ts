@@ -1,5 +1,7 @@
 /** Python source text: `eval`, `exec` and the `py` template. */
 
+import { Keywords } from "../convert/keywords.ts";
+import { ConversionError } from "../errors/conversion-error.ts";
 import { Helper } from "../interpreter/helper.ts";
 import { askHelper, call } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
@@ -54,5 +56,8 @@ function compileSite(strings: TemplateStringsArray): PyObject {
  * statement if that is an expression, else `null`.
  */
 export function py(strings: TemplateStringsArray, ...values: unknown[]): Dynamic {
+  if (Keywords.valuesOf(values[values.length - 1])) {
+    throw new ConversionError("kw() cannot be a template's value. Write f(**${object}).");
+  }
   return call(refOf(sites.get(strings) ?? compileSite(strings))!, undefined, values);
 }

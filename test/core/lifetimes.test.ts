@@ -130,3 +130,8 @@ test("a Python thread runs while JavaScript computes and while it idles", async 
   const tickedWithin = (from, to) => toJS(state.times).some((t) => t > from + 2 && t < to - 2);
   same([tickedWithin(start, middle), tickedWithin(middle, end)], [true, true]);
 });
+
+test("a scope spares what it returns in a Map or a Set", () => {
+  const [map, set] = scope(() => [new Map([[py`(1,)`, py`[2]`]]), new Set([py`[3]`])]);
+  same([...[...map][0], ...set].map(String), ["(1,)", "[2]", "[3]"]);
+});

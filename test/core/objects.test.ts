@@ -24,7 +24,36 @@ test("on a mapping, a name that is no attribute is an item", () => {
   same([d.total, d.a, "total" in d, d.then, d.length], [5, undefined, true, undefined, 4]);
   same([isPyObject(d.keys), op.getItem(d, "keys")], [true, 2]);
   same(JSON.stringify(d), '{"keys":2,"then":3,"toJSON":4,"total":5}');
-  raises("AttributeError", () => d.keys = 1);
+  throws(TypeError, () => d.keys = 1, /op.setItem/);
+});
+
+test("a new numbered key is of the kind that the mapping has", () => {
+  const [numbered, named, empty] = py`{1: "a"}, {"1": "a"}, {}`;
+  numbered[2] = named[2] = empty[2] = "b";
+  same([numbered, named, empty].map(String), [
+    "{1: 'a', 2: 'b'}",
+    "{'1': 'a', '2': 'b'}",
+    "{'2': 'b'}",
+  ]);
+});
+
+test("mappings that refuse or invent keys still read as mappings", () => {
+  const element = python.import("xml.etree.ElementTree").fromstring("<a><b/></a>");
+  same([element[0].tag, element.length, element.missing], ["b", 1, undefined]);
+  same([python.import("weakref").WeakKeyDictionary().length, python.import("os").environ[0]], [
+    0,
+    undefined,
+  ]);
+  const message = python.import("email").message_from_string("To: you\n\n");
+  same([message.length, message.To, message.From, py`{"a": None}`.a], [1, "you", undefined, null]);
+});
+
+test("JavaScript's operators either follow Python or refuse", () => {
+  const { Decimal } = python.import("decimal");
+  throws(TypeError, () => Decimal(3) + 1, /op.add/);
+  same(["in " + python.import("pathlib").PurePath("a"), `${Decimal(3)}`], ["in a", "3"]);
+  same([Decimal(3), py`[]`, 3].map((value) => value instanceof Decimal), [true, false, false]);
+  same(JSON.stringify(py`[2**64 + 1, b"ab"]`), "[18446744073709551617,[97,98]]");
 });
 
 test("items and slices", () => {

@@ -223,3 +223,9 @@ test("checked conversions name both types when they refuse", () => {
   throws(ConversionError, () => asTuple(py`[1]`), /Expected tuple, got list/);
   throws(ConversionError, () => asDict(py`object()`), /Expected dict, got object/);
 });
+
+test("what has no exact form is refused by name", () => {
+  throws(ConversionError, () => toJS(py`[__import__("datetime").datetime.min]`), /zone.*\[0\]/);
+  throws(ConversionError, () => api.asInt(py`type("Whole", (float,), {})(2)`), /int, got Whole/);
+  throws(ConversionError, () => py`dict(${kw({ a: 1 })})`, /kw/);
+});

@@ -1,5 +1,5 @@
-import { isPyObject, kw, py, python, toJS } from "../../mod.ts";
-import { assert, same, test } from "../support/harness.ts";
+import { asInt, ConversionError, isPyObject, kw, py, python, toJS } from "../../mod.ts";
+import { assert, same, test, throws } from "../support/harness.ts";
 
 test("numpy arrays index, slice and convert", () => {
   const np = python.import("numpy");
@@ -38,4 +38,24 @@ test("a DataFrame's columns read and write by name", () => {
   same([frame.length, frame.missing], [3, undefined]);
   const stamp = pd.Timestamp("2020-01-01T00:00:00.123456Z");
   same(toJS(py`${[pd.NaT, pd.NA, stamp]}`), [null, null, new Date("2020-01-01T00:00:00.123Z")]);
+});
+
+test("a write to pandas is never lost", () => {
+  const pd = python.import("pandas");
+  const series = pd.Series([1, 2]);
+  series[2] = 3;
+  same(toJS(series.index.tolist()), [0, 1, 2]);
+  const frame = pd.DataFrame({ mean: [1] });
+  throws(TypeError, () => frame["mean"] = 0, /op.setItem/);
+  throws(TypeError, () => frame.loc["x"] = 5, /op.setItem/);
+});
+
+test("odd numpy values are right or refused", () => {
+  const np = python.import("numpy");
+  same(toJS(np.array([["2020-01-02", "NaT"]], "datetime64[ns]")), [[new Date(2020, 0, 2), null]]);
+  throws(ConversionError, () => toJS(np.array(["10000"], "datetime64[Y]")), /9999.*value\[0\]/);
+  assert.ok(isPyObject(toJS(np.array([1], "timedelta64[ns]"))[0]));
+  assert.ok(isPyObject(toJS(py`a = ${np}.empty((), object); a[()] = 0; a.fill(a); a`)));
+  throws(ConversionError, () => asInt(np.array(python.float(2))));
+  same(asInt(np.int8(2)), 2);
 });
