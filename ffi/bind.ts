@@ -6,13 +6,14 @@ import type { NativeFunction, NativeSignature, NativeType } from "./runtime/inte
 import { runtime } from "./runtime/mod.ts";
 import { encodeString, encodeWideString, readString, readWideString } from "./strings.ts";
 
-const LONG_IS_32_BITS = process.platform === "win32";
+export const LONG_IS_32_BITS = process.platform === "win32";
 
 /** Every type that is not listed is a pointer. */
 const NATIVE_TYPES: Partial<Record<ArgumentType | ResultType, NativeType>> = {
   "void": "void",
   "char": "i8",
   "int": "i32",
+  "close flag": "i32",
   "long": LONG_IS_32_BITS ? "i32" : "i64",
   "unsigned long": LONG_IS_32_BITS ? "u32" : "u64",
   "long long": "i64",

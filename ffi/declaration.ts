@@ -21,7 +21,15 @@ export interface ArgumentTypes {
   /** A `const char *` whose length is the next argument. */
   "bytes": Pointer;
   "bytes?": Pointer | Null;
+  /** Writable memory whose length is the next argument. */
+  "buffer": Pointer;
+  /** A C array of objects. */
+  "objects": Pointer;
+  /** A C array of strings that ends in NULL. */
+  "names": Pointer;
   "FILE": Pointer;
+  /** An `int` that says whether the callee closes the `FILE`. */
+  "close flag": number;
   "char": number;
   "int": number;
   "long": number | bigint;
@@ -32,11 +40,13 @@ export interface ArgumentTypes {
   "double": number;
   "out new": Pointer;
   "out borrowed": Pointer;
-  "out pointer": Pointer;
+  /** The address of bytes whose length is the next argument. */
+  "out bytes": Pointer;
   "out int": Pointer;
   "out ssize_t": Pointer;
   /** The callee reads an owned reference here and leaves one. */
   "in-out owned": Pointer;
+  "in-out owned?": Pointer;
   "in-out ssize_t": Pointer;
 }
 
@@ -46,6 +56,8 @@ export interface ResultTypes {
   "borrowed": Borrowed;
   "pointer": Pointer;
   "string": string;
+  /** A `char *` for the caller to give to `PyMem_Free`. */
+  "new string": Pointer;
   "wide string": string;
   "int": number;
   "long": number | bigint;
@@ -65,7 +77,7 @@ export interface Declaration {
   readonly returns: ResultType;
   /** The result that comes with an exception. `null` is NULL. */
   readonly error?: null | number;
-  /** NULL can also be an answer, with no exception. */
+  /** NULL, or 0 for an `int`, can also mean that there is no answer, with no exception. */
   readonly nullable?: true;
   /** More arguments follow `args`. Such a function is called through `variadic.ts`. */
   readonly variadic?: true;
@@ -74,7 +86,9 @@ export interface Declaration {
 export type Table = Readonly<Record<string, Declaration>>;
 
 /** Whether a declared function can give NULL. */
-export type CanBeNull<D> = D extends { error: null } | { nullable: true } ? true : false;
+export type CanBeNull<D> = D extends { returns: "int" } ? false
+  : D extends { error: null } | { nullable: true } ? true
+  : false;
 
 type Arguments<A extends readonly ArgumentType[]> = {
   -readonly [I in keyof A]: ArgumentTypes[A[I]];

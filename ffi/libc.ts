@@ -5,11 +5,14 @@ import type { Bindings, Table } from "./declaration.ts";
 import { bytesAt } from "./memory.ts";
 import type { Pointer } from "./pointer.ts";
 import type { NativeFunction } from "./runtime/interface.ts";
-import { wide } from "./runtime/mod.ts";
+import { runtime, wide } from "./runtime/mod.ts";
+import { encodeString } from "./strings.ts";
 
 const standard = {
   calloc: { args: ["size_t", "size_t"], returns: "pointer", error: null },
   setlocale: { args: ["int", "string?"], returns: "string", nullable: true },
+  setvbuf: { args: ["FILE", "pointer?", "int", "size_t"], returns: "int" },
+  fclose: { args: ["FILE"], returns: "int" },
   fflush: { args: ["pointer?"], returns: "int" },
 } as const satisfies Table;
 
@@ -24,6 +27,9 @@ const posix = {
   sigaction: { args: ["int", "pointer?", "pointer?"], returns: "int", error: -1 },
   flockfile: { args: ["FILE"], returns: "void" },
   funlockfile: { args: ["FILE"], returns: "void" },
+  dup: { args: ["int"], returns: "int", error: -1 },
+  close: { args: ["int"], returns: "int", error: -1 },
+  fdopen: { args: ["int", "string"], returns: "pointer", error: null },
   // A pthread_key_t is an unsigned int on Linux and an unsigned long on macOS. Both fit a register.
   pthread_key_create: { args: ["pointer", "pointer"], returns: "int" },
   pthread_key_delete: { args: ["unsigned long"], returns: "int" },
@@ -36,6 +42,9 @@ const windows = {
   __acrt_iob_func: { args: ["int"], returns: "pointer" },
   _lock_file: { args: ["FILE"], returns: "void" },
   _unlock_file: { args: ["FILE"], returns: "void" },
+  _dup: posix.dup,
+  _close: posix.close,
+  _fdopen: posix.fdopen,
   _wputenv_s: { args: ["wide string", "wide string"], returns: "int" },
 } as const satisfies Table;
 
@@ -80,6 +89,11 @@ export function allocate(byteLength: number): Pointer {
   const address = libc.calloc(wide(1), wide(byteLength));
   if (!address) throw new RangeError(`Out of memory: could not allocate ${byteLength} bytes`);
   return address;
+}
+
+/** A C string that is never freed. */
+export function keptString(text: string): Pointer {
+  return runtime.addressOf(keepForever(encodeString(text)).buffer);
 }
 
 /** A copy that is never freed. */

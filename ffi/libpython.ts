@@ -18,11 +18,14 @@ import { imports } from "./symbols/imports.ts";
 import { lifecycle } from "./symbols/lifecycle.ts";
 import { list } from "./symbols/list.ts";
 import { long } from "./symbols/long.ts";
+import { marshal } from "./symbols/marshal.ts";
 import { method } from "./symbols/method.ts";
 import { number } from "./symbols/number.ts";
 import { object } from "./symbols/object.ts";
+import { objimpl } from "./symbols/objimpl.ts";
 import { run } from "./symbols/run.ts";
 import { slice } from "./symbols/slice.ts";
+import { structseq } from "./symbols/structseq.ts";
 import { tuple } from "./symbols/tuple.ts";
 import { unicode } from "./symbols/unicode.ts";
 
@@ -38,11 +41,14 @@ export type CoreTable =
   & typeof lifecycle
   & typeof list
   & typeof long
+  & typeof marshal
   & typeof method
   & typeof number
   & typeof object
+  & typeof objimpl
   & typeof run
   & typeof slice
+  & typeof structseq
   & typeof tuple
   & typeof unicode;
 
@@ -59,11 +65,14 @@ export const coreTable: CoreTable = {
   ...lifecycle,
   ...list,
   ...long,
+  ...marshal,
   ...method,
   ...number,
   ...object,
+  ...objimpl,
   ...run,
   ...slice,
+  ...structseq,
   ...tuple,
   ...unicode,
 };
@@ -86,6 +95,10 @@ export function pythonVersion(): string {
   return c.Py_GetVersion().split(" ")[0]!;
 }
 
+export function isAtLeast(minor: number): boolean {
+  return Number(pythonVersion().split(".")[1]) >= minor;
+}
+
 /** The address of an exported function or variable. */
 export function symbolAddress(name: string): Pointer {
   const address = library!.addressOf(name);
@@ -106,13 +119,18 @@ export function staticObject(name: string): Borrowed {
   return symbolAddress(name) as Borrowed;
 }
 
+/** What an exported pointer variable holds. */
+export function variable(name: string): Pointer {
+  return new Words(1, symbolAddress(name)).pointer(0) as Pointer;
+}
+
 const exceptionTypes = new Map<string, Borrowed>();
 
 /** A built-in exception class. C exports these as variables that point to the class. */
 export function exceptionType(name: string): Borrowed {
   let type = exceptionTypes.get(name);
   if (!type) {
-    type = new Words(1, symbolAddress(`PyExc_${name}`)).pointer(0) as Borrowed;
+    type = variable(`PyExc_${name}`) as Borrowed;
     exceptionTypes.set(name, type);
   }
   return type;

@@ -38,6 +38,12 @@ export function globalSymbol(name: string): Pointer | Null {
   return libc.dlsym(libc.dlopen(null, RTLD_LAZY), name);
 }
 
+/** C's `stdin`. */
+export function standardInput(): Pointer {
+  if (WINDOWS) return libc.__acrt_iob_func(0);
+  return new Words(1, globalSymbol(MACOS ? "__stdinp" : "stdin") as Pointer).pointer(0) as Pointer;
+}
+
 /** The path of the libpython that this process has open, if any. */
 export function loadedPythonPath(): string | undefined {
   if (WINDOWS) return loadedWindowsPythonPath();

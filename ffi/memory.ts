@@ -51,6 +51,11 @@ export class Words {
     return high === low >> 31 ? low : high * 2 ** 32 + (low >>> 0);
   }
 
+  /** The C `int` in the first or second half of a word. */
+  int(index: number, half: 0 | 1 = 0): number {
+    return this.#halves[2 * index + half]!;
+  }
+
   setSize(index: number, value: number): void {
     this.#halves[2 * index] = value;
     this.#halves[2 * index + 1] = Math.floor(value / 2 ** 32);

@@ -46,8 +46,12 @@ export function decodeUtf8(bytes: Uint8Array): string {
   return new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
 }
 
+export function readBytes(address: Pointer): Uint8Array {
+  return bytesUntilZero(address, 1);
+}
+
 export function readString(address: Pointer): string {
-  return decodeUtf8(bytesUntilZero(address, 1));
+  return decodeUtf8(readBytes(address));
 }
 
 export function readWideString(address: Pointer): string {

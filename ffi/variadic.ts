@@ -3,11 +3,13 @@
  * with fixed arguments. That is the same call wherever variadic and fixed arguments travel alike.
  */
 
-import type { Declaration } from "./declaration.ts";
+import type { ArgumentType, Declaration } from "./declaration.ts";
 import { bindLazily } from "./bind.ts";
 import { bindPython, c } from "./libpython.ts";
+import { Words } from "./memory.ts";
 import { newRef } from "./ownership.ts";
 import type { Borrowed, Null, Owned } from "./pointer.ts";
+import type { NativeFunction } from "./runtime/interface.ts";
 import { wide } from "./runtime/mod.ts";
 import { tuple } from "./symbols/tuple.ts";
 
@@ -46,4 +48,57 @@ export function pack(items: readonly Borrowed[]): Owned | Null {
     default:
       return packByItem(items);
   }
+}
+
+const ARGUMENT_REGISTERS = 8;
+/** Bun cannot bind a function of more than 32 arguments. */
+const MAX_WORDS = 24;
+const byArity = new Map<string, NativeFunction>();
+
+/** Calls a variadic function whose further arguments are all integers or pointers, as words. */
+export function callWithWords(
+  name: string,
+  declaration: Declaration,
+  fixed: readonly unknown[],
+  words: readonly bigint[],
+): unknown {
+  if (words.length > MAX_WORDS) {
+    throw new RangeError(`${name} is limited to ${MAX_WORDS} further arguments.`);
+  }
+  // Once the registers are full, fixed arguments go on the stack too.
+  const padding = new Array(TRAVEL_ALIKE ? 0 : ARGUMENT_REGISTERS - fixed.length).fill(0n);
+  const rest = [...padding, ...words];
+  const key = `${name}/${rest.length}`;
+  if (!byArity.has(key)) {
+    const args = [...declaration.args, ...rest.map((): ArgumentType => "size_t")];
+    byArity.set(key, bindPython(name, { ...declaration, args }));
+  }
+  return byArity.get(key)!(...fixed, ...rest);
+}
+
+/** A variadic argument: a bigint for an integer or an address, and a number for a double. */
+export type Slot = bigint | number;
+
+/**
+ * A `va_list`, which is the one way to pass doubles without setting `al`. Its first address is the
+ * argument, and it says that every register has been read, so that all comes from the slots.
+ */
+export function vaList(slots: readonly Slot[]): Words {
+  const isPlainPointer = process.platform === "win32" || !TRAVEL_ALIKE;
+  const header = isPlainPointer ? 0 : 4;
+  const list = new Words(header + slots.length + 1);
+  const bytes = new DataView(list.buffer);
+  slots.forEach((slot, index) => {
+    if (typeof slot === "number") bytes.setFloat64(8 * (header + index), slot, true);
+    else bytes.setBigUint64(8 * (header + index), slot, true);
+  });
+  if (isPlainPointer) return list;
+  if (process.arch === "arm64") {
+    list.setPointer(0, list.address(header));
+  } else {
+    // The sizes of the save areas: six integer registers, and then eight vector ones.
+    new Uint32Array(list.buffer).set([48, 176]);
+    list.setPointer(1, list.address(header));
+  }
+  return list;
 }

@@ -20,6 +20,7 @@ const tasks = {
   bench() {
     installPythonPackages();
     runOnBoth("bench/calls.ts");
+    runOnBoth("bench/sharing.ts");
     runOnBoth("bench/concurrency.ts", "0");
   },
   test() {
@@ -30,7 +31,7 @@ const tasks = {
     installPythonPackages();
     mustRun(deno, "fmt", "--check");
     mustRun(deno, "lint");
-    mustRun(deno, "check", "mod.ts", "examples", "bench");
+    mustRun(deno, "check", "mod.ts", "src", "scripts/capi-page.ts", "examples", "bench");
     mustRun(venvPython, "-m", "ruff", "format", "--check");
     mustRun(venvPython, "-m", "ruff", "check");
     mustRun(venvPython, "-m", "mypy", "--strict", "src", "examples", "bench");

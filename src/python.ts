@@ -1,6 +1,7 @@
 import { c, libraryPath, pythonVersion } from "../ffi/libpython.ts";
 import { needsAsyncWith, withAsync } from "./async/awaiting.ts";
 import { lend } from "./convert/to-python.ts";
+import { structSequence } from "./data/struct-sequence.ts";
 import { check } from "./errors/python-error.ts";
 import {
   type Callback,
@@ -65,6 +66,8 @@ export interface Python {
   function(fn: Callback, options?: FunctionOptions): PyObject;
   /** A real Python class. Functions in `members` are methods and get `self` first. */
   class(name: string, bases: readonly unknown[], members: Members): PyObject;
+  /** A real struct sequence type, such as `os.stat_result`, and a way to fill its instances. */
+  structSequence: typeof structSequence;
   /** Sends Python's output to functions, until the result is disposed. */
   redirect(sinks: Sinks): Disposable;
   /** Hears of exceptions that Python cannot raise, until the result is disposed. */
@@ -104,6 +107,7 @@ export const python: Python = {
   module: defineModule,
   function: defineFunction,
   class: defineClass,
+  structSequence,
   redirect,
   onUnraisable,
   close,

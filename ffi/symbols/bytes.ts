@@ -4,7 +4,7 @@ import type { Table } from "../declaration.ts";
 export const bytes = {
   PyBytes_FromStringAndSize: { args: ["bytes?", "ssize_t"], returns: "new", error: null },
   PyBytes_AsStringAndSize: {
-    args: ["object", "out pointer", "out ssize_t"],
+    args: ["object", "out bytes", "out ssize_t"],
     returns: "int",
     error: -1,
   },

@@ -6,6 +6,7 @@ export const list = {
   PyList_Size: { args: ["object"], returns: "ssize_t", error: -1 },
   PyList_GetItem: { args: ["object", "ssize_t"], returns: "borrowed", error: null },
   PyList_SetItem: { args: ["object", "ssize_t", "stolen"], returns: "int", error: -1 },
+  PyList_Append: { args: ["object", "object"], returns: "int", error: -1 },
   PySet_New: { args: ["object?"], returns: "new", error: null },
   PyFrozenSet_New: { args: ["object?"], returns: "new", error: null },
   PySet_Add: { args: ["object", "object"], returns: "int", error: -1 },

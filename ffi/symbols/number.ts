@@ -2,10 +2,12 @@ import type { Table } from "../declaration.ts";
 
 /** abstract.h: the number protocol */
 export const number = {
+  PyNumber_Check: { args: ["object"], returns: "int" },
   PyNumber_Negative: { args: ["object"], returns: "new", error: null },
   PyNumber_Positive: { args: ["object"], returns: "new", error: null },
   PyNumber_Absolute: { args: ["object"], returns: "new", error: null },
   PyNumber_Invert: { args: ["object"], returns: "new", error: null },
+  PyNumber_Long: { args: ["object"], returns: "new", error: null },
   PyNumber_Float: { args: ["object"], returns: "new", error: null },
   PyNumber_Index: { args: ["object"], returns: "new", error: null },
   PyNumber_ToBase: { args: ["object", "int"], returns: "new", error: null },

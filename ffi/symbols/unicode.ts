@@ -2,6 +2,7 @@ import type { Table } from "../declaration.ts";
 
 /** unicodeobject.h */
 export const unicode = {
+  PyUnicode_FromString: { args: ["string"], returns: "new", error: null },
   PyUnicode_DecodeLatin1: { args: ["bytes", "ssize_t", "pointer?"], returns: "new", error: null },
   PyUnicode_DecodeUTF16: {
     args: ["bytes", "ssize_t", "pointer?", "pointer?"],
@@ -15,5 +16,7 @@ export const unicode = {
     returns: "pointer",
     error: null,
   },
+  PyUnicode_AsUTF8: { args: ["object"], returns: "string", error: null },
   PyUnicode_AsEncodedString: { args: ["object", "string", "string?"], returns: "new", error: null },
+  PyUnicode_Translate: { args: ["object", "object", "string?"], returns: "new", error: null },
 } as const satisfies Table;

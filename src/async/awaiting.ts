@@ -11,6 +11,7 @@ import { supports } from "../object/names.ts";
 import { defineAsyncProtocols } from "../object/protocols.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
+import { isAsyncFunction } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import source from "./loop.py" with { type: "text" };
 import { type AbortOptions, pending } from "./pending.ts";
@@ -68,8 +69,8 @@ async function* iterate(stream: PyObject): AsyncGenerator<Dynamic> {
 export function needsAsyncWith(manager: unknown, body: unknown): boolean {
   return isPyObject(manager) && withGil(() => {
     const object = lend(manager);
-    const isAsyncBody = Object.prototype.toString.call(body) === "[object AsyncFunction]";
-    return supports(object, "__aenter__") && (isAsyncBody || !supports(object, "__enter__"));
+    return supports(object, "__aenter__") &&
+      (isAsyncFunction(body) || !supports(object, "__enter__"));
   });
 }
 

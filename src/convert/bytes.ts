@@ -9,10 +9,12 @@ import type { Path } from "./path.ts";
 import { pythonString } from "./scalars.ts";
 import { values } from "./values.ts";
 
-/** The `array` type code for each kind of view. Those with an empty one become `bytes`. */
+export type Binary = ArrayBufferView | ArrayBufferLike;
+
+/** The `struct` module's code for the elements of each kind of view. */
 const TYPE_CODES: Record<string, string> = {
-  DataView: "",
-  Uint8Array: "",
+  DataView: "B",
+  Uint8Array: "B",
   Uint8ClampedArray: "B",
   Int8Array: "b",
   Int16Array: "h",
@@ -21,20 +23,38 @@ const TYPE_CODES: Record<string, string> = {
   Uint32Array: "I",
   BigInt64Array: "q",
   BigUint64Array: "Q",
+  Float16Array: "e",
   Float32Array: "f",
   Float64Array: "d",
 };
 
+export function isBinary(value: unknown): value is Binary {
+  return ArrayBuffer.isView(value) || value instanceof ArrayBuffer ||
+    (typeof SharedArrayBuffer === "function" && value instanceof SharedArrayBuffer);
+}
+
+export function bufferOf(data: Binary): ArrayBuffer {
+  return (ArrayBuffer.isView(data) ? data.buffer : data) as ArrayBuffer;
+}
+
+/** The bytes of data that is not detached. */
+export function bytesIn(data: Binary): Uint8Array {
+  return new Uint8Array(bufferOf(data), (data as ArrayBufferView).byteOffset, data.byteLength);
+}
+
+const kindOf = (data: Binary) =>
+  ArrayBuffer.isView(data) ? Object.prototype.toString.call(data).slice(8, -1) : "DataView";
+
+export const typeCodeOf = (data: Binary): string => TYPE_CODES[kindOf(data)]!;
+
 /** The enclosing `withGil` owns the result. */
-export function copyBinary(data: ArrayBufferView | ArrayBufferLike, path: Path): Borrowed {
-  const view = ArrayBuffer.isView(data) ? data : undefined;
-  const buffer = view?.buffer ?? data as ArrayBufferLike;
-  if ((buffer as ArrayBuffer).detached) throw path.error("The ArrayBuffer is detached");
-  const kind = view ? Object.prototype.toString.call(view).slice(8, -1) : "DataView";
-  const code = TYPE_CODES[kind];
-  if (code === undefined) throw path.error(`array.array has no element type for a ${kind}`);
+export function copyBinary(data: Binary, path: Path): Borrowed {
+  if (bufferOf(data).detached) throw path.error("The ArrayBuffer is detached");
+  const kind = kindOf(data);
+  if (kind === "Float16Array") throw path.error(`array.array cannot hold a ${kind}. Use share()`);
   const bytes = checkAndHold(c.PyBytes_FromStringAndSize(NULL, wide(data.byteLength)));
   // Sound because nothing else has seen this object yet.
-  bytesOf(bytes).set(new Uint8Array(buffer, view?.byteOffset, data.byteLength));
-  return code ? callHelper(values, "make_array", checkAndHold(pythonString(code)), bytes) : bytes;
+  bytesOf(bytes).set(bytesIn(data));
+  if (kind === "DataView" || kind === "Uint8Array") return bytes;
+  return callHelper(values, "make_array", checkAndHold(pythonString(typeCodeOf(data))), bytes);
 }

@@ -12,6 +12,7 @@ import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrap
 import { fromBorrowed, scalarValue } from "./from-python.ts";
 import { Path } from "./path.ts";
 import { jsString } from "./scalars.ts";
+import { fieldPositions } from "./struct-layout.ts";
 import { lend } from "./to-python.ts";
 import { values } from "./values.ts";
 
@@ -30,6 +31,11 @@ function define(target: object, name: string, value: unknown, enumerable: boolea
   Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true });
 }
 
+/** An Array's length cannot be redefined, so that field is found by its index alone. */
+function defineField(array: unknown[], name: string, value: unknown): void {
+  if (name !== "length") define(array, name, value, false);
+}
+
 /**
  * One deep copy. It reads each container through a snapshot, which the enclosing `withGil` owns.
  * So no item dies, and no address is reused, even if Python code changes the container meanwhile.
@@ -37,6 +43,7 @@ function define(target: object, name: string, value: unknown, enumerable: boolea
 class Reader {
   readonly #path = new Path();
   readonly #copies = new Map<Borrowed, unknown>();
+  readonly #structs = new Map<Borrowed, Map<string, number>>();
 
   constructor(private readonly options: ToJSOptions) {}
 
@@ -71,10 +78,17 @@ class Reader {
   #simplified(object: Borrowed, original: Borrowed): unknown {
     const exported = exportBehind(object);
     if (exported) return exported.value;
+    const type = typeOf(object);
+    const positions = this.#structs.get(type);
+    if (positions) return this.#struct(object, positions);
     const answer = callHelper(values, "simplify", object);
     const plain = itemOf(answer, 1);
     const kind = jsString(itemOf(answer, 0));
     if (kind === "opaque") return this.#remember(original, this.#replacement(original));
+    if (kind === "struct") {
+      this.#structs.set(type, fieldPositions(type, plain));
+      return this.#simplified(object, original);
+    }
     if (kind === "refused") throw this.#path.error(jsString(plain));
     if (kind === "date") return this.#remember(original, new Date(this.read(plain) as number));
     if (kind === "same") {
@@ -155,9 +169,22 @@ class Reader {
   #named(parts: Borrowed, original: Borrowed): unknown[] {
     const array = this.#array(itemOf(parts, 0), original);
     this.#eachEntry(...entriesOf(itemOf(parts, 1)), (name, item) => {
-      // An Array's length cannot be redefined, so that field is found by its index alone.
-      if (name !== "length") define(array, name as string, item, false);
+      defineField(array, name as string, item);
     });
+    return array;
+  }
+
+  #struct(struct: Borrowed, positions: Map<string, number>): unknown {
+    if (this.#tooDeep) return fromBorrowed(struct);
+    const array = this.#array(struct, struct);
+    this.#path.enter();
+    for (const [name, position] of positions) {
+      this.#path.at(name);
+      // C may leave a hidden field NULL, which Python shows as None.
+      const item = c.PyStructSequence_GetItem(struct, wide(position));
+      defineField(array, name, item ? this.read(item) : null);
+    }
+    this.#path.leave();
     return array;
   }
 }

@@ -10,7 +10,7 @@ import { hold, releaseHeld } from "../interpreter/held.ts";
 import { refOf } from "../reference/ref.ts";
 import { describe, isPlainObject } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
-import { copyBinary } from "./bytes.ts";
+import { copyBinary, isBinary } from "./bytes.ts";
 import { Keywords } from "./keywords.ts";
 import { Path } from "./path.ts";
 import { pythonBigInt, pythonNumber, pythonString } from "./scalars.ts";
@@ -74,9 +74,7 @@ export class Copier {
       return this.#fillSet(this.#remember(value, hold(check(c.PySet_New(NULL)))), value);
     }
     if (value instanceof Date) return this.#remember(value, this.#date(value));
-    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer || isShared(value)) {
-      return this.#remember(value, copyBinary(value, this.#path));
-    }
+    if (isBinary(value)) return this.#remember(value, copyBinary(value, this.#path));
     if (typeof value === "function") return standIns.function(value as () => unknown);
     if (value instanceof Error) return this.#remember(value, standIns.error(value));
     if (Keywords.valuesOf(value)) {
@@ -225,10 +223,6 @@ export class Copier {
     this.#path.leave();
     return tuple;
   }
-}
-
-function isShared(value: unknown): value is SharedArrayBuffer {
-  return typeof SharedArrayBuffer === "function" && value instanceof SharedArrayBuffer;
 }
 
 export function toPython(value: unknown): Owned {

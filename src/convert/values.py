@@ -40,16 +40,19 @@ def _date(value: datetime.datetime) -> tuple[str, object]:
     return "date", seconds * 1000 + value.microsecond // 1000
 
 
-def _field_names(kind: type) -> list[str]:
-    if hasattr(kind, "_fields"):
-        return [name for name in kind._fields if isinstance(name, str)]
-    if not hasattr(kind, "n_sequence_fields"):
-        return []
-    return [name for name, member in vars(kind).items() if _is_member(member)]
+def _tuple(value: tuple[object, ...]) -> tuple[str, object]:
+    kind = type(value)
+    members = vars(kind)
+    # Only C can give a tuple type members of its own.
+    names = tuple(name for name, member in members.items() if _is_member_of(kind, member))
+    if names and "n_fields" in members:
+        return "struct", (members["n_fields"], names)
+    fields = [name for name in getattr(kind, "_fields", ()) if isinstance(name, str)]
+    return "named", (tuple(value), {name: getattr(value, name) for name in fields})
 
 
-def _is_member(candidate: object) -> bool:
-    return type(candidate).__name__ == "member_descriptor"
+def _is_member_of(kind: type, candidate: Any) -> bool:
+    return type(candidate).__name__ == "member_descriptor" and candidate.__objclass__ is kind
 
 
 def _numpy_scalar(value: Any) -> tuple[str, object]:
@@ -97,7 +100,7 @@ def simplify(value: Any) -> tuple[str, object]:
     if _is(value, "datetime", "datetime"):
         return _date(value)
     if issubclass(kind, tuple):
-        return "named", (tuple(value), {name: getattr(value, name) for name in _field_names(kind)})
+        return _tuple(value)
     if issubclass(kind, list):
         return "same", list(value)
     if issubclass(kind, dict):

@@ -206,6 +206,12 @@ export function takeError(): unknown {
   return known.value;
 }
 
+/** An error of one of Python's built-in classes, for a rule that Python would enforce. */
+export function pythonError(type: string, message: string): unknown {
+  c.PyErr_SetString(exceptionType(type), message.replaceAll("\0", "").toWellFormed());
+  return takeError();
+}
+
 /** The result of a C function that gives NULL for an exception. */
 export function check<P extends Borrowed>(result: P | Null): P {
   if (!result) throw takeError();

@@ -1,13 +1,12 @@
 /** This thread's `Host` object in Python, and the making and dropping of stand-ins. */
 
 import { METH_VARARGS } from "../../ffi/constants.ts";
-import { allocate, keepForever } from "../../ffi/libc.ts";
+import { allocate, keptString } from "../../ffi/libc.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
-import { encodeString } from "../../ffi/strings.ts";
 import { pack } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
@@ -44,7 +43,7 @@ export function defineDoor(answer: Door): void {
 /** One C function serves every JavaScript function. */
 function nativeEntry(): Borrowed {
   const method = new Words(4, allocate(32));
-  method.setPointer(0, runtime.addressOf(keepForever(encodeString("javascript")).buffer));
+  method.setPointer(0, keptString("javascript"));
   method.setPointer(
     1,
     runtime.callback({ args: ["pointer", "pointer"], returns: "pointer" }, door),

@@ -16,6 +16,8 @@ interface Thread {
   /** How many operations are waiting for the user's JavaScript, with the GIL released. */
   paused: number;
   closed: boolean;
+  /** `Py_Finalize` has run, so there is no GIL to release. */
+  finalized?: true;
   /** Read by Python threads: odd while a synchronous call is under way, and new for each. */
   stamp: Int32Array;
 }
@@ -68,6 +70,24 @@ export function close(): void {
   thread.closed = true;
 }
 
+/** Runs a C function that ends the interpreter. Needs the GIL. */
+export function finalizing<T>(end: () => T): T {
+  if (IS_WORKER || thread.depth > 1 || thread.paused > 0) {
+    throw new Error("Python can be finalized only from the main thread's outermost withGil().");
+  }
+  close();
+  thread.closed = false;
+  try {
+    return end();
+  } finally {
+    thread.closed = thread.finalized = true;
+  }
+}
+
+export function holdsGil(): boolean {
+  return thread.depth > 0 && !thread.closed;
+}
+
 let leaving: (() => void) | undefined;
 
 /** Has `task` run at the end of each operation, with the GIL. It must not throw. */
@@ -87,6 +107,7 @@ export function enter(): void {
 }
 
 export function leave(): void {
+  if (thread.finalized) return void thread.depth--;
   if (thread.depth === 1) leaving?.();
   if (--thread.depth > 0) return;
   if (thread.paused === 0) thread.stamp[0]!++;

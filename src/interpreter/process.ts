@@ -2,7 +2,7 @@
 
 import { libc } from "../../ffi/libc.ts";
 import { hasSymbol, symbolAddress } from "../../ffi/libpython.ts";
-import { globalSymbol } from "../../ffi/loader.ts";
+import { globalSymbol, standardInput } from "../../ffi/loader.ts";
 import { bytesAt, offset, Words } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
@@ -16,9 +16,7 @@ const MACOS = process.platform === "darwin";
  * that of C's `stdin`, which neither runtime reads through.
  */
 export function withProcessLock<T>(body: () => T): T {
-  const stdin = WINDOWS
-    ? libc.__acrt_iob_func(0)
-    : new Words(1, globalSymbol(MACOS ? "__stdinp" : "stdin") as Pointer).pointer(0) as Pointer;
+  const stdin = standardInput();
   // A Worker that is terminated in `body` unlocks as its thread ends, through this key's destructor.
   const key = !WINDOWS && runtime.isWorker() ? new Words(1) : undefined;
   if (key) libc.pthread_key_create(key.address(), globalSymbol("funlockfile") as Pointer);

@@ -9,13 +9,12 @@ import {
   Py_TPFLAGS_DEFAULT,
   PyGILState_LOCKED,
 } from "../../ffi/constants.ts";
-import { allocate, keepForever, libc } from "../../ffi/libc.ts";
+import { allocate, keptString, libc } from "../../ffi/libc.ts";
 import { c, symbolAddress } from "../../ffi/libpython.ts";
 import { globalSymbol } from "../../ffi/loader.ts";
 import { Words } from "../../ffi/memory.ts";
 import type { Owned, Pointer } from "../../ffi/pointer.ts";
 import { runtime, wide } from "../../ffi/runtime/mod.ts";
-import { encodeString } from "../../ffi/strings.ts";
 
 /** Registers steps that run, last first, as this thread ends. Windows and musl offer no way. */
 function threadExitRegistrar(): ((step: Pointer, argument: Pointer) => void) | undefined {
@@ -48,7 +47,7 @@ function createGate(): Owned {
   slots.setSize(2, Py_sq_ass_item);
   slots.setPointer(3, symbolAddress("PyGILState_Ensure"));
   const spec = new Words(4, allocate(32));
-  spec.setPointer(0, runtime.addressOf(keepForever(encodeString("dlpython.Gate")).buffer));
+  spec.setPointer(0, keptString("dlpython.Gate"));
   spec.setSize(2, Py_TPFLAGS_DEFAULT);
   spec.setPointer(3, slots.address());
   const type = c.PyType_FromSpec(spec.address());

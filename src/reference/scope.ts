@@ -1,6 +1,6 @@
 import { Batch, leaveToCollector, track, trackingIn } from "./lifetime.ts";
 import { type Ref, refOf } from "./ref.ts";
-import { isPlainObject } from "./shapes.ts";
+import { isAsyncFunction, isPlainObject } from "./shapes.ts";
 
 function itemsOf(value: unknown): Iterable<unknown> {
   if (value instanceof Map || value instanceof Set) return value;
@@ -36,9 +36,7 @@ const ASYNC_BODY = "scope() takes a synchronous body. In async code, release wit
  */
 export function scope<T>(body: () => T): T {
   if (typeof body !== "function") throw new TypeError("scope() takes a function.");
-  if (Object.prototype.toString.call(body) === "[object AsyncFunction]") {
-    throw new TypeError(ASYNC_BODY);
-  }
+  if (isAsyncFunction(body)) throw new TypeError(ASYNC_BODY);
   const batch = new Batch();
   let returned: Set<Ref> | undefined;
   try {

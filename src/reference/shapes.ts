@@ -12,3 +12,7 @@ export function describe(value: unknown): string {
   const kind = typeof value === "object" ? value.constructor?.name || "object" : typeof value;
   return `a JavaScript ${kind}`;
 }
+
+export function isAsyncFunction(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === "[object AsyncFunction]";
+}

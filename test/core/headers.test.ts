@@ -1,45 +1,86 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { coreTable } from "../../ffi/libpython.ts";
+import * as constants from "../../ffi/constants.ts";
 import { py } from "../../mod.ts";
-import { assert, same, test } from "../support/harness.ts";
+import { functionTable } from "../../src/capi/names.ts";
+import { same, test } from "../support/harness.ts";
 
-const C_WIDTHS = {
-  Py_ssize_t: "ssize_t",
-  Py_hash_t: "ssize_t",
-  PyGILState_STATE: "int",
-  PyOS_sighandler_t: "*",
-};
-const SCALARS = /^(void|char|int|long|unsigned long|long long|ssize_t|size_t|double)$/;
+/** What each kind in the tables may be in C. A kind that is not listed must be that very type. */
+const OBJECT = /^(Py(|Var|Type|Frame)Object|struct _\w+)\*$/;
+const C_TYPES = [
+  [/^(object|stolen|new|borrowed)\??$/, OBJECT],
+  [/^(kept )?wide string$/, /^wchar_t\*$/],
+  [/^((kept |new )?string|bytes|buffer)\??$/, /^char\*$/],
+  [/^(objects|out new|out borrowed|in-out owned\??)$/, /^PyObject\*\*$/],
+  [/^(names|out bytes)$/, /^(char|void)\*\*$/],
+  [/out ssize_t$/, /^Py_ssize_t\*$/],
+  [/^out int$/, /^int\*$/],
+  [/^FILE$/, /^FILE\*$/],
+  [/^pointer\??$/, /\*$|^(va_list|PyOS_sighandler_t|vectorcallfunc)$/],
+  [/^ssize_t$/, /^Py_(ssize|hash)_t$/],
+  [/^(int|close flag)$/, /^(int|PyGILState_STATE)$/],
+];
+const TYPE_WORDS = /^(unsigned long|long long|struct \w+|\w+)/;
 
-function widthInHeader(text) {
-  if (/[*[]/.test(text)) return "*";
-  const words = text.replace("_Py_NO_RETURN", "").trim().split(/\s+/);
-  const type = [words, words.slice(0, -1)].map((some) => some.join(" "))
-    .map((name) => C_WIDTHS[name] ?? name).find((name) => name === "*" || SCALARS.test(name));
-  return type ?? text;
+/** `const char *const name[]` as `char**`. */
+function bareType(text) {
+  const plain = text.replace(/\b(const|_Py_NO_RETURN|PY_CXX_CONST)\b/g, "").trim();
+  if (plain === "...") return plain;
+  return TYPE_WORDS.exec(plain)[1] + "*".repeat(plain.split(/[*[]/).length - 1);
 }
 
-test("the symbol tables agree with Python's own headers", () => {
+function fits(kind, type) {
+  return C_TYPES.find(([kinds]) => kinds.test(kind))?.[1].test(type) ?? kind === type;
+}
+
+function readHeaders() {
   const include = py`__import__("sysconfig").get_path("include")`;
-  const headers = [include, join(include, "cpython")]
+  return [include, join(include, "cpython")]
     .flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)))
     .filter((file) => file.endsWith(".h"))
     .map((file) => readFileSync(file, "utf8").replace(/\/\*[^]*?\*\/|\/\/.*/g, " ")).join("\n");
+}
+
+/** Python 3.13 still exports these, and no longer declares them. Older headers check them. */
+const BINARY_ONLY =
+  /^(PyEval_CallObjectWithKeywords|PyObject_As\w+Buffer|PySys_(SetPath|AddWarnOption))$/;
+
+test("the symbol tables agree with Python's own headers", () => {
+  const headers = readHeaders();
   const declarations =
-    /PyAPI_FUNC\(([^)]*)\)\s*(?:_Py_NO_RETURN\s+)?(\w+)\s*\(((?:[^()]|\([^()]*\))*)\)/g;
-  let compared = 0;
-  for (const [, returns, name, parameters] of headers.matchAll(declarations)) {
-    if (!Object.hasOwn(coreTable, name)) continue;
-    const { args, returns: result, variadic } = coreTable[name];
-    const ours = [result, ...args].map((type) => SCALARS.test(type) ? type : "*");
-    const theirs = [returns, ...parameters.split(",").filter((text) => text.trim() !== "void")];
-    same([name, ...ours, ...variadic ? ["..."] : []], [
+    /(?:PyAPI_FUNC\(([^)]*)\)|static inline ([\w *]+?[\s*]))\s*(?:_Py_NO_RETURN\s+)?(\w+)\s*\(((?:[^()]|\([^()]*\))*)\)/g;
+  const unchecked = new Set(Object.keys(functionTable));
+  for (const [, exported, inline, name, parameters] of headers.matchAll(declarations)) {
+    if (!Object.hasOwn(functionTable, name)) continue;
+    const { args, returns, variadic } = functionTable[name];
+    const ours = [returns, ...args, ...variadic ? ["..."] : []];
+    const theirs = [
+      exported ?? inline,
+      ...parameters.split(",").filter((text) => text.trim() !== "void"),
+    ].map(bareType);
+    same([name, ...theirs], [
       name,
-      ...theirs.map((text) => widthInHeader(text.trim())),
+      ...ours.map((kind, index) => fits(kind, theirs[index]) ? theirs[index] : kind),
     ]);
-    compared++;
+    unchecked.delete(name);
   }
-  // The few others are macros in some versions, or remain only in the binary interface.
-  assert.ok(compared > 0.9 * Object.keys(coreTable).length, `only ${compared} were found`);
+  const isMacro = (name) => new RegExp(`#\\s*define\\s+${name}\\b`).test(headers);
+  const isLater = (name) => name === "Py_NewRef" && py`__import__("sys").version_info < (3, 10)`;
+  same(
+    [...unchecked].filter((name) => !isMacro(name) && !BINARY_ONLY.test(name) && !isLater(name)),
+    [],
+  );
+});
+
+test("the constants agree with Python's own headers", () => {
+  const headers = readHeaders();
+  const valueOf = (name) => {
+    const [, text] = new RegExp(`#\\s*define ${name}[ \\t]+(.*)`).exec(headers);
+    return text.replace(/\b(\d+)UL\b/g, "$1").replace(/\b[A-Z]\w+/g, valueOf).replaceAll("\\", "");
+  };
+  // The first is an enum's. The second is one bit before Python 3.10, and optional since.
+  const { PyGILState_LOCKED: _, Py_TPFLAGS_DEFAULT: __, ...defined } = constants;
+  for (const [name, value] of Object.entries(defined)) {
+    same([name, py`eval(${valueOf(name)})`], [name, value]);
+  }
 });

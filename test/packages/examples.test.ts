@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { python } from "../../mod.ts";
-import { folder, MOD_URL, output, ROOT, runFile } from "../support/child.ts";
+import { PAGE, referencePage } from "../../scripts/capi-page.ts";
+import { folder, MOD_URL, output, resolveImports, ROOT, runFile } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 
 const env = () => ({ DLPYTHON_PYTHON: python.info.executable });
@@ -37,6 +38,18 @@ test("example: scipy minimises a JavaScript function", () => {
   same(example("minimize"), "minimum at 1.000, 1.000");
 });
 
+test("example: shared memory", () => {
+  assert.match(example("shared-memory"), /^roots: 1 2 3 4\n\.{6}#\.{6}\n(.{13}\n){2}#{13}\n/);
+});
+
+test("example: the raw C API", () => {
+  same(example("raw-api"), "yiq: 0.595 0.460 -0.050\nclosure: ababab, called 1 time");
+});
+
+test("the C API reference is what the tables say", async () => {
+  same(readFileSync(PAGE, "utf8"), await referencePage());
+});
+
 test("example: a model behind an HTTP server", () => {
   using home = folder();
   const script = `
@@ -58,7 +71,7 @@ for (const page of pages) {
   blocks.forEach(([, block], index) =>
     test(`${page}: snippet ${index + 1}`, () => {
       using home = folder();
-      const source = block.replace(/"(dlpython|\.\/mod\.ts)"/, JSON.stringify(MOD_URL))
+      const source = resolveImports(block)
         .replace(/^( *)(.+); \/\/ => (.+)$/gm, "$1claim($2, $3);");
       const imports = 'import { deepStrictEqual as claim } from "node:assert";\n';
       const result = runFile(home.write("snippet.ts", imports + source), { env: env() });

@@ -1,5 +1,5 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -47,7 +47,11 @@ export function output({ status, stdout, stderr, signal }) {
 
 /** The command that runs a file on the runtime that is running the tests. */
 export function commandFor(file, flags = ["-A"]) {
-  return [process.execPath, ...IS_BUN ? [] : ["run", "--no-prompt", ...flags], file];
+  return [
+    process.execPath,
+    ...IS_BUN ? [] : ["run", "--no-prompt", "--config", join(ROOT, "deno.json"), ...flags],
+    file,
+  ];
 }
 
 export function runFile(file, { flags, args = [], ...options } = {}) {
@@ -55,10 +59,19 @@ export function runFile(file, { flags, args = [], ...options } = {}) {
   return run(runtime, [...rest, ...args], options);
 }
 
+/** Points the package's names, as the docs write them, at this checkout. */
+export function resolveImports(source) {
+  const { exports } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+  return source.replace(
+    /from "(?:dlpython(\/\w+)?|\.\/mod\.ts)"/g,
+    (_, entry = "") => `from ${JSON.stringify(new URL(exports[`.${entry}`], MOD_URL))}`,
+  );
+}
+
 /** Writes source into `home`, with the package's names in scope. */
 export function writeScript(home, source, name = "script.ts") {
   const names = "kw, py, python, threaded, toJS";
-  return home.write(name, `import { ${names} } from ${JSON.stringify(MOD_URL)};\n${source}`);
+  return home.write(name, resolveImports(`import { ${names} } from "dlpython";\n${source}`));
 }
 
 export function runScript(home, source, { env, ...options } = {}) {

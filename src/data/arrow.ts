@@ -1,0 +1,36 @@
+/**
+ * Tables between Python and `apache-arrow`, which this entry point alone needs.
+ *
+ * @module
+ */
+
+import { isArrowTable, type Table, tableFromIPC, tableToIPC } from "apache-arrow";
+import { Helper } from "../interpreter/helper.ts";
+import { askHelper } from "../object/call.ts";
+import "../python.ts";
+import { describe } from "../reference/shapes.ts";
+import { isPyObject, type PyObject } from "../reference/wrapper.ts";
+import source from "./arrow.py" with { type: "text" };
+import { share } from "./share.ts";
+
+const helper = new Helper("arrow", source);
+
+/** A pandas, polars or pyarrow table as an `apache-arrow` Table, in JavaScript's own memory. */
+export function toArrow(table: PyObject): Table {
+  if (!isPyObject(table)) {
+    throw new TypeError(`toArrow() takes a Python table, not ${describe(table)}.`);
+  }
+  using converted: PyObject = askHelper(helper, "as_table", table);
+  const stream = new Uint8Array(askHelper(helper, "stream_size", converted));
+  using memory = share(stream);
+  askHelper(helper, "write_into", converted, memory);
+  return tableFromIPC(stream);
+}
+
+/** An `apache-arrow` Table as a pyarrow Table, in Python's own memory. */
+export function fromArrow(table: Table): PyObject {
+  if (isPyObject(table) || !isArrowTable(table)) {
+    throw new TypeError("fromArrow() takes a Table of apache-arrow.");
+  }
+  return askHelper(helper, "read", tableToIPC(table, "stream"));
+}

@@ -1,0 +1,38 @@
+"""Buffers on JavaScript's memory."""
+
+from __future__ import annotations
+
+import array
+import ctypes
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def exporter(address: int, length: int, owner: memoryview | None) -> object:
+    """An object that every slice and cast will hold. They would not hold a bare memoryview."""
+    kind = ctypes.c_ubyte * length
+    memory = kind.from_address(address) if length else kind()
+    vars(memory)["owner"] = owner
+    return memory
+
+
+def typed_view(memory: Any, code: Any) -> memoryview:
+    if code == "e" and (sys.version_info < (3, 12) or not memory):
+        view = _half_floats(memory)
+    elif memory:
+        view = memoryview(memory).cast("B").cast(code)
+    else:
+        # memoryview refuses to cast nothing.
+        view = memoryview(array.array(code))
+    return view.toreadonly() if memory.owner is not None and memory.owner.readonly else view
+
+
+def _half_floats(memory: Any) -> memoryview:
+    try:
+        numpy = __import__("numpy")
+    except ImportError:
+        raise TypeError("sharing this Float16Array needs numpy, or Python 3.12 or later") from None
+    return memoryview(numpy.frombuffer(memory, "e"))
