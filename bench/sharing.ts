@@ -44,13 +44,13 @@ const frame = py`
       "at": pd.date_range("2020", periods=n, freq="s", tz="UTC"),
   })
 `;
-const once = () => new Bench({ time: 0, iterations: 3, warmupIterations: 1, warmupTime: 0 });
+const times = (iterations: number) => new Bench({ time: 0, iterations, warmup: false });
 const expectLast = (id: number) => {
   if (id !== ROWS - 1) throw new Error("the table is wrong");
 };
-const arrow = await median(once(), () => expectLast(toArrow(frame).get(ROWS - 1)!.id));
+const arrow = await median(times(5), () => expectLast(toArrow(frame).get(ROWS - 1)!.id));
 const json = await median(
-  once(),
+  times(1),
   () => expectLast(JSON.parse(py`${frame}.to_json(orient="records", date_format="iso")`).at(-1).id),
 );
 console.log(

@@ -19,7 +19,8 @@ const tasks = {
   start: () => runOnBoth("examples/quickstart.ts"),
   bench() {
     installPythonPackages();
-    runOnBoth("bench/calls.ts");
+    mustRun(process.execPath, "bench/compare.mjs", ...flags);
+    if (flags.length > 0) return;
     runOnBoth("bench/sharing.ts");
     runOnBoth("bench/concurrency.ts", "0");
   },

@@ -1,3 +1,4 @@
+import { Buffer } from "node:buffer";
 import type { Socket } from "node:net";
 import type { Null, Pointer, Wide } from "../pointer.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
@@ -41,16 +42,21 @@ function translate({ args, returns }: NativeSignature): BunSignature {
   return { args: args.map((type) => BUN_TYPES[type]), returns: BUN_TYPES[returns] };
 }
 
+/** As a "ptr", NULL would be `null`, and a pointer that may be `null` is 7 ns slower to pass on. */
+function withNumericResult(signature: BunSignature): BunSignature {
+  return signature.returns === "ptr" ? { ...signature, returns: "i64_fast" } : signature;
+}
+
 export function bunRuntime(bun: BunGlobal): Runtime {
   const ffi = process.getBuiltinModule("bun:ffi") as BunFfi;
   // Bun frees a callback's code when its JSCallback is collected.
   const callbacks: unknown[] = [];
-  const fromNumber = (address: number) => (address || null) as unknown as Pointer | Null;
+  const fromNumber = (address: number) => address as unknown as Pointer | Null;
   return {
-    NULL: null as unknown as Null,
+    NULL: 0 as unknown as Null,
     wide: (value) => value as unknown as Wide,
     bind: (library, name, signature) =>
-      ffi.dlopen(library, { [name]: translate(signature) }).symbols[name]!,
+      ffi.dlopen(library, { [name]: withNumericResult(translate(signature)) }).symbols[name]!,
     callback(signature, body) {
       const callback = new ffi.JSCallback(body, translate(signature));
       callbacks.push(callback);
@@ -74,6 +80,14 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     adoptSocket(fd) {
       const connect = process.getBuiltinModule("node:net").connect as (options: object) => Socket;
       return connect({ fd });
+    },
+    writeUtf16: (text, buffer) => void Buffer.from(buffer).write(text, "utf16le"),
+    // Taking away a stack that has frames formats it, which costs 8 µs. A second Error costs 1.
+    defersOwnFrames: false,
+    deferStack(error) {
+      const site = new Error();
+      delete error.stack;
+      return () => (site.stack ?? "").split("\n").slice(1);
     },
     collectGarbage: () => bun.gc(true),
     isWorker: () => !bun.isMainThread,

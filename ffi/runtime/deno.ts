@@ -39,6 +39,20 @@ function findCollector(): () => void {
   return collect;
 }
 
+function deferStack(error: Error): () => string[] {
+  const { message } = error;
+  const read = Object.getOwnPropertyDescriptor(error, "stack")?.get;
+  delete error.stack;
+  return () => {
+    const stack: string = read?.call(error) ?? "";
+    // Deno prints an uncaught error by the frames that it last formatted, or else by its `stack`.
+    Error.captureStackTrace(error, () => {});
+    read?.call(error);
+    delete error.stack;
+    return stack.split("\n").slice(message.split("\n").length);
+  };
+}
+
 function onSilentExit(listener: () => void): void {
   const fatal = () => process.listenerCount("uncaughtException") === 0 && listener();
   const events = globalThis as unknown as EventTarget;
@@ -54,12 +68,16 @@ function onSilentExit(listener: () => void): void {
   queueMicrotask(() => events.addEventListener("error", lastWord));
 }
 
+/** Making a bigint takes 12 ns. */
+const SMALL = Array.from({ length: 64 }, (_, value) => BigInt(value));
+
 export function denoRuntime(deno: DenoGlobal): Runtime {
   const { UnsafePointer } = deno;
   let collect = (globalThis as { gc?: () => void }).gc;
   return {
     NULL: 0n,
-    wide: (value) => BigInt(value) as unknown as Wide,
+    wide: (value) =>
+      (value >= 0 && value < SMALL.length ? SMALL[value] : BigInt(value)) as unknown as Wide,
     bind: (library, name, signature) =>
       deno.dlopen(library, { [name]: translate(signature) }).symbols[name]!,
     callback: (signature, body) =>
@@ -79,6 +97,14 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
     },
     adoptSocket: (fd) =>
       new (process.getBuiltinModule("node:net").Socket)({ fd, readable: true, writable: false }),
+    writeUtf16(text, buffer) {
+      // Six times as fast as Deno's Buffer.
+      const units = new Uint16Array(buffer, 0, text.length);
+      for (let i = 0; i < text.length; i++) units[i] = text.charCodeAt(i);
+    },
+    // Every Error costs 5 µs or more, with or without frames.
+    defersOwnFrames: true,
+    deferStack,
     collectGarbage: () => (collect ??= findCollector())(),
     // A web Worker claims to be the main thread when asked through node:worker_threads.
     isWorker: () => "WorkerGlobalScope" in globalThis,

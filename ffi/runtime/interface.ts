@@ -42,6 +42,11 @@ export interface Runtime {
   pointerArray(buffer: ArrayBuffer): PointerArray;
   /** Takes over a connected, non-blocking socket for reading. */
   adoptSocket(descriptor: number): Socket;
+  writeUtf16(text: string, buffer: ArrayBuffer): void;
+  /** Takes a new error's own `stack` away, so that its class can supply one. Gives its lines later. */
+  deferStack(error: Error): () => string[];
+  /** Whether `deferStack` needs the error to have been made with frames. If not, it is best without. */
+  readonly defersOwnFrames: boolean;
   collectGarbage(): void;
   isWorker(): boolean;
   /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */

@@ -2,7 +2,8 @@
 
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { lend } from "../convert/to-python.ts";
-import { PythonError } from "../errors/python-error.ts";
+import { callHelper, PythonError } from "../errors/python-error.ts";
+import { hostObject } from "../host/host.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { Helper } from "../interpreter/helper.ts";
 import { loadWithAsyncio } from "../interpreter/start.ts";
@@ -34,7 +35,7 @@ export function toPromise(awaitable: unknown, options: AbortOptions = {}): Promi
       : Promise.resolve(awaitable);
   }
   return pending({
-    start: (host, settle) => askHelper(helper, "start", host, settle, awaitable),
+    start: (ticket) => callHelper(helper, "start", hostObject(), lend(ticket), lend(awaitable)),
     stop(cancel) {
       const result = cancel();
       if (isPyObject(result)) result[Symbol.dispose]();

@@ -18,7 +18,6 @@ if TYPE_CHECKING or sys.platform != "win32":
 else:
     from asyncio import ProactorEventLoop as _Base
 
-Settle = Callable[[Callable[[], object]], object]
 _here = sys.modules["dlpython"]._here
 
 
@@ -140,11 +139,11 @@ def _on_loop(loop: asyncio.AbstractEventLoop, work: Any) -> Callable[[], object]
     return lambda: loop.call_soon_threadsafe(lambda: loop.call_soon(started[0].cancel))
 
 
-def start(host: Any, settle: Settle, awaitable: Any) -> Callable[[], object]:
-    """Hand the outcome to `settle` on the JavaScript thread. Give the way to cancel."""
+def start(host: Any, ticket: int, awaitable: Any) -> Callable[[], object]:
+    """Settle the promise of a ticket with the outcome. Give the way to cancel."""
 
     def report(outcome: Callable[[], object]) -> None:
-        host.inbox.post(lambda: settle(outcome))
+        host.inbox.settle(ticket, outcome)
 
     # Dask's futures have an __await__ too, which works only on an asynchronous client.
     if hasattr(type(awaitable), "add_done_callback") and not asyncio.isfuture(awaitable):

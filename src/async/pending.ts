@@ -1,10 +1,12 @@
 /** A promise for work that Python does on another thread. */
 
-import { newRef } from "../../ffi/ownership.ts";
+import { c } from "../../ffi/libpython.ts";
+import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null } from "../../ffi/pointer.ts";
-import { toPython } from "../convert/to-python.ts";
+import { fromPython } from "../convert/from-python.ts";
+import { check } from "../errors/python-error.ts";
 import { stayingAlive } from "../host/doorbell.ts";
-import { hostObject } from "../host/host.ts";
+import { defineSettler } from "../host/host.ts";
 import { onClose, withGil } from "../interpreter/gil.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
@@ -24,67 +26,65 @@ interface Subject {
 }
 
 export interface Work {
-  /** Starts it. Python calls `settle` with a function that gives the result or raises. */
-  start(host: PyObject, settle: (outcome: PyObject) => void): PyObject;
+  /** Starts it, inside `withGil`. Python hands the ticket to its inbox with the outcome. */
+  start(ticket: number): Borrowed;
   /** Stops it, given what `start` returned. */
   stop(handle: PyObject): void;
 }
 
-const rejections = new Set<(reason: unknown) => void>();
+const waiting = new Map<number, [PromiseWithResolvers<unknown>, Subject]>();
+let nextTicket = 0;
 
 onClose(() => {
-  for (const reject of rejections) {
+  for (const [{ reject }] of waiting.values()) {
     reject(new Error("Python was closed while this call was pending."));
   }
 });
 
-/**
- * A traceback can hold the function that this makes. So it reaches the promise through a list that
- * is emptied afterwards, or an error would keep itself alive across both heaps.
- */
-function settler(unsettled: PromiseWithResolvers<unknown>[], { byRef, awaited }: Subject) {
-  return (outcome: PyObject): void => {
-    using released = outcome;
-    using callee = withGil(() => wrap(toPython(released), byRef));
-    try {
-      const result = unsettled.length > 0 && callee();
-      if (isPyObject(result) && refOf(result)!.pointer === awaited) refOf(result)!.awaited = true;
-      unsettled[0]?.resolve(result);
-    } catch (error) {
-      unsettled[0]!.reject(error);
-    }
-  };
+function settle(ticket: number, outcome: Borrowed): void {
+  // After an abort, nobody waits.
+  if (!waiting.has(ticket)) return;
+  const [{ resolve, reject }, { byRef, awaited }] = waiting.get(ticket)!;
+  try {
+    const object = check(c.PyObject_CallNoArgs(outcome));
+    const result = fromPython(object, byRef);
+    if (object === awaited && isPyObject(result)) refOf(result)!.awaited = true;
+    resolve(result);
+  } catch (error) {
+    reject(error);
+  }
 }
 
-export async function pending(
-  work: Work,
-  options: AbortOptions & Subject,
-): Promise<Dynamic> {
+defineSettler((settled) => {
+  for (let index = 0; index < Number(c.PyTuple_Size(settled)); index++) {
+    const pair = itemOf(settled, index);
+    settle(c.PyLong_AsDouble(itemOf(pair, 0)), itemOf(pair, 1));
+  }
+});
+
+export async function pending(work: Work, options: AbortOptions & Subject): Promise<Dynamic> {
   const { signal } = options;
   if (signal !== undefined && !(signal instanceof AbortSignal)) {
     throw new TypeError('The option "signal" must be an AbortSignal.');
   }
   signal?.throwIfAborted();
-  const unsettled = [Promise.withResolvers<unknown>()];
-  const { promise, reject } = unsettled[0]!;
-  const settle = settler(unsettled, options);
+  const outcome = Promise.withResolvers<unknown>();
+  const ticket = nextTicket++;
   // The work outlasts any scope around it.
-  using handle = trackingIn(undefined, () =>
-    withGil(() => {
-      using host = wrap(newRef(hostObject()));
-      return work.start(host, settle);
-    }));
+  using handle = withGil(() => {
+    const started = work.start(ticket);
+    return signal && trackingIn(undefined, () => wrap(newRef(started)));
+  });
   const abort = () => {
-    reject(signal!.reason);
-    work.stop(handle);
+    outcome.reject(signal!.reason);
+    work.stop(handle!);
   };
   signal?.addEventListener("abort", abort);
-  rejections.add(reject);
+  waiting.set(ticket, [outcome, options]);
   try {
-    return await stayingAlive(promise);
+    return await stayingAlive(outcome.promise);
   } finally {
     signal?.removeEventListener("abort", abort);
-    rejections.delete(reject);
-    unsettled.pop();
+    waiting.delete(ticket);
   }
 }

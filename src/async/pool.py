@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import functools
 import threading
 import time
 from queue import SimpleQueue
@@ -21,29 +22,26 @@ class Aborted(BaseException):
 
 
 class Job:
-    def __init__(self, inbox: Any, settle: Callable[[Any], None], call: Callable[[], Any]) -> None:
-        self._inbox, self._settle, self._call = inbox, settle, call
-        self.aborted = self.counted = False
-        # The thread that Aborted may be raised in, or 0.
-        self.thread = 0
+    aborted = counted = False
+    # The thread that Aborted may be raised in, or 0.
+    thread = 0
 
-    def run(self) -> None:
-        results, errors = [], []
+    def __init__(self, inbox: Any, ticket: int, call: Callable[[], object]) -> None:
+        self.inbox, self.ticket, self._call = inbox, ticket, call
+
+    def run(self) -> Callable[[], object]:
+        """Give a function that gives the result or raises."""
         try:
             self.thread = threading.get_ident()
-            if not self.aborted:
-                results.append(self._call())
+            return [None if self.aborted else self._call()].pop
         except BaseException as error:
-            errors.append(error)
-        self.thread = 0
+            return functools.partial(_raise, [error])
+        finally:
+            self.thread = 0
 
-        def outcome() -> object:
-            if errors:
-                raise errors.pop()
-            return results.pop()
 
-        if not self.aborted:
-            self._inbox.post(lambda: self._settle(outcome))
+def _raise(errors: list[BaseException]) -> None:
+    raise errors.pop()
 
 
 class Pool:
@@ -55,7 +53,8 @@ class Pool:
     """
 
     def __init__(self) -> None:
-        self._changed = threading.Condition(threading.Lock())
+        self._lock = threading.Lock()
+        self._changed = threading.Condition(self._lock)
         self._queued: collections.deque[Job] = collections.deque()
         self._started: SimpleQueue[Job] = SimpleQueue()
         self._running = self._idle = 0
@@ -63,7 +62,7 @@ class Pool:
         self._has_admitter = False
 
     def submit(self, job: Job) -> None:
-        with self._changed:
+        with self._lock:
             self._queued.append(job)
             self._fill()
             if len(self._queued) == 1:
@@ -74,7 +73,7 @@ class Pool:
 
     def abort(self, job: Job) -> None:
         job.aborted = True
-        with self._changed:
+        with self._lock:
             if job in self._queued:
                 self._queued.remove(job)
             # Its thread may be stuck in C for long, so its place is given away now.
@@ -107,7 +106,7 @@ class Pool:
         self._fill()
 
     def _admit(self) -> None:
-        with self._changed:
+        with self._lock:
             while True:
                 gap = min(max(4 * self._cpu_seconds, 0.0002), 0.02)
                 wait = self._last_start + gap - time.monotonic()
@@ -127,26 +126,29 @@ class Pool:
 
     def _run(self, job: Job) -> bool:
         before = time.thread_time()
-        job.run()
+        outcome = job.run()
         # Aborted may still be on its way, so this thread must take no other job.
         if job.aborted:
             return False
-        with self._changed:
+        with self._lock:
             self._cpu_seconds += (time.thread_time() - before - self._cpu_seconds) / 4
             self._idle += 1
             self._finish(job)
+        # Last, since JavaScript will want the GIL as soon as it hears.
+        job.inbox.settle(job.ticket, outcome)
         return True
 
 
 _pool = Pool()
 
 
-def submit(
-    host: Any, settle: Callable[[Any], None], fn: Callable[..., Any], /, *args: Any, **kwargs: Any
-) -> Job:
-    job = Job(host.inbox, settle, lambda: fn(*args, **kwargs))
-    _pool.submit(job)
-    return job
+def submitter(host: Any) -> Callable[..., Job]:
+    def submit(ticket: int, fn: Callable[..., object], /, *args: object, **kwargs: object) -> Job:
+        job = Job(host.inbox, ticket, lambda: fn(*args, **kwargs))
+        _pool.submit(job)
+        return job
+
+    return submit
 
 
 def abort(job: Job) -> None:

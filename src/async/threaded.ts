@@ -1,17 +1,22 @@
 import { c } from "../../ffi/libpython.ts";
 import { newRef } from "../../ffi/ownership.ts";
+import type { Owned } from "../../ffi/pointer.ts";
 import { jsInteger } from "../convert/scalars.ts";
 import { lend } from "../convert/to-python.ts";
-import { check, checkAndHold } from "../errors/python-error.ts";
+import { callHelper, check, checkAndHold } from "../errors/python-error.ts";
+import { hostObject } from "../host/host.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { Helper } from "../interpreter/helper.ts";
-import { askHelper, call } from "../object/call.ts";
+import { askHelper, invoke } from "../object/call.ts";
 import { refOf } from "../reference/ref.ts";
-import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { type AbortOptions, pending } from "./pending.ts";
 import source from "./pool.py" with { type: "text" };
 
 const helper = new Helper("pool", source);
+
+/** Held for good, like the host that it is bound to. */
+let submit: Owned | undefined;
 
 function stop(job: PyObject): void {
   askHelper(helper, "abort", job);
@@ -33,9 +38,9 @@ export function threaded(
   }
   return (...args) =>
     pending({
-      start(host, settle) {
-        using submit = wrap(newRef(check(helper.get("submit"))));
-        return call(refOf(submit)!, undefined, [host, settle, fn, ...args]);
+      start(ticket) {
+        submit ??= newRef(callHelper(helper, "submitter", hostObject()));
+        return checkAndHold(invoke(submit, [ticket, fn, ...args]));
       },
       stop,
     }, { ...options, byRef: refOf(fn)!.byRef });

@@ -7,7 +7,7 @@ import { offset, Words } from "../../ffi/memory.ts";
 import { hasType, itemOf, newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
-import { pack } from "../../ffi/variadic.ts";
+import { callPacked } from "../../ffi/variadic.ts";
 
 export const macroTable = {
   Py_NewRef: { args: ["object"], returns: "new" },
@@ -45,20 +45,9 @@ export const macroTable = {
 export const positionalCount = (nargsf: unknown): number =>
   Number(BigInt.asUintN(63, BigInt(nargsf as bigint)));
 
-function callWith(
-  callable: Borrowed,
-  items: Borrowed[],
-  keywords: Borrowed | Null = NULL,
-): Owned | Null {
-  const args = pack(items);
-  const result = args && c.PyObject_Call(callable, args, keywords);
-  release(args);
-  return result;
-}
-
 function callMethod(object: Borrowed, name: Borrowed, ...items: Borrowed[]): Owned | Null {
   const method = c.PyObject_GetAttr(object, name);
-  const result = method && callWith(method, items);
+  const result = method && callPacked(method, items);
   release(method);
   return result;
 }
@@ -72,7 +61,7 @@ function vectorcall(callable: Borrowed, array: Pointer, count: number, names: Bo
     .every((item, index) =>
       c.PyDict_SetItem(keywords, itemOf(names as Borrowed, index), item) === 0
     );
-  const result = isFilled ? callWith(callable, items, keywords) : NULL;
+  const result = isFilled ? callPacked(callable, items, keywords) : NULL;
   release(keywords);
   return result;
 }
@@ -94,7 +83,7 @@ export const macros: Bindings<typeof macroTable> = {
     c.PyImport_ImportModuleLevel(name, globals, locals, fromList, 0),
   PyObject_CallMethodNoArgs: callMethod,
   PyObject_CallMethodOneArg: callMethod,
-  PyObject_CallOneArg: (callable, argument) => callWith(callable, [argument]),
+  PyObject_CallOneArg: (callable, argument) => callPacked(callable, [argument]),
   PyObject_Del: (memory) => c.PyObject_Free(memory),
   PyObject_DelAttr: (object, name) => c.PyObject_SetAttr(object, name, NULL),
   PyObject_DelAttrString: (object, name) => c.PyObject_SetAttrString(object, name, NULL),

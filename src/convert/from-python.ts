@@ -4,6 +4,7 @@ import { c, statics } from "../../ffi/libpython.ts";
 import { newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { exportBehind } from "../reference/exports.ts";
+import type { Origin } from "../reference/ref.ts";
 import { type Dynamic, wrap } from "../reference/wrapper.ts";
 import { jsInteger, jsString } from "./scalars.ts";
 
@@ -18,9 +19,9 @@ export function scalarValue(object: Borrowed, type: Borrowed): Scalar | undefine
   return object === statics.None ? null : undefined;
 }
 
-/** Consumes a new reference. */
-export function fromPython(result: Owned, byRef = false): Dynamic {
-  if (byRef) return wrap(result, true);
+/** Consumes a new reference. `origin` is where it was read, should it turn out to be callable. */
+export function fromPython(result: Owned, byRef = false, origin?: Origin): Dynamic {
+  if (byRef) return wrap(result, true, origin);
   let scalar: Scalar | undefined;
   try {
     scalar = scalarValue(result, typeOf(result));
@@ -29,11 +30,12 @@ export function fromPython(result: Owned, byRef = false): Dynamic {
     throw error;
   }
   const original = scalar === undefined ? exportBehind(result) : undefined;
-  if (scalar === undefined && !original) return wrap(result);
+  if (scalar === undefined && !original) return wrap(result, false, origin);
   release(result);
   return original ? original.value : scalar;
 }
 
 export function fromBorrowed(object: Borrowed): Dynamic {
-  return fromPython(newRef(object));
+  const scalar = scalarValue(object, typeOf(object));
+  return scalar !== undefined ? scalar : fromPython(newRef(object));
 }

@@ -1,6 +1,6 @@
 import { ConversionError } from "../errors/conversion-error.ts";
 
-const MAX_DEPTH = 1000;
+export const MAX_DEPTH = 1000;
 const SHOWN_STEPS = 8;
 
 function showStep(step: unknown): string {

@@ -8,10 +8,14 @@ import { check, checkAndHold, takeError } from "../errors/python-error.ts";
 import { releaseHeld } from "../interpreter/held.ts";
 import { newString, readText } from "../interpreter/text.ts";
 
+/** Whether a number becomes an `int`. */
+export function isWhole(value: number): boolean {
+  return value === (value | 0) ? value !== 0 || 1 / value > 0 : Number.isSafeInteger(value);
+}
+
 export function pythonNumber(value: number): Owned {
-  const whole = Number.isSafeInteger(value) && !Object.is(value, -0);
   // A double holds every safe integer, and unlike a 64-bit integer it needs no bigint in Deno.
-  return check(whole ? c.PyLong_FromDouble(value) : c.PyFloat_FromDouble(value));
+  return check(isWhole(value) ? c.PyLong_FromDouble(value) : c.PyFloat_FromDouble(value));
 }
 
 /** Big integers travel in hexadecimal: that takes linear time, and Python limits decimal digits. */

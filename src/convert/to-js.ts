@@ -11,8 +11,10 @@ import { exportBehind } from "../reference/exports.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import { fromBorrowed, scalarValue } from "./from-python.ts";
 import { Path } from "./path.ts";
+import { define, setEntry } from "./records.ts";
 import { jsString } from "./scalars.ts";
 import { fieldPositions } from "./struct-layout.ts";
+import { readInBulk } from "./to-js-bulk.ts";
 import { lend } from "./to-python.ts";
 import { values } from "./values.ts";
 
@@ -24,11 +26,6 @@ export interface ToJSOptions {
   dicts?: "auto" | "map";
   /** Sees each value that has no rule, and returns its replacement or `undefined`. */
   convert?: (value: PyObject) => unknown;
-}
-
-/** Sets a property as data, whatever its name. Assigning `__proto__` would not. */
-function define(target: object, name: string, value: unknown, enumerable: boolean): void {
-  Object.defineProperty(target, name, { value, enumerable, writable: true, configurable: true });
 }
 
 /** An Array's length cannot be redefined, so that field is found by its index alone. */
@@ -71,8 +68,16 @@ class Reader {
     const isSet = type === statics.set || type === statics.frozenset;
     if (!isSequence && !isSet && type !== statics.dict) return this.#simplified(object, original);
     if (this.#tooDeep) return fromBorrowed(original);
+    const whole = this.#path.depth === 0 && !isSet ? this.#inBulk(object) : undefined;
+    if (whole) return whole;
     if (isSequence) return this.#array(object, original);
     return isSet ? this.#set(object, original) : this.#dict(object, original, this.options.dicts);
+  }
+
+  /** Tried once, on the outermost container: a second try further in would repeat the work. */
+  #inBulk(container: Borrowed): unknown {
+    const { depth = Infinity, dicts } = this.options;
+    return depth === Infinity && dicts !== "map" ? readInBulk(container) : undefined;
   }
 
   #simplified(object: Borrowed, original: Borrowed): unknown {
@@ -159,9 +164,8 @@ class Reader {
     const record = this.#remember<Record<string, unknown>>(original, {});
     this.#eachEntry(keys, items, (key, item) => {
       const name = key as string;
-      if (!(name in record)) record[name] = item;
-      else if (Object.hasOwn(record, name)) throw this.#merged();
-      else define(record, name, item, true);
+      if (Object.hasOwn(record, name)) throw this.#merged();
+      setEntry(record, name, item);
     });
     return record;
   }

@@ -14,6 +14,7 @@ import { copyBinary, isBinary } from "./bytes.ts";
 import { Keywords } from "./keywords.ts";
 import { Path } from "./path.ts";
 import { pythonBigInt, pythonNumber, pythonString } from "./scalars.ts";
+import { BULK_FROM, startList } from "./to-python-bulk.ts";
 import { values } from "./values.ts";
 
 /** What `toPy` takes. */
@@ -50,10 +51,20 @@ export function directly(value: unknown): Owned | undefined {
   return isPyObject(value) ? newRef(refOf(value)!.borrow()) : undefined;
 }
 
-/** One deep copy. The enclosing `releaseHeld` owns each container that it makes. */
+/** Copies values that may share parts. It costs nothing until one of them needs copying. */
 export class Copier {
+  #deep: DeepCopier | undefined;
+
+  copy(value: unknown): Owned {
+    return directly(value) ?? (this.#deep ??= new DeepCopier()).copy(value);
+  }
+}
+
+/** One deep copy. The enclosing `releaseHeld` owns each container that it makes. */
+class DeepCopier {
   readonly #path = new Path();
   readonly #copies = new Map<unknown, Borrowed>();
+  readonly #names = new Map<string, Borrowed>();
 
   constructor(private readonly convert?: ToPyOptions["convert"]) {}
 
@@ -125,11 +136,15 @@ export class Copier {
 
   #list(array: unknown[]): Borrowed {
     const length = this.#lengthOf(array);
-    const list = this.#remember(array, hold(check(c.PyList_New(wide(length)))));
+    const first = length > 0 ? array[0] : undefined;
+    const { list, count, next } = length >= BULK_FROM && typeof first === "number"
+      ? startList(array, length, first)
+      : { list: check(c.PyList_New(wide(length))), count: 0, next: first };
+    this.#remember(array, hold(list));
     this.#path.enter();
-    for (let index = 0; index < length; index++) {
+    for (let index = count; index < length; index++) {
       this.#path.at(index);
-      c.PyList_SetItem(list, wide(index), this.copy(array[index]));
+      c.PyList_SetItem(list, wide(index), this.copy(index === count ? next : array[index]));
     }
     if (array.length !== length) throw this.#path.changedSize("Array");
     this.#path.leave();
@@ -137,9 +152,10 @@ export class Copier {
   }
 
   #record(record: Record<string, unknown>): Borrowed {
-    const symbol = Object.getOwnPropertySymbols(record)
-      .find((key) => Object.prototype.propertyIsEnumerable.call(record, key));
-    if (symbol) throw this.#path.error(`A dict cannot have the key ${String(symbol)}`);
+    for (const symbol of Object.getOwnPropertySymbols(record)) {
+      if (!Object.prototype.propertyIsEnumerable.call(record, symbol)) continue;
+      throw this.#path.error(`A dict cannot have the key ${String(symbol)}`);
+    }
     const dict = this.#remember(record, hold(check(c.PyDict_New())));
     this.#path.enter();
     for (const name of Object.keys(record)) {
@@ -152,16 +168,17 @@ export class Copier {
 
   /** Records repeat their keys, and one `str` for all saves making and hashing each. */
   #name(name: string): Borrowed {
-    return this.#copies.get(name) ?? this.#remember(name, hold(pythonString(name)));
+    let key = this.#names.get(name);
+    if (!key) this.#names.set(name, key = hold(pythonString(name)));
+    return key;
   }
 
   #setItem(dict: Borrowed, key: Borrowed, value: unknown): void {
     const item = this.copy(value);
-    try {
-      this.#checkInsertion(c.PyDict_SetItem(dict, key, item));
-    } finally {
-      release(item);
-    }
+    const status = c.PyDict_SetItem(dict, key, item);
+    // Sound with an exception pending: a deallocator must preserve it.
+    release(item);
+    this.#checkInsertion(status);
   }
 
   #checkInsertion(status: number): void {
@@ -226,12 +243,17 @@ export class Copier {
 }
 
 export function toPython(value: unknown): Owned {
-  return directly(value) ?? releaseHeld(() => new Copier().copy(value));
+  return directly(value) ?? releaseHeld(() => new DeepCopier().copy(value));
 }
 
 /** A value in Python, owned by the enclosing `withGil`. */
 export function lend(value: unknown): Borrowed {
   return hold(toPython(value));
+}
+
+/** Like `lend`, but an Array becomes a tuple and a Set a frozenset. */
+export function lendKey(value: unknown): Borrowed {
+  return new DeepCopier().key(value);
 }
 
 /** Copies a value deeply into Python, keeping shared references and cycles. */
@@ -240,5 +262,5 @@ export function toPy(value: unknown, options: ToPyOptions = {}): PyObject {
   if (convert !== undefined && typeof convert !== "function") {
     throw new TypeError('The option "convert" must be a function.');
   }
-  return withGil(() => wrap(new Copier(convert).copy(value)));
+  return withGil(() => wrap(new DeepCopier(convert).copy(value)));
 }

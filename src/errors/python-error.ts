@@ -4,7 +4,7 @@ import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { itemOf, newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL } from "../../ffi/runtime/mod.ts";
+import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
 import { isClosed, withGil } from "../interpreter/gil.ts";
 import { hold } from "../interpreter/held.ts";
@@ -32,10 +32,14 @@ function textOr(fallback: string, result: Owned | Null): string {
   }
 }
 
+let nameKey: Owned | Null = NULL;
+
 export function typeName(object: Borrowed): string {
-  return textOr("<unknown>", c.PyObject_GetAttrString(typeOf(object), "__name__"));
+  nameKey ||= c.PyUnicode_InternFromString("__name__");
+  return textOr("<unknown>", nameKey && c.PyObject_GetAttr(typeOf(object), nameKey));
 }
 
+const OWN_FRAMES = 6;
 const OWN_FOLDER = new URL("..", import.meta.url).pathname;
 
 /** A Python exception. It stays readable until the garbage collector takes it, whatever the scope. */
@@ -47,8 +51,8 @@ export class PythonError extends Error {
   /** The `__name__` of the exception's class. */
   readonly type: string;
   readonly #exception: PyObject;
-  /** Holds the JavaScript frames unformatted, since most errors are caught and never shown. */
-  readonly #site: Error;
+  /** Formats the JavaScript frames. Most errors are caught and never shown. */
+  readonly #site: () => string[];
   /** The errors of one chain by address, so that a cycle of causes closes. */
   #chain: Map<Borrowed, PythonError> | undefined;
   readonly #known: { stack?: string; cause?: unknown; errors?: Dynamic[] } = {};
@@ -61,14 +65,12 @@ export class PythonError extends Error {
       const object = ref.borrow();
       return [typeName(object), textOr("<exception str() failed>", c.PyObject_Str(object))];
     });
-    // With no frames of its own, an uncaught error is printed by its `stack` in Deno too.
     const { stackTraceLimit } = Error;
-    Error.stackTraceLimit = 0;
+    Error.stackTraceLimit = runtime.defersOwnFrames ? stackTraceLimit + OWN_FRAMES : 0;
     super(text ? `${type}: ${text}` : type);
-    Error.stackTraceLimit = stackTraceLimit + 6;
-    this.#site = new Error();
+    Error.stackTraceLimit = stackTraceLimit + OWN_FRAMES;
+    this.#site = runtime.deferStack(this);
     Error.stackTraceLimit = stackTraceLimit;
-    Reflect.deleteProperty(this, "stack");
     this.type = type;
     this.#exception = exception;
     ref.kept = true;
@@ -89,7 +91,7 @@ export class PythonError extends Error {
     if (!(#site in this)) return "";
     return this.#known.stack ??= [
       `${this.name}: ${this.message}${this.#askForText("format_frames", "")}`,
-      ...(this.#site.stack ?? "").split("\n").slice(1).filter((at) => !at.includes(OWN_FOLDER)),
+      ...this.#site().filter((at) => !at.includes(OWN_FOLDER)),
     ].join("\n");
   }
 

@@ -40,6 +40,13 @@ export function defineDoor(answer: Door): void {
   door = answer;
 }
 
+/** Takes a tuple of `(ticket, outcome)` pairs. `async/` defines it. */
+let settle: (settled: Borrowed) => void;
+
+export function defineSettler(defined: typeof settle): void {
+  settle = defined;
+}
+
 /** One C function serves every JavaScript function. */
 function nativeEntry(): Borrowed {
   const method = new Words(4, allocate(32));
@@ -58,7 +65,7 @@ function createHost(): Host {
   const member = (name: string, of: Borrowed = object) => check(c.PyObject_GetAttrString(of, name));
   const [serve, close] = [member("serve", inbox), member("close")];
   listen(fromPython(member("far_end", inbox)), () => {
-    if (!isClosed()) serving(() => checkAndHold(c.PyObject_CallNoArgs(serve)));
+    if (!isClosed()) serving(() => settle(checkAndHold(c.PyObject_CallNoArgs(serve))));
   });
   onClose(() => checkAndHold(c.PyObject_CallNoArgs(close)));
   const dropped = member("dropped");

@@ -25,6 +25,7 @@ class Inbox:
         self._activity = here.activity
         self._timeout = timeout
         self._tasks: deque[Callable[[], object]] = deque()
+        self._settled: list[tuple[int, Callable[[], object]]] = []
         self._rung = False
         self._pid = os.getpid()
         self.closed = False
@@ -50,10 +51,7 @@ class Inbox:
             return "the JavaScript thread that this belongs to has ended or closed Python"
         return None
 
-    def post(self, task: Callable[[], object]) -> None:
-        if self.obstacle():
-            return
-        self._tasks.append(task)
+    def _wake(self) -> None:
         if not self._rung:
             self._rung = True
             try:
@@ -61,12 +59,31 @@ class Inbox:
             except OSError:
                 self.closed = True
 
-    def serve(self) -> None:
+    def post(self, task: Callable[[], object]) -> None:
+        if not self.obstacle():
+            self._tasks.append(task)
+            self._wake()
+
+    def settle(self, ticket: int, outcome: Callable[[], object]) -> None:
+        """Settle a promise with what `outcome` gives or raises, after all that was posted."""
+        if not self.obstacle():
+            self._settled.append((ticket, outcome))
+            self._wake()
+
+    def serve(self) -> tuple[tuple[int, Callable[[], object]], ...]:
         """Run what is queued now. What comes meanwhile rings again, so timers get their turn."""
         self._rung = False
-        for _ in range(len(self._tasks)):
-            if self._tasks:
-                self._tasks.popleft()()
+        count = len(self._settled)
+        try:
+            for _ in range(len(self._tasks)):
+                if self._tasks:
+                    self._tasks.popleft()()
+        except BaseException:
+            self._wake()
+            raise
+        settled = tuple(self._settled[:count])
+        del self._settled[:count]
+        return settled
 
     def watchdog(self) -> Callable[[], None]:
         """A check, for a thread that waits on JavaScript, which raises when that is hopeless."""

@@ -9,6 +9,8 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from typing_extensions import Buffer
 
 _helpers: "dict[str, object]" = {}
@@ -39,27 +41,31 @@ def _attach(activity: memoryview) -> None:
     _here.activity = activity.cast("i")
 
 
-class _AfterAsyncio:
-    """Loads a helper once asyncio has been imported, which is too slow to do at start."""
+class _AfterImport:
+    """Calls back once a module has been imported, where importing it ourselves would be slow."""
 
-    def __init__(self, name: str, source: str) -> None:
-        self.helper = name, source
+    def __init__(self, name: str, key: object, callback: "Callable[[], object]") -> None:
+        self.name, self.key, self.callback = name, key, callback
 
     def find_spec(self, name: str, path: None = None, target: None = None) -> object:
-        if name != "asyncio":
+        if name != self.name:
             return None
         spec = sys.modules["_frozen_importlib_external"].PathFinder.find_spec(name)
         if spec:
             execute = spec.loader.exec_module
-            spec.loader.exec_module = lambda module: (execute(module), _helper(*self.helper))
+            spec.loader.exec_module = lambda module: (execute(module), self.callback())
         return spec
 
 
+def _after_import(name: str, key: object, callback: "Callable[[], object]") -> None:
+    if name in sys.modules:
+        callback()
+    elif all(getattr(finder, "key", None) != key for finder in sys.meta_path):
+        sys.meta_path.insert(0, _AfterImport(name, key, callback))  # type: ignore[arg-type]
+
+
 def _load_with_asyncio(name: str, source: str) -> None:
-    if "asyncio" in sys.modules:
-        _helper(name, source)
-    elif all(getattr(finder, "helper", None) != (name, source) for finder in sys.meta_path):
-        sys.meta_path.insert(0, _AfterAsyncio(name, source))  # type: ignore[arg-type]
+    _after_import("asyncio", source, lambda: _helper(name, source))
 
 
 def _helper(name: str, source: str) -> object:

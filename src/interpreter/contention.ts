@@ -9,13 +9,18 @@ import { Helper } from "./helper.ts";
 const helper = new Helper("contention", source);
 
 /** Reading the clock costs as much as taking a free GIL, so only some calls do. */
-const SAMPLE_EVERY = 4;
+const SAMPLE_EVERY = 8;
 const SLOW_MS = 2;
 let takes = 0;
 let lastSample = 0;
 
 export function takeGil(state: Pointer): void {
-  if (++takes % SAMPLE_EVERY !== 0) return c.PyEval_RestoreThread(state);
+  if (++takes < SAMPLE_EVERY) c.PyEval_RestoreThread(state);
+  else takeAndTime(state);
+}
+
+function takeAndTime(state: Pointer): void {
+  takes = 0;
   const before = Date.now();
   c.PyEval_RestoreThread(state);
   // Calls that follow one another quickly are not waiting, and need no second reading.

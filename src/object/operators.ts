@@ -6,7 +6,7 @@ import { NULL } from "../../ffi/runtime/mod.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { jsString } from "../convert/scalars.ts";
 import { toJS } from "../convert/to-js.ts";
-import { Copier, lend, toPython } from "../convert/to-python.ts";
+import { lend, lendKey, toPython } from "../convert/to-python.ts";
 import { check, checkAndHold, checkStatus, forgive } from "../errors/python-error.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { hold } from "../interpreter/held.ts";
@@ -98,11 +98,8 @@ const text = (name: Taking<[Borrowed]>) => (object: unknown) =>
 function withKey(container: unknown, key: unknown): [Borrowed, Borrowed] {
   const object = lend(container);
   const hashes = [statics.dict, statics.set, statics.frozenset].some((t) => hasType(object, t));
-  return [object, hashes ? new Copier().key(key) : lend(key)];
+  return [object, hashes ? lendKey(key) : lend(key)];
 }
-
-/** Here an Array stands for a tuple. */
-const lendHashable = (value: unknown) => new Copier().key(value);
 
 /** Python's operators and protocols, with reflected dispatch: `op.add(a, b)` is `a + b`. */
 export const op: Readonly<Operators> = Object.freeze<Operators>({
@@ -171,7 +168,7 @@ export const op: Readonly<Operators> = Object.freeze<Operators>({
   str: text("PyObject_Str"),
   hash: (object) =>
     withGil(() => {
-      const hash = c.PyObject_Hash(lendHashable(object));
+      const hash = c.PyObject_Hash(lendKey(object));
       return Number.isSafeInteger(checkStatus(hash)) ? Number(hash) : BigInt(hash);
     }),
   truthy: (object) => test(() => c.PyObject_IsTrue(lend(object))),
@@ -180,8 +177,8 @@ export const op: Readonly<Operators> = Object.freeze<Operators>({
     using names = withGil(() => wrap(check(c.PyObject_Dir(lend(object)))));
     return toJS(names);
   },
-  isInstance: (object, kind) => test(() => c.PyObject_IsInstance(lend(object), lendHashable(kind))),
-  isSubclass: (type, kind) => test(() => c.PyObject_IsSubclass(lend(type), lendHashable(kind))),
+  isInstance: (object, kind) => test(() => c.PyObject_IsInstance(lend(object), lendKey(kind))),
+  isSubclass: (type, kind) => test(() => c.PyObject_IsSubclass(lend(type), lendKey(kind))),
 });
 
 /** The same object, but its reads and calls give a `PyObject` even for scalars. */

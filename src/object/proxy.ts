@@ -5,7 +5,7 @@ import { fromPython } from "../convert/from-python.ts";
 import { lend, toPy } from "../convert/to-python.ts";
 import { enter, leave, withGil } from "../interpreter/gil.ts";
 import { heldMark, hold, releaseSince } from "../interpreter/held.ts";
-import { REF, type Ref, refOf } from "../reference/ref.ts";
+import { REF, type Ref } from "../reference/ref.ts";
 import { defineBehaviour, INSPECT, type Target } from "../reference/wrapper.ts";
 import { call } from "./call.ts";
 import { deleteProperty, getProperty, setProperty } from "./properties.ts";
@@ -19,13 +19,7 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
     const object = hold(newRef(ref.borrow()));
     const found = getProperty(object, name);
     if (!found) return nameFallback(object, wrapper, name);
-    const value = fromPython(found, ref.byRef);
-    // A JavaScript function that Python held comes back as itself, with no `Ref`.
-    const callable = typeof value === "function" && refOf(value);
-    if (callable) {
-      callable.origin = { receiver: wrapper, ref, name, writes: ref.writes };
-    }
-    return value;
+    return fromPython(found, ref.byRef, { receiver: wrapper, ref, name, writes: ref.writes });
   } finally {
     releaseSince(mark);
     leave();

@@ -3,7 +3,7 @@
 import { c } from "../../ffi/libpython.ts";
 import type { Owned } from "../../ffi/pointer.ts";
 import { track } from "./lifetime.ts";
-import { REF, Ref, refOf } from "./ref.ts";
+import { type Origin, REF, Ref, refOf } from "./ref.ts";
 
 /** A value whose type only Python knows. */
 // deno-lint-ignore no-explicit-any
@@ -59,18 +59,15 @@ function callableTarget(ref: Ref): Target {
   return target;
 }
 
-export function wrapRef(ref: Ref): PyObject {
-  const target = c.PyCallable_Check(ref.borrow())
-    ? callableTarget(ref)
-    : { [REF]: ref, [INSPECT]: behaviour.inspect };
+/** Hands a reference to a new `PyObject`. Needs the GIL. */
+export function wrap(reference: Owned, byRef = false, origin?: Origin): PyObject {
+  const ref = new Ref(reference, byRef);
+  const isCallable = c.PyCallable_Check(reference) !== 0;
+  if (isCallable) ref.origin = origin;
+  const target = isCallable ? callableTarget(ref) : { [REF]: ref, [INSPECT]: behaviour.inspect };
   const wrapper = new Proxy(target, behaviour.traps);
   track(wrapper, ref);
   return wrapper as unknown as PyObject;
-}
-
-/** Hands a reference to a new `PyObject`. Needs the GIL. */
-export function wrap(reference: Owned, byRef = false): PyObject {
-  return wrapRef(new Ref(reference, byRef));
 }
 
 /** Whether a value is a reference to a Python object, released or not. */

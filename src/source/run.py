@@ -2,24 +2,37 @@
 
 from __future__ import annotations
 
-import ast
+# Importing ast, linecache and weakref would add 20 ms to the first result.
+import _ast as ast
+import _weakref
 import itertools
-import linecache
 import sys
-import weakref
-from types import CodeType
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
+    from types import CodeType
+    from typing import Any
 
 _serials = itertools.count(1)
+_watches: dict[str, list[object]] = {}
+# Stands in for linecache's own until something imports that.
+_lines: dict[str, object] = {}
+
+
+def _move_to_linecache() -> None:
+    global _lines
+    early, _lines = _lines, sys.modules["linecache"].cache
+    _lines.update(early)
+
+
+sys.modules["dlpython"]._after_import("linecache", _serials, _move_to_linecache)
 
 
 def _with_nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
-        if isinstance(constant, CodeType):
+        if isinstance(constant, type(code)):
             yield from _with_nested(constant)
 
 
@@ -27,16 +40,26 @@ def _publish(source: str, *codes: CodeType) -> None:
     """Keep the source in linecache for exactly as long as any of its code can run."""
     filename = codes[0].co_filename
     lines = [f"{line}\n" for line in source.split("\n")]
-    linecache.cache[filename] = (len(source), None, lines, filename)
+    _lines[filename] = (len(source), None, lines, filename)
+
+    def forget(_: object) -> None:
+        if next(remaining) == 0:
+            _lines.pop(filename, None)
+            del _watches[filename]
+
     alive = [nested for code in codes for nested in _with_nested(code)]
     remaining = iter(range(len(alive) - 1, -1, -1))
+    _watches[filename] = [_weakref.ref(code, forget) for code in alive]
 
-    def forget() -> None:
-        if next(remaining) == 0:
-            linecache.cache.pop(filename, None)
 
-    for code in alive:
-        weakref.finalize(code, forget).atexit = False
+def _walk(tree: ast.AST) -> list[Any]:
+    nodes = [tree]
+    for node in nodes:
+        for field in node._fields:
+            value = getattr(node, field, None)
+            children = value if isinstance(value, list) else [value]
+            nodes += (child for child in children if isinstance(child, ast.AST))
+    return nodes
 
 
 def _filename(label: str) -> str:
@@ -73,24 +96,27 @@ def _refuse_unbound(names: list[str], used: set[str]) -> None:
 def template(source: str, names: list[str]) -> Callable[..., object]:
     """Compile the source of a py`...` template into a function of its values."""
     filename = _filename("py")
-    tree = ast.parse(source, filename)
-    nodes = list(ast.walk(tree))
+    tree: Any = compile(source, filename, "exec", ast.PyCF_ONLY_AST, dont_inherit=True)
+    nodes = _walk(tree)
+    start: Any = {"lineno": 1, "col_offset": 0}
     _refuse_unbound(names, {node.id for node in nodes if isinstance(node, ast.Name)})
     last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
-    value = last.value if isinstance(last, ast.Expr) else ast.Constant(None)
+    value = last.value if isinstance(last, ast.Expr) else ast.Constant(None, **start)
 
     def build(node: ast.Module | ast.Expression) -> CodeType:
         mode = "exec" if isinstance(node, ast.Module) else "eval"
-        code: CodeType = compile(ast.fix_missing_locations(node), filename, mode, dont_inherit=True)
+        code: CodeType = compile(node, filename, mode, dont_inherit=True)
         return code
 
     # Compiled even when a lambda will stand for it, as a lambda would let a stray yield through.
     statements, result = build(tree), build(ast.Expression(value))
     if not tree.body and not any(isinstance(node, ast.NamedExpr) for node in nodes):
         # A lone expression binds nothing, so it needs no namespace of its own.
-        parameters = ast.arguments([], [ast.arg(name) for name in names], None, [], [], None, [])
+        parameters = ast.arguments(
+            [], [ast.arg(name, **start) for name in names], None, [], [], None, []
+        )
         function: Callable[..., object] = eval(
-            build(ast.Expression(ast.Lambda(parameters, value))), _main()
+            build(ast.Expression(ast.Lambda(parameters, value, **start))), _main()
         )
         _publish(source, function.__code__)
         return function

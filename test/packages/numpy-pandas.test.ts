@@ -1,4 +1,5 @@
 import { asInt, ConversionError, isPyObject, kw, py, python, toJS } from "../../mod.ts";
+import { bury, sameByEitherPath } from "../support/bulk.ts";
 import { assert, same, test, throws } from "../support/harness.ts";
 
 test("numpy arrays index, slice and convert", () => {
@@ -58,4 +59,19 @@ test("odd numpy values are right or refused", () => {
   assert.ok(isPyObject(toJS(py`a = ${np}.empty((), object); a[()] = 0; a.fill(a); a`)));
   throws(ConversionError, () => asInt(np.array(python.float(2))));
   same(asInt(np.int8(2)), 2);
+});
+
+test("numpy values buried in a large container are not taken for bytes", () => {
+  const np = python.import("numpy");
+  const values = [
+    np.float64(1.5),
+    np.int32(7),
+    np.bool_(true),
+    np.str_("s"),
+    np.arange(3),
+    np.eye(2).T,
+  ];
+  for (const value of values) sameByEitherPath(bury(value));
+  sameByEitherPath(np.arange(600).reshape(2, 300));
+  same(toJS(bury(np.float32(2))).rows[321].tags[1], [321.5, 2]);
 });

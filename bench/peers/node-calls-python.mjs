@@ -1,0 +1,33 @@
+import { fileURLToPath } from "node:url";
+import { interpreter as python } from "node-calls-python";
+import { runRows } from "../rows.mjs";
+
+const workload = python.importSync(fileURLToPath(new URL("../workload.py", import.meta.url)));
+const counter = python.createSync(workload, "Counter");
+const math = python.createSync(workload, "load", "math");
+const object = () => typeof python.createSync(workload, "Counter") === "object";
+
+await runRows(python.callSync(workload, "build"), {
+  add: (i) => python.callSync(workload, "add", i, 2),
+  keyword: (i) => python.callSync(workload, "add", i, { b: 2, __kwargs: true }),
+  method: (i) => python.callSync(counter, "plus", i),
+  sqrt: (i) => python.callSync(math, "sqrt", i),
+  // It has no attribute reads of its own.
+  attribute: () => python.callSync(counter, "__getattribute__", "step"),
+  echo: (text) => python.callSync(workload, "echo", text),
+  object,
+  dropObject: object,
+  raise() {
+    try {
+      python.callSync(workload, "fail");
+    } catch (error) {
+      return String(error.message ?? error);
+    }
+  },
+  callBack: (fn) => python.callSync(workload, "call_back", fn),
+  last: (items) => python.callSync(workload, "last", items),
+  lastId: (items) => python.callSync(workload, "last_id", items),
+  floats: (count) => python.callSync(workload, "data", "floats", count),
+  records: (count) => python.callSync(workload, "data", "records", count),
+  threaded: (i) => python.call(workload, "add", i, 2),
+});

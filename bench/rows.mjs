@@ -1,0 +1,128 @@
+/** The rows that every contender runs. Plain JavaScript, since the peers need Node. */
+
+import { Buffer } from "node:buffer";
+import process from "node:process";
+import { Bench } from "tinybench";
+
+/** @typedef {Record<string, (input?: unknown) => unknown>} Operations */
+
+/**
+ * @typedef {object} Row
+ * @property {string} operation The contender's function.
+ * @property {number} batch Operations per sample, which makes the timer's own cost negligible.
+ * @property {() => (i: number) => unknown} input Prepares the argument of the i-th operation.
+ * @property {(result: any, i: number, input: any) => boolean} isRight
+ */
+
+const index = () => (/** @type {number} */ i) => i;
+const always = (/** @type {() => unknown} */ make) => () => {
+  const value = make();
+  return () => value;
+};
+
+/** @returns {Row} */
+const small = (operation, isRight = (result, i) => result === i + 2, input = index) => ({
+  operation,
+  batch: 2000,
+  input,
+  isRight,
+});
+
+/** @returns {Row} */
+const large = (operation, make, isRight) => ({ operation, batch: 1, input: always(make), isRight });
+
+const isEcho = (result, _, text) => result.length === text.length && result.at(-1) === text.at(-1);
+const record = (id) => ({
+  id,
+  name: `user ${id}`,
+  score: id + 0.5,
+  ok: id % 2 === 0,
+  tags: ["red", `t${id % 100}`],
+});
+const many = (length, make) => () => Array.from({ length }, (_, i) => make(i));
+
+/** @returns {Record<string, Row>} */
+function bulkRows(scale) {
+  const [floats, records] = [100_000 * scale, 10_000 * scale];
+  const [f, r] = [floats, records].map((count) => count.toLocaleString("en"));
+  const text = (unit, count) => () => Buffer.alloc(count * scale, unit).toString();
+  return {
+    [`${f} floats in`]: large("last", many(floats, (i) => i + 0.5), (x) => x === floats - 0.5),
+    [`${f} floats out`]: large("floats", () => floats, (a) => a[floats - 1] === floats - 0.5),
+    [`${r} records in`]: large("lastId", many(records, record), (id) => id === records - 1),
+    [`${r} records out`]: large("records", () => records, (a) => a[records - 1].tags[1] === "t99"),
+    [`echo ${scale} MB of ASCII`]: large("echo", text("abcde", 1e6), isEcho),
+    [`echo ${scale} MB of non-ASCII`]: large("echo", text("aé日😀", 1e6), isEcho),
+  };
+}
+
+const MAIN_ROWS = {
+  "add(i, 2)": small("add"),
+  "the same with one keyword": small("keyword"),
+  "the same as a py template": small("template"),
+  "o.m(i)": small("method"),
+  "math.sqrt(i)": small("sqrt", (root, i) => root === Math.sqrt(i)),
+  "read an int attribute": small("attribute", (step) => step === 2),
+  "echo 11 characters": small("echo", (text) => text === "hello world", () => () => "hello world"),
+  "return an object": small("object", (isObject) => isObject === true),
+  "the same, left to the collector": small("dropObject", (isObject) => isObject === true),
+  "raise and catch": { ...small("raise", (message) => message.includes("no")), batch: 200 },
+  "1,000 calls of a JS function": large("callBack", () => (n) => n + 1, (sum) => sum === 500_500),
+  ...bulkRows(1),
+  "an awaited call on a thread": { ...small("threaded"), batch: 100 },
+};
+
+const turn = () => new Promise((resolve) => setImmediate(resolve));
+
+/** The mean time of one operation in ns. A mean, unlike a median, includes garbage collection. */
+async function measure(operation, { batch, input, isRight }) {
+  const inputOf = input();
+  const check = (result, i) => {
+    if (!isRight(result, i, inputOf(i))) throw new Error("wrong result");
+  };
+  const first = operation(inputOf(0));
+  const isAsync = first instanceof Promise;
+  check(await first, 0);
+  const count = isAsync ? Math.min(batch, 100) : batch;
+  const loop = () => {
+    for (let i = 0; i < count; i++) check(operation(inputOf(i)), i);
+  };
+  const [{ result }] = await new Bench({
+    time: 400,
+    warmupTime: 400,
+    iterations: 2,
+    warmupIterations: 1,
+  })
+    .add("row", async () => {
+      if (!isAsync) loop();
+      else for (let i = 0; i < count; i++) check(await operation(inputOf(i)), i);
+      // Finalizers get their turn inside the timing.
+      await turn();
+    }).run();
+  if (result.state !== "completed") throw result.error;
+  return result.latency.mean * 1e6 / count;
+}
+
+/**
+ * Prints lines of JSON for each row that the contender has. The arguments of the process are a
+ * pattern that selects rows, a factor for the bulk rows, and how many rows to pass over.
+ * @param {string} build `sys.version`, by which the driver knows that all use one Python.
+ * @param {Operations} operations
+ */
+export async function runRows(build, operations) {
+  const [pattern = "", scale = "1", done = "0"] = process.argv.slice(2);
+  const rows = Object.entries(scale === "1" ? MAIN_ROWS : bulkRows(Number(scale)))
+    .filter(([name, row]) => operations[row.operation] && new RegExp(pattern).test(name));
+  console.log(JSON.stringify({ build }));
+  for (const [name, row] of rows.slice(Number(done))) {
+    console.log(JSON.stringify({ starting: name }));
+    const outcome = await measure(operations[row.operation], row)
+      .then(
+        (time) => ({ time }),
+        (error) => ({ failure: `failed: ${error.message.slice(0, 20)}` }),
+      );
+    const peakMB = process.resourceUsage().maxRSS / 1024;
+    console.log(JSON.stringify({ name, ...outcome, peakMB }));
+  }
+  process.exit();
+}

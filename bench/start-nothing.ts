@@ -1,0 +1,1 @@
+// The runtime by itself, to compare start.ts with.

@@ -1,0 +1,106 @@
+import fc from "fast-check";
+import { ConversionError, op, py, python, scope, toJS, toPy } from "../../mod.ts";
+import { BULK_FROM } from "../../src/convert/to-python-bulk.ts";
+import { readInBulk } from "../../src/convert/to-js-bulk.ts";
+import { lend } from "../../src/convert/to-python.ts";
+import { withGil } from "../../src/interpreter/gil.ts";
+import { assert, same, test, throws } from "../support/harness.ts";
+import { holds, number, plain, scalar } from "../support/values.ts";
+import { bury, sameByEitherPath } from "../support/bulk.ts";
+
+test("bulk out: plain data takes the bulk path and equals the general one", () => {
+  let inBulk = 0;
+  holds([fc.array(plain, { minLength: 1, maxLength: 2 })], (items) =>
+    scope(() => {
+      const list = toPy(items);
+      sameByEitherPath(list);
+      same(toJS(list), items);
+      if (withGil(() => readInBulk(lend(list)))) inBulk++;
+    }));
+  assert.ok(inBulk > 30, `only ${inBulk} cases went in bulk`);
+});
+
+test("bulk out: odd values buried in a large container change nothing", () => {
+  const odd = [
+    "b'bytes'",
+    "bytearray(b'a')",
+    "memoryview(b'ab')",
+    "__import__('array').array('d', [1.5])",
+    "type('I', (int,), {})(3)",
+    "type('S', (str,), {})('s')",
+    "type('L', (list,), {})([1])",
+    "__import__('collections').OrderedDict(b=1, a=2)",
+    "__import__('time').gmtime(0)",
+    "10**5000",
+    "-2**63",
+    "2**53",
+    "-(2**53 - 1)",
+    "2**31",
+    "-0.0",
+    "float('nan')",
+    "1j",
+    "...",
+    "StopIteration",
+    "{3, 1, 2, 100, -5}",
+    "frozenset('abc')",
+    "{1: 'a', 'b': 2}",
+    "{(1, 2): 3}",
+    "[(), ()]",
+    "'\\ud83d\\ude00'",
+    "'\\ud800'",
+    "__import__('sys').intern('é' * 300)",
+    "len",
+    "(lambda: 0).__code__",
+    "(lambda a: [a, {'k': a}, a])([1])",
+    "(lambda a: a.append((a,)) or a)([])",
+    "(lambda d: d.update(self=d) or d)({})",
+  ];
+  for (const source of odd) scope(() => sameByEitherPath(bury(python.eval(`[${source}]`))));
+  holds(
+    [fc.shuffledSubarray(odd, { maxLength: 3 }), fc.nat(499)],
+    (sources, at) => scope(() => sameByEitherPath(bury(python.eval(`[${sources}]`), at))),
+    20,
+  );
+});
+
+test("bulk out: what the general path refuses is refused", () => {
+  const nest = (levels) =>
+    py`
+    value = []
+    for _ in range(${levels} - 1): value = [value]
+    value`;
+  sameByEitherPath(nest(1000));
+  throws(ConversionError, () => toJS(nest(1001)), /1000 levels/);
+  throws(ConversionError, () => toJS(py`[{"\ud83d\ude00": 1, "\U0001F600": 2}]`), /merge/);
+});
+
+test("bulk in: a long Array equals the same items sent one by one", () => {
+  const numbers = fc.array(fc.oneof(fc.double({ noInteger: true }), fc.integer()), {
+    minLength: BULK_FROM,
+    maxLength: 400,
+  });
+  holds([
+    numbers,
+    fc.array(fc.tuple(fc.nat(BULK_FROM), fc.oneof(number, scalar, plain)), { maxLength: 3 }),
+  ], (items, odd) =>
+    scope(() => {
+      for (const [index, value] of odd) items[index] = value;
+      // A first item that is no number keeps an Array off the bulk path.
+      same(op.repr(items), op.repr(toPy([null, ...items])["1:"]));
+    }), 60);
+});
+
+test("bulk in: each item is read once, and holes, sharing and cycles are kept", () => {
+  const items = new Array(1000).fill(0.5);
+  const shared = [1];
+  let reads = 0;
+  for (const index of [0, 400]) {
+    Object.defineProperty(items, index, { get: () => ++reads > 1 ? "text" : 1 });
+  }
+  Object.assign(items, { 500: shared, 600: shared, 700: items });
+  delete items[800];
+  assert.ok(
+    py`a = ${items}; a[500] is a[600] and a[700] is a and (a[0], a[400], a[800]) == (1, "text", None)`,
+  );
+  same(reads, 2);
+});
