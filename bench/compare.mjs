@@ -17,14 +17,14 @@ const [pattern = ""] = process.argv.slice(2);
  * @param {import("./contenders.mjs").Contender} contender
  * @returns {Map<string, Outcome>}
  */
-function runRound({ name, command, env }, scale, rows = pattern) {
+function runRound({ name, command, env }, scale, rows) {
   const outcomes = new Map();
   for (let crashed = Boolean(command); crashed;) {
     const args = [...command.slice(1), rows, `${scale}`, `${outcomes.size}`];
     const { stdout, error } = spawnSync(command[0], args, {
       env,
       encoding: "utf8",
-      timeout: 240_000,
+      timeout: scale > 1 ? 300_000 : 60_000,
     });
     const lines = stdout.split("\n").filter((line) => line.startsWith("{")).map((line) =>
       JSON.parse(line)
@@ -55,7 +55,9 @@ function compare(all) {
   for (let round = 1; round <= ROUNDS; round++) {
     console.error(`Round ${round} of ${ROUNDS} ...`);
     for (const [contender, known] of best) {
-      for (const [row, outcome] of runRound(contender, 1)) {
+      // A row that failed once would only waste its time limit again.
+      const failed = [...known].filter(([, { failure }]) => failure).map(([row]) => `(?!${row}$)`);
+      for (const [row, outcome] of runRound(contender, 1, `^${failed.join("")}.*(${pattern})`)) {
         if (!(known.get(row)?.time < (outcome.time ?? Infinity))) known.set(row, outcome);
       }
     }

@@ -1,7 +1,7 @@
 /** Numbers and strings, which cross by value. All of this needs the GIL. */
 
 import { c, exceptionType } from "../../ffi/libpython.ts";
-import type { Borrowed, Owned } from "../../ffi/pointer.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { check, checkAndHold, takeError } from "../errors/python-error.ts";
@@ -13,9 +13,13 @@ export function isWhole(value: number): boolean {
   return value === (value | 0) ? value !== 0 || 1 / value > 0 : Number.isSafeInteger(value);
 }
 
-export function pythonNumber(value: number): Owned {
+export function newNumber(value: number): Owned | Null {
   // A double holds every safe integer, and unlike a 64-bit integer it needs no bigint in Deno.
-  return check(isWhole(value) ? c.PyLong_FromDouble(value) : c.PyFloat_FromDouble(value));
+  return isWhole(value) ? c.PyLong_FromDouble(value) : c.PyFloat_FromDouble(value);
+}
+
+export function pythonNumber(value: number): Owned {
+  return check(newNumber(value));
 }
 
 /** Big integers travel in hexadecimal: that takes linear time, and Python limits decimal digits. */

@@ -5,11 +5,13 @@ import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { Keywords } from "../convert/keywords.ts";
+import { newNumber } from "../convert/scalars.ts";
 import { Copier, lend } from "../convert/to-python.ts";
-import { callHelper, check, checkAndHold, checkStatus } from "../errors/python-error.ts";
+import { callHelper, check, checkAndHold, checkStatus, takeError } from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../interpreter/gil.ts";
 import { heldMark, hold, releaseSince } from "../interpreter/held.ts";
 import type { Helper } from "../interpreter/helper.ts";
+import { newString } from "../interpreter/text.ts";
 import type { Ref } from "../reference/ref.ts";
 import type { Dynamic } from "../reference/wrapper.ts";
 import { lendName } from "./names.ts";
@@ -29,11 +31,6 @@ export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   const copier = new Copier();
   const keywords = args.length > 0 ? Keywords.valuesOf(args[args.length - 1]) : undefined;
   const count = keywords ? args.length - 1 : args.length;
-  if (count <= 3 && !keywords) {
-    const first = count > 0 ? hold(copier.copy(args[0])) : NULL;
-    const second = count > 1 ? hold(copier.copy(args[1])) : NULL;
-    return callWith(callee, first, second, count > 2 ? hold(copier.copy(args[2])) : NULL);
-  }
   const positional = checkAndHold(c.PyTuple_New(wide(count)));
   for (let index = 0; index < count; index++) {
     c.PyTuple_SetItem(positional, wide(index), copier.copy(args[index]));
@@ -41,16 +38,50 @@ export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   return c.PyObject_Call(callee, positional, keywords ? keywordDict(keywords, copier) : NULL);
 }
 
+/** The callee, with a reference for the call. In `o.m(x)` that is the wrapper's own. */
+function takeCallee(ref: Ref, receiver: unknown): Owned {
+  const { origin } = ref;
+  const isMethodCall = origin !== undefined && origin.receiver === receiver &&
+    origin.ref.writes === origin.writes;
+  return (isMethodCall && ref.take()) || newRef(ref.borrow());
+}
+
+const isScalar = (value: unknown) => typeof value === "number" || typeof value === "string";
+
+const newScalar = (value: unknown) =>
+  typeof value === "number" ? newNumber(value) : newString(value as string);
+
+/** Up to two numbers or strings need no copier and no held references: 200 ns less on Deno. */
+function callWithScalars(ref: Ref, receiver: unknown, args: unknown[]): Dynamic {
+  let callee: Owned | Null = NULL;
+  let first: Owned | Null = NULL;
+  let second: Owned | Null = NULL;
+  enter();
+  try {
+    callee = takeCallee(ref, receiver);
+    if (args.length > 0 && !(first = newScalar(args[0]))) throw takeError();
+    if (args.length > 1 && !(second = newScalar(args[1]))) throw takeError();
+    const result = callWith(callee, first, second);
+    if (!result) throw takeError();
+    return fromPython(result, ref.byRef);
+  } finally {
+    c.Py_DecRef(second);
+    c.Py_DecRef(first);
+    c.Py_DecRef(callee);
+    leave();
+  }
+}
+
 /** Calls the object of `ref`. `receiver` is JavaScript's `this`. */
 export function call(ref: Ref, receiver: unknown, args: unknown[]): Dynamic {
+  const { length } = args;
+  if (length === 0 || (length <= 2 && isScalar(args[0]) && isScalar(args[length - 1]))) {
+    return callWithScalars(ref, receiver, args);
+  }
   enter();
   const mark = heldMark();
   try {
-    const { origin } = ref;
-    const isMethodCall = origin !== undefined && origin.receiver === receiver &&
-      origin.ref.writes === origin.writes;
-    const callee = hold((isMethodCall && ref.take()) || newRef(ref.borrow()));
-    return fromPython(check(invoke(callee, args)), ref.byRef);
+    return fromPython(check(invoke(hold(takeCallee(ref, receiver)), args)), ref.byRef);
   } finally {
     releaseSince(mark);
     leave();
