@@ -34,6 +34,7 @@ const posix = {
   pthread_key_create: { args: ["pointer", "pointer"], returns: "int" },
   pthread_key_delete: { args: ["unsigned long"], returns: "int" },
   pthread_setspecific: { args: ["unsigned long", "pointer"], returns: "int" },
+  malloc_trim: { args: ["size_t"], returns: "int" },
   __cxa_thread_atexit_impl: { args: ["pointer", "pointer", "pointer"], returns: "int" },
   _tlv_atexit: { args: ["pointer", "pointer"], returns: "void" },
 } as const satisfies Table;

@@ -142,6 +142,7 @@ const STATIC_NAMES = {
   False: "_Py_FalseStruct",
   NotImplemented: "_Py_NotImplementedStruct",
   Ellipsis: "_Py_EllipsisObject",
+  type: "PyType_Type",
   int: "PyLong_Type",
   float: "PyFloat_Type",
   str: "PyUnicode_Type",

@@ -1,5 +1,6 @@
 /** The npm scripts. Each installs what it needs first. */
 
+import { readdirSync } from "node:fs";
 import process from "node:process";
 import { installPythonPackages, installRuntimes, mustRun, venvPython } from "./setup.mjs";
 import { runSuite } from "./suite.mjs";
@@ -24,19 +25,38 @@ const tasks = {
     runOnBoth("bench/sharing.ts");
     runOnBoth("bench/concurrency.ts", "0");
   },
-  test() {
+  memory() {
     installPythonPackages();
-    if (!runSuite({ bun, deno }, flags.includes("--matrix"))) process.exitCode = 1;
+    runOnBoth("bench/memory.ts");
+  },
+  soak: () => runOnBoth("bench/soak.ts", ...flags),
+  regression: () => mustRun(process.execPath, "scripts/regression.mjs", ...flags),
+  async test() {
+    installPythonPackages();
+    if (!await runSuite({ bun, deno }, flags.includes("--matrix"))) process.exitCode = 1;
   },
   check() {
     installPythonPackages();
+    // The peers' packages are installed only to be measured.
+    const benchmarks = readdirSync("bench").filter((name) => name.endsWith(".ts")).map((name) =>
+      `bench/${name}`
+    );
     mustRun(deno, "fmt", "--check");
     mustRun(deno, "lint");
-    mustRun(deno, "check", "mod.ts", "src", "scripts/capi-page.ts", "examples", "bench");
+    mustRun(
+      deno,
+      "check",
+      "mod.ts",
+      "src",
+      "scripts/capi-page.ts",
+      "scripts/regression-embedded.ts",
+      "examples",
+      ...benchmarks,
+    );
     mustRun(venvPython, "-m", "ruff", "format", "--check");
     mustRun(venvPython, "-m", "ruff", "check");
-    mustRun(venvPython, "-m", "mypy", "--strict", "src", "examples", "bench");
+    mustRun(venvPython, "-m", "mypy", "--strict", "src", "examples", "bench", "scripts");
   },
 };
 
-tasks[task]();
+await tasks[task]();

@@ -1,11 +1,18 @@
 /** Runs the one test suite on both runtimes and adds up the results. */
 
-import { spawnSync } from "node:child_process";
+import { execFile, spawnSync } from "node:child_process";
 import { existsSync, readdirSync } from "node:fs";
 import { homedir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { venvPython } from "./setup.mjs";
+
+const DEBUG_PYTHON = "/usr/bin/python3-dbg";
+
+/** The folders that need only the standard library. */
+const PORTABLE = ["./test/core/", "./test/process/", "./test/reliability/"];
+
+/** @typedef {{ python: string, paths: string[], variables?: Record<string, string> }} Run */
 
 /** Every supported Python that pyenv holds, and the system's. */
 function installedPythons() {
@@ -17,42 +24,57 @@ function installedPythons() {
     .filter(existsSync);
 }
 
+/** @returns {Run[]} */
+function matrixRuns() {
+  const runs = installedPythons().map((python) => ({ python, paths: PORTABLE }));
+  runs.push({ python: venvPython, paths: ["./test/"], variables: { PYTHONMALLOC: "debug" } });
+  if (existsSync(DEBUG_PYTHON)) {
+    runs.push({ python: DEBUG_PYTHON, paths: ["./test/core/", "./test/debug/refcounts.ts"] });
+  } else console.log(`Not covered: a debug build, as there is no ${DEBUG_PYTHON}`);
+  return runs;
+}
+
 /**
- * @param {string} runtime
- * @param {string[]} args
- * @param {string} python
+ * @param {string[]} command
+ * @param {Run} run
+ * @returns {Promise<{ passed: number, failed: number }>}
  */
-function runTests(runtime, args, python) {
-  const env = { ...process.env, DLPYTHON_PYTHON: python, NO_COLOR: "1" };
-  const options = { env, encoding: "utf8", maxBuffer: 2 ** 28, timeout: 900_000 };
-  const { stdout, stderr, status } = spawnSync(runtime, args, options);
-  const output = `${stdout}${stderr}`;
-  const last = (/** @type {RegExp} */ pattern) =>
-    Number([...output.matchAll(pattern)].at(-1)?.[1] ?? 0);
-  const passed = last(/(\d+) pass(?:ed)?\b/g);
-  // A crash prints no count, and must not pass for success.
-  const failed = last(/(\d+) fail(?:ed)?\b/g) || Number(status !== 0 || passed === 0);
-  if (failed) console.log(output);
-  return { passed, failed };
+function runTests([runtime, ...args], { python, paths, variables }) {
+  const env = { ...process.env, DLPYTHON_PYTHON: python, NO_COLOR: "1", ...variables };
+  const options = { env, maxBuffer: 2 ** 28, timeout: 1_500_000 };
+  return new Promise((resolve) =>
+    execFile(runtime, [...args, ...paths], options, (error, stdout, stderr) => {
+      const output = `${stdout}${stderr}`;
+      const last = (/** @type {RegExp} */ pattern) =>
+        Number([...output.matchAll(pattern)].at(-1)?.[1] ?? 0);
+      const passed = last(/(\d+) pass(?:ed)?\b/g);
+      // A crash prints no count, and must not pass for success.
+      const failed = last(/(\d+) fail(?:ed)?\b/g) || Number(error !== null || passed === 0);
+      if (failed) console.log(output);
+      resolve({ passed, failed });
+    })
+  );
 }
 
 /**
  * @param {{ bun: string, deno: string }} runtimes
- * @param {boolean} matrix Also run the core tests on every installed Python.
+ * @param {boolean} matrix Also run on every installed Python, and with Python's debugging aids.
  */
-export function runSuite({ bun, deno }, matrix) {
-  const plan = [[venvPython, "./test/"]];
-  if (matrix) plan.push(...installedPythons().map((python) => [python, "./test/core/"]));
+export async function runSuite({ bun, deno }, matrix) {
+  const commands = { Bun: [bun, "test"], Deno: [deno, "test", "-A", "--no-check"] };
   const total = { passed: 0, failed: 0 };
-  for (const [python, folder] of plan) {
-    const version = spawnSync(python, ["--version"], { encoding: "utf8" }).stdout.trim();
-    const runs = { Bun: [bun, "test"], Deno: [deno, "test", "-A", "--no-check"] };
-    for (const [name, [runtime, ...args]] of Object.entries(runs)) {
-      const { passed, failed } = runTests(runtime, [...args, folder], python);
-      console.log(`${name} on ${version} (${python}), ${folder}: ${passed} ok, ${failed} not ok`);
-      total.passed += passed;
-      total.failed += failed;
-    }
+  for (const run of [{ python: venvPython, paths: ["./test/"] }, ...matrix ? matrixRuns() : []]) {
+    const version = spawnSync(run.python, ["--version"], { encoding: "utf8" }).stdout.trim();
+    const settings = Object.entries(run.variables ?? {}).map((pair) => `, ${pair.join("=")}`);
+    const covered = `${version} (${run.python}${settings.join("")}), ${run.paths.join(" ")}`;
+    await Promise.all(
+      Object.entries(commands).map(async ([name, command]) => {
+        const { passed, failed } = await runTests(command, run);
+        console.log(`${name} on ${covered}: ${passed} ok, ${failed} not ok`);
+        total.passed += passed;
+        total.failed += failed;
+      }),
+    );
   }
   console.log(`${total.passed} passed, ${total.failed} failed`);
   return total.failed === 0;

@@ -116,7 +116,7 @@ export const python: Python = {
     return withGil(() => wrap(check(c.PyFloat_FromDouble(value))));
   },
   tuple(items) {
-    const sequence = isPyObject(items) ? items : [...items];
+    const sequence = isPyObject(items) || Array.isArray(items) ? items : [...items];
     return withGil(() => wrap(check(c.PySequence_Tuple(lend(sequence)))));
   },
   slice: (start, stop, step) =>

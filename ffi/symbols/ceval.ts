@@ -6,6 +6,7 @@ export const ceval = {
   PyEval_RestoreThread: { args: ["pointer"], returns: "void" },
   PyGILState_Ensure: { args: [], returns: "int" },
   PyGILState_Release: { args: ["int"], returns: "void" },
+  PyThreadState_Get: { args: [], returns: "pointer" },
   PyThreadState_Swap: { args: ["pointer?"], returns: "pointer", nullable: true },
   PyThreadState_SetAsyncExc: { args: ["unsigned long", "object?"], returns: "int" },
   PyEval_GetBuiltins: { args: [], returns: "borrowed" },

@@ -17,6 +17,7 @@ export const errors = {
   PyErr_SetString: { args: ["object", "string"], returns: "void" },
   PyErr_Format: { args: ["object", "string"], returns: "new", error: null, variadic: true },
   PyErr_WriteUnraisable: { args: ["object?"], returns: "void" },
+  PyExceptionClass_Name: { args: ["object"], returns: "string" },
   PyException_SetTraceback: { args: ["object", "object"], returns: "int", error: -1 },
   PyOS_snprintf: { args: ["buffer", "size_t", "string"], returns: "int", variadic: true },
   PyOS_vsnprintf: { args: ["buffer", "size_t", "string", "pointer"], returns: "int" },

@@ -29,5 +29,6 @@ export const object = {
   PyType_GetFlags: { args: ["object"], returns: "unsigned long" },
   PyType_FromSpec: { args: ["pointer"], returns: "new", error: null },
   PyObject_AsFileDescriptor: { args: ["object"], returns: "int", error: -1 },
+  PyWeakref_GetObject: { args: ["object"], returns: "borrowed", error: null },
   PyWeakref_NewRef: { args: ["object", "object?"], returns: "new", error: null },
 } as const satisfies Table;

@@ -1,12 +1,12 @@
 import { c } from "../../ffi/libpython.ts";
-import { newRef } from "../../ffi/ownership.ts";
-import type { Owned } from "../../ffi/pointer.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
 import { jsInteger } from "../convert/scalars.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelper, check, checkAndHold } from "../errors/python-error.ts";
 import { hostObject } from "../host/host.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { Helper } from "../interpreter/helper.ts";
+import { keepForThread } from "../interpreter/thread-owned.ts";
 import { askHelper, invoke } from "../object/call.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
@@ -15,8 +15,7 @@ import source from "./pool.py" with { type: "text" };
 
 const helper = new Helper("pool", source);
 
-/** Held for good, like the host that it is bound to. */
-let submit: Owned | undefined;
+let submit: Borrowed | undefined;
 
 function stop(job: PyObject): void {
   askHelper(helper, "abort", job);
@@ -39,7 +38,7 @@ export function threaded(
   return (...args) =>
     pending({
       start(ticket) {
-        submit ??= newRef(callHelper(helper, "submitter", hostObject()));
+        submit ??= keepForThread(callHelper(helper, "submitter", hostObject()));
         return checkAndHold(invoke(submit, [ticket, fn, ...args]));
       },
       stop,

@@ -147,9 +147,9 @@ export class Arguments {
     return memory;
   }
 
-  /** A C array of addresses, with a NULL at the end. */
+  /** A C array of addresses, with a NULL at the end, and a word before it for a vectorcall to use. */
   array(addresses: readonly bigint[]): bigint {
-    return this.addressOf(new Uint8Array(BigUint64Array.of(...addresses, 0n).buffer));
+    return this.addressOf(new Uint8Array(BigUint64Array.from([0n, ...addresses, 0n]).buffer)) + 8n;
   }
 
   defer(cleanup: () => void): void {

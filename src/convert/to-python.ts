@@ -4,9 +4,11 @@ import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
+import { pack } from "../../ffi/variadic.ts";
 import { callHelper, check, checkStatus, takeError } from "../errors/python-error.ts";
 import { withGil, withoutGil } from "../interpreter/gil.ts";
 import { hold, releaseHeld } from "../interpreter/held.ts";
+import { keepForThread } from "../interpreter/thread-owned.ts";
 import { refOf } from "../reference/ref.ts";
 import { describe, isPlainObject } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
@@ -49,6 +51,14 @@ export function directly(value: unknown): Owned | undefined {
   if (value === null || value === undefined) return newRef(statics.None);
   if (typeof value === "bigint") return pythonBigInt(value);
   return isPyObject(value) ? newRef(refOf(value)!.borrow()) : undefined;
+}
+
+let oneNone: Borrowed | undefined;
+
+/** A new list has empty slots, which would crash a thread that found it through the collector. */
+function listOfNone(length: number): Owned {
+  oneNone ??= keepForThread(hold(check(c.PySequence_List(hold(check(pack([statics.None])))))));
+  return check(c.PySequence_Repeat(oneNone, wide(length)));
 }
 
 /** Copies values that may share parts. It costs nothing until one of them needs copying. */
@@ -139,7 +149,7 @@ class DeepCopier {
     const first = length > 0 ? array[0] : undefined;
     const { list, count, next } = length >= BULK_FROM && typeof first === "number"
       ? startList(array, length, first)
-      : { list: check(c.PyList_New(wide(length))), count: 0, next: first };
+      : { list: listOfNone(length), count: 0, next: first };
     this.#remember(array, hold(list));
     this.#path.enter();
     for (let index = count; index < length; index++) {
@@ -231,14 +241,14 @@ class DeepCopier {
       return this.#fillSet(hold(check(c.PyFrozenSet_New(NULL))), key);
     }
     const length = this.#lengthOf(key);
-    const tuple = hold(check(c.PyTuple_New(wide(length))));
+    const items: Borrowed[] = [];
     this.#path.enter();
     for (let index = 0; index < length; index++) {
       this.#path.at(index);
-      c.PyTuple_SetItem(tuple, wide(index), newRef(this.key(key[index])));
+      items.push(this.key(key[index]));
     }
     this.#path.leave();
-    return tuple;
+    return hold(check(pack(items)));
   }
 }
 

@@ -107,7 +107,7 @@ def simplify(value: Any) -> tuple[str, object]:
         return "same", dict(value.items())
     if issubclass(kind, (set, frozenset)):
         return "same", set(value)
-    if hasattr(kind, "__dataclass_fields__"):
+    if isinstance(getattr(kind, "__dataclass_fields__", None), dict):
         from dataclasses import fields
 
         return "record", {field.name: getattr(value, field.name) for field in fields(value)}

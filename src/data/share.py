@@ -11,11 +11,12 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def exporter(address: int, length: int, owner: memoryview | None) -> object:
+def exporter(key: int, address: int, length: int, owner: memoryview | None) -> object:
     """An object that every slice and cast will hold. They would not hold a bare memoryview."""
     kind = ctypes.c_ubyte * length
     memory = kind.from_address(address) if length else kind()
-    vars(memory)["owner"] = owner
+    # The key keeps the JavaScript array, should a __del__ bring this object back to life.
+    vars(memory).update(key=key, owner=owner)
     return memory
 
 

@@ -33,7 +33,7 @@ export function share(data: Binary): PyObject {
     const owner = viewOwners.get(buffer)?.borrow() ?? statics.None;
     const exporter = lendStandIn({
       value: data,
-      make: () => callHelper(helper, "exporter", lend(address), lend(length), owner),
+      make: (_, key) => callHelper(helper, "exporter", key, lend(address), lend(length), owner),
     });
     return wrap(newRef(callHelper(helper, "typed_view", exporter, lend(typeCodeOf(data)))));
   });

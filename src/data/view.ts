@@ -6,7 +6,7 @@ import { newRef } from "../../ffi/ownership.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { checkAndHold } from "../errors/python-error.ts";
-import { withGil } from "../interpreter/gil.ts";
+import { isClosed, withGil } from "../interpreter/gil.ts";
 import { leaveToCollector } from "../reference/lifetime.ts";
 import { Ref } from "../reference/ref.ts";
 import { describe } from "../reference/shapes.ts";
@@ -64,9 +64,10 @@ export function view<T extends TypedArray = TypedArray>(object: PyObject): View<
       readonly,
       [Symbol.dispose]() {
         // If it was transferred, another buffer has the memory now, so the owner is never released.
-        if (buffer.detached) return void owner.take();
+        if (buffer.detached) return void (isClosed() || withGil(() => owner.take()));
         buffer.transfer(0);
-        owner.dispose();
+        // Bun does not detach a buffer that I/O has used. Then it stays with the collector.
+        if (buffer.detached) owner.dispose();
       },
     };
   });

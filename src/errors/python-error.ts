@@ -2,7 +2,7 @@
 
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
-import { itemOf, newRef, release, typeOf } from "../../ffi/ownership.ts";
+import { hasType, itemOf, newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
@@ -36,7 +36,13 @@ let nameKey: Owned | Null = NULL;
 
 export function typeName(object: Borrowed): string {
   nameKey ||= c.PyUnicode_InternFromString("__name__");
-  return textOr("<unknown>", nameKey && c.PyObject_GetAttr(typeOf(object), nameKey));
+  const type = typeOf(object);
+  const name = textOr("", nameKey && c.PyObject_GetAttr(type, nameKey));
+  // This is slower, and needs no memory of Python's.
+  return name ||
+    (hasType(object, exceptionType("BaseException"))
+      ? c.PyExceptionClass_Name(type).replace(/.*\./, "")
+      : "<unknown>");
 }
 
 const OWN_FRAMES = 6;

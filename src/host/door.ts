@@ -11,6 +11,7 @@ import { defineStandIns, directly, toPython } from "../convert/to-python.ts";
 import { withoutGil } from "../interpreter/gil.ts";
 import { heldMark, releaseSince } from "../interpreter/held.ts";
 import { exportAt } from "../reference/exports.ts";
+import { isInstance } from "../reference/shapes.ts";
 import { type AnyFunction, invoke, lendFunction, Method } from "./functions.ts";
 import { defineDoor } from "./host.ts";
 import { lendException, raise } from "./js-errors.ts";
@@ -43,8 +44,8 @@ function answerFor(result: unknown): Owned {
   const direct = directly(result);
   if (direct) return direct;
   if (result === ABSENT) return newRef(statics.NotImplemented);
-  if (result instanceof Method) return newRef(lendFunction(result));
-  return result instanceof Uncopied ? newRef(lendProxy(result.object)) : toPython(result);
+  if (isInstance(result, Method)) return newRef(lendFunction(result));
+  return isInstance(result, Uncopied) ? newRef(lendProxy(result.object)) : toPython(result);
 }
 
 /** Passing these takes 128 KB of stack, which is ample for one more round trip and its error. */

@@ -22,8 +22,16 @@ class Watch(_weakref.ref):  # type: ignore[type-arg]
     key: int
 
 
-def _refuse_fork(*call: object) -> NoReturn:
-    raise RuntimeError("JavaScript cannot be called in a forked child process")
+_here = sys.modules["dlpython"]._here
+
+
+def _forked() -> None:
+    for host in _here.hosts:
+        host.disarm()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forked)
 
 
 class Route(_thread._local):
@@ -39,17 +47,21 @@ class Route(_thread._local):
 class Host:
     def __init__(self, native: Enter, inbox: Any) -> None:
         self.inbox = inbox
-        self.route = Route(lambda *call: inbox.call(lambda: native(*call)))
+        self._queued: Enter = lambda *call: inbox.call(lambda: native(*call))
+        self.route = Route(self._queued)
         self.route.enter = self._native = native
         self.dropped: list[Watch] = []
-        self._watches: dict[int, Watch] = {}
         self._lingering: list[Watch] = []
         self._sweeps = 0
-        if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=self._forked)
+        _here.hosts.append(self)
 
-    def _forked(self) -> None:
-        self.route.enter = _refuse_fork
+    def disarm(self) -> None:
+        """Send this thread's calls to the queue too, which refuses them with the reason."""
+        self.route.enter = self._queued
+
+    def end(self) -> None:
+        self.disarm()
+        self.inbox.end()
 
     def close(self) -> None:
         self.inbox.closed = True
@@ -60,7 +72,6 @@ class Host:
     def watch(self, stand_in: object, key: int) -> Watch:
         watch = Watch(stand_in, self.dropped.append)
         watch.key = key
-        self._watches[id(watch)] = watch
         return watch
 
     def sweep(self, thorough: bool) -> tuple[int, ...]:
@@ -69,21 +80,23 @@ class Host:
         The collector clears weak references before it runs __del__, which may still call a
         function in the same cycle. So a key is done with only when its own count says so.
         """
-        suspects = []
-        while self.dropped:
-            suspects.append(self.dropped.pop())
         self._sweeps += 1
-        if thorough or self._sweeps >= len(self._lingering):
-            suspects += self._lingering
-            self._lingering, self._sweeps = [], 0
-        keys = []
-        for watch in suspects:
+        is_due = thorough or self._sweeps >= len(self._lingering)
+        count = len(self.dropped)
+        keys, lingering = [], []
+        for watch in self.dropped[:count] + (self._lingering if is_due else []):
             # One reference is the watch's and one is this argument.
             if sys.getrefcount(watch.key) > 2:
-                self._lingering.append(watch)
+                lingering.append(watch)
             else:
-                keys.append(self._watches.pop(id(watch)).key)
-        return tuple(keys)
+                keys.append(watch.key)
+        result = tuple(keys)
+        # Nothing changes until here, and from here no signal handler can interrupt.
+        if is_due:
+            self._lingering, self._sweeps = [], 0
+        self._lingering += lingering
+        del self.dropped[:count]
+        return result
 
 
 def make_function(host: Host, key: int, name: str) -> Callable[..., object]:

@@ -2,18 +2,19 @@
 
 import { METH_VARARGS } from "../../ffi/constants.ts";
 import { allocate, keptString } from "../../ffi/libc.ts";
-import { c, statics } from "../../ffi/libpython.ts";
+import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
-import { pack } from "../../ffi/variadic.ts";
-import { fromPython } from "../convert/from-python.ts";
+import { callWith } from "../../ffi/variadic.ts";
+import { fromBorrowed } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelper, check, checkAndHold } from "../errors/python-error.ts";
 import { beforeLeaving, isClosed, onClose, serving } from "../interpreter/gil.ts";
 import { Helper } from "../interpreter/helper.ts";
 import { settings } from "../interpreter/options.ts";
+import { deposit, keepForThread } from "../interpreter/thread-owned.ts";
 import { addExport, type Identities, removeExport, standInOf } from "../reference/exports.ts";
 import { listen } from "./doorbell.ts";
 import source from "./host.py" with { type: "text" };
@@ -25,12 +26,11 @@ const inboxHelper = new Helper("inbox", inboxSource);
 /** Answers a call from Python, given its argument tuple. It must never throw. */
 type Door = (self: Borrowed | Null, args: Borrowed) => Owned | Null;
 
-/** References that are held for good, as Python may keep a stand-in for longer than this thread. */
+/** The thread owns these. */
 interface Host {
-  readonly object: Owned;
-  readonly dropped: Owned;
-  readonly watch: Owned;
-  readonly sweep: Owned;
+  readonly object: Borrowed;
+  readonly watch: Borrowed;
+  readonly sweep: Borrowed;
 }
 
 let door: Door;
@@ -61,18 +61,20 @@ function nativeEntry(): Borrowed {
 
 function createHost(): Host {
   const inbox = callHelper(inboxHelper, "Inbox", lend(settings.callbackTimeout / 1000));
-  const object = newRef(callHelper(hostHelper, "Host", nativeEntry(), inbox));
-  const member = (name: string, of: Borrowed = object) => check(c.PyObject_GetAttrString(of, name));
-  const [serve, close] = [member("serve", inbox), member("close")];
-  listen(fromPython(member("far_end", inbox)), () => {
+  const object = keepForThread(callHelper(hostHelper, "Host", nativeEntry(), inbox));
+  const member = (name: string, of: Borrowed = object) =>
+    keepForThread(checkAndHold(c.PyObject_GetAttrString(of, name)));
+  const [serve, farEnd] = [member("serve", inbox), fromBorrowed(member("far_end", inbox))];
+  const [close, dropped] = [member("close"), member("dropped")];
+  const created = { object, watch: member("watch"), sweep: member("sweep") };
+  listen(farEnd, () => {
     if (!isClosed()) serving(() => settle(checkAndHold(c.PyObject_CallNoArgs(serve))));
   });
   onClose(() => checkAndHold(c.PyObject_CallNoArgs(close)));
-  const dropped = member("dropped");
   beforeLeaving(() => {
     if (Number(c.PyList_Size(dropped)) > 0) sweep(false);
   });
-  return { object, dropped, watch: member("watch"), sweep: member("sweep") };
+  return created;
 }
 
 /** Needs the GIL. */
@@ -80,18 +82,25 @@ export function hostObject(): Borrowed {
   return (host ??= createHost()).object;
 }
 
+let sweeping = false;
+
 /** Lets go of the values that Python has dropped. Needs the GIL, and never throws. */
 export function sweep(thorough: boolean): void {
-  if (!host) return;
-  const args = pack([thorough ? statics.True : statics.False]);
-  const keys = args && c.PyObject_Call(host.sweep, args, NULL);
-  // Out of memory or stack. The next sweep tries again.
-  if (!keys) c.PyErr_Clear();
-  for (let index = keys ? Number(c.PyTuple_Size(keys)) - 1 : -1; index >= 0; index--) {
-    removeExport(c.PyLong_AsDouble(itemOf(keys as Owned, index)));
+  if (!host || sweeping) return;
+  sweeping = true;
+  const keys = callWith(host.sweep, thorough ? statics.True : statics.False);
+  sweeping = false;
+  if (!keys) {
+    // The next sweep tries again. Anything but a lack of room came from a signal handler.
+    const lacksRoom = ["MemoryError", "RecursionError"].some((name) =>
+      c.PyErr_ExceptionMatches(exceptionType(name))
+    );
+    return lacksRoom ? c.PyErr_Clear() : c.PyErr_WriteUnraisable(NULL);
+  }
+  for (let index = Number(c.PyTuple_Size(keys)) - 1; index >= 0; index--) {
+    removeExport(c.PyLong_AsDouble(itemOf(keys, index)));
   }
   release(keys);
-  release(args);
 }
 
 /** Keys start above the integers that Python shares, as each needs a reference count of its own. */
@@ -116,9 +125,16 @@ export function lendStandIn(plan: StandIn): Borrowed {
   const number = nextKey++;
   const key = lend(number);
   const address = plan.make(hostObject(), key);
-  const watch = checkAndHold(
-    c.PyObject_Call(host!.watch, checkAndHold(pack([address, key])), NULL),
-  );
-  addExport(number, { value, receiver, identities, identity, address, watch, dropped });
+  const watch = check(callWith(host!.watch, address, key));
+  addExport(number, {
+    value,
+    receiver,
+    identities,
+    identity,
+    address,
+    watch,
+    dropped,
+    slot: deposit(watch),
+  });
   return address;
 }

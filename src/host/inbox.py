@@ -12,6 +12,7 @@ from _collections import deque  # type: ignore[import-not-found]
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
 # How often a waiting thread looks for a reason to give up.
 _CHECK_SECONDS = 0.05
@@ -19,16 +20,15 @@ _CHECK_SECONDS = 0.05
 
 class Inbox:
     def __init__(self, timeout: float) -> None:
-        here = sys.modules["dlpython"]._here
-        here.inboxes.append(self)
         # Odd while JavaScript is inside a call, and different for each call. [2] marks its end.
-        self._activity = here.activity
+        self._activity = sys.modules["dlpython"]._here.activity
         self._timeout = timeout
         self._tasks: deque[Callable[[], object]] = deque()
         self._settled: list[tuple[int, Callable[[], object]]] = []
         self._rung = False
         self._pid = os.getpid()
         self.closed = False
+        self._bell: Any = None
         self._ring: Callable[[bytes], object]
         self.far_end: int | str
         if sys.platform == "win32":
@@ -37,11 +37,29 @@ class Inbox:
         else:
             near, far = _socket.socketpair()
             far.setblocking(False)
-            self.far_end, self._ring = far.detach(), near.send
+            self._far = os.fstat(far.fileno())
+            self.far_end, self._bell, self._ring = far.detach(), near, near.send
 
     def _connect_and_ring(self, signal: bytes) -> None:
-        self._ring = open(self.far_end, "wb", buffering=0).write
+        self._bell = open(self.far_end, "wb", buffering=0)
+        self._ring = self._bell.write
         self._ring(signal)
+
+    def end(self) -> None:
+        """Let go of the queue and the doorbell, which Python's stand-ins would otherwise keep."""
+        self.closed = True
+        self._tasks.clear()
+        self._settled.clear()
+        if self._bell:
+            self._bell.close()
+        # Bun has closed its end by now, and the number may be in use again. Deno has not.
+        try:
+            if isinstance(self.far_end, int) and os.path.samestat(
+                os.fstat(self.far_end), self._far
+            ):
+                os.close(self.far_end)
+        except OSError:
+            pass
 
     def obstacle(self) -> str | None:
         """Why nothing that is posted will ever run."""
@@ -119,6 +137,8 @@ class Inbox:
             done.release()
 
         check = self.watchdog()
+        if obstacle := self.obstacle():
+            raise RuntimeError(obstacle)
         self.post(run)
         try:
             while not done.acquire(timeout=_CHECK_SECONDS):

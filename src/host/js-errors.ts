@@ -7,6 +7,7 @@ import { lend } from "../convert/to-python.ts";
 import { callHelper, expectReturn, PythonError } from "../errors/python-error.ts";
 import { releaseHeld } from "../interpreter/held.ts";
 import { refOf } from "../reference/ref.ts";
+import { isInstance } from "../reference/shapes.ts";
 import { isPyObject } from "../reference/wrapper.ts";
 import { hostHelper, lendStandIn } from "./host.ts";
 
@@ -20,7 +21,7 @@ function textOf(read: () => unknown): string {
 }
 
 function lendJSError(thrown: unknown): Borrowed {
-  const error = thrown instanceof Error ? thrown : undefined;
+  const error = isInstance(thrown, Error) ? thrown : undefined;
   const parts = [
     () => error?.name,
     () => error ? error.message : String(thrown),
@@ -35,10 +36,10 @@ function lendJSError(thrown: unknown): Borrowed {
 
 /** The exception for a thrown value, owned by the enclosing `withGil`. */
 export function lendException(thrown: unknown): Borrowed {
-  const candidate = thrown instanceof PythonError ? thrown.exception : thrown;
+  const candidate = isInstance(thrown, PythonError) ? thrown.exception : thrown;
   const exception = isPyObject(candidate) && refOf(candidate)!.pointer;
   if (!exception || !hasType(exception, exceptionType("BaseException"))) return lendJSError(thrown);
-  if (thrown instanceof PythonError) expectReturn(thrown, exception);
+  if (isInstance(thrown, PythonError)) expectReturn(thrown, exception);
   return lend(candidate);
 }
 

@@ -10,6 +10,7 @@ import sys
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from typing_extensions import Buffer
 
@@ -31,7 +32,8 @@ class _Here(_thread._local):
     activity: "memoryview | None" = None
 
     def __init__(self) -> None:
-        self.inboxes: list[object] = []
+        self.hosts: list[Any] = []
+        self.owned: list[object] = []
 
 
 _here = _Here()
@@ -39,6 +41,14 @@ _here = _Here()
 
 def _attach(activity: memoryview) -> None:
     _here.activity = activity.cast("i")
+
+
+def _detach() -> None:
+    """Runs on a Worker's thread once its JavaScript has gone."""
+    # First, as releasing the rest can run code that tries to call it.
+    while _here.hosts:
+        _here.hosts.pop().end()
+    _here.owned.clear()
 
 
 class _AfterImport:

@@ -5,7 +5,7 @@ import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
-import { pack } from "../../ffi/variadic.ts";
+import { callPacked, pack } from "../../ffi/variadic.ts";
 import source from "./boot.py" with { type: "text" };
 import { hold, releaseHeld } from "./held.ts";
 import { newString } from "./text.ts";
@@ -42,10 +42,21 @@ export function tryCallBoot(name: string, ...texts: string[]): Owned | Null {
 export function attachActivity(address: Pointer, byteLength: number): void {
   releaseHeld(() => {
     const view = hold(must(c.PyMemoryView_FromMemory(address, wide(byteLength), PyBUF_READ)));
-    const module = hold(must(c.PyImport_ImportModule("dlpython")));
-    const attach = hold(must(c.PyObject_GetAttrString(module, "_attach")));
-    release(must(c.PyObject_Call(attach, hold(must(pack([view]))), NULL)));
+    release(must(callPacked(bootMember("_attach"), [view])));
   });
+}
+
+/** Sound to borrow because the module is never unloaded. */
+export function bootMember(name: string): Borrowed {
+  return releaseHeld(() => {
+    const module = hold(must(c.PyImport_ImportModule("dlpython")));
+    return hold(must(c.PyObject_GetAttrString(module, name)));
+  });
+}
+
+/** The list that owns this thread's references, which Python holds until the thread ends. */
+export function ownerList(): Borrowed {
+  return releaseHeld(() => hold(must(c.PyObject_GetAttrString(bootMember("_here"), "owned"))));
 }
 
 export function callBoot(name: string, ...texts: string[]): void {

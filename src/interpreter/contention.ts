@@ -14,21 +14,27 @@ const SLOW_MS = 2;
 let takes = 0;
 let lastSample = 0;
 
-export function takeGil(state: Pointer): void {
-  if (++takes < SAMPLE_EVERY) c.PyEval_RestoreThread(state);
-  else takeAndTime(state);
+/** Says whether that took long enough to call `hurry`. */
+export function takeGil(state: Pointer): boolean {
+  if (++takes >= SAMPLE_EVERY) return takeAndTime(state);
+  c.PyEval_RestoreThread(state);
+  return false;
 }
 
-function takeAndTime(state: Pointer): void {
+function takeAndTime(state: Pointer): boolean {
   takes = 0;
   const before = Date.now();
   c.PyEval_RestoreThread(state);
   // Calls that follow one another quickly are not waiting, and need no second reading.
   const suspect = before - lastSample >= SLOW_MS;
   lastSample = before;
-  if (!suspect || Date.now() - before < SLOW_MS) return;
-  const hurry = helper.get("hurry");
-  const result = hurry && c.PyObject_CallNoArgs(hurry);
+  return suspect && Date.now() - before >= SLOW_MS;
+}
+
+/** It runs Python code, so the GIL must be on record as held. */
+export function hurry(): void {
+  const callee = helper.get("hurry");
+  const result = callee && c.PyObject_CallNoArgs(callee);
   // Failing to hurry costs only time.
   if (!result) c.PyErr_Clear();
   release(result);

@@ -39,8 +39,8 @@ def _finish_threads(join: bool) -> None:
 
     _thread.start_new_thread(stop, ())
     while not done.acquire(timeout=0.001):
-        for inbox in sys.modules["dlpython"]._here.inboxes:
-            inbox.serve()
+        for host in sys.modules["dlpython"]._here.hosts:
+            host.inbox.serve()
 
 
 def _flush_files() -> None:

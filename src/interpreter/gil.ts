@@ -4,10 +4,11 @@ import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Owned, Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
-import { takeGil } from "./contention.ts";
+import { hurry, takeGil } from "./contention.ts";
 import { finish, onExit } from "./exit.ts";
 import { releaseHeld } from "./held.ts";
 import { start } from "./start.ts";
+import { withdraw } from "./thread-owned.ts";
 import { regainingGil } from "./worker-guard.ts";
 
 interface Thread {
@@ -26,10 +27,10 @@ interface Thread {
 const THREAD = Symbol.for("dlpython.thread");
 let thread: Thread = { depth: 0, paused: 0, closed: false, stamp: new Int32Array(1) };
 let state: Pointer | undefined;
-const IS_WORKER = runtime.isWorker();
+export const IS_WORKER: boolean = runtime.isWorker();
 
 /** References that finalizers gave up. Whoever next takes the GIL releases them. */
-const abandoned: Owned[] = [];
+const abandoned: [reference: Owned, slot: number][] = [];
 
 function attach(): Pointer {
   const shared = globalThis as { [THREAD]?: Thread };
@@ -98,12 +99,16 @@ export function beforeLeaving(task: () => void): void {
 export function enter(): void {
   if (isClosed()) throw new Error("Python cannot be used after python.close().");
   state ??= attach();
-  if (thread.depth === 0) {
-    takeGil(state);
+  if (thread.depth++ === 0) {
+    const waited = takeGil(state);
     if (thread.paused === 0) thread.stamp[0]!++;
+    if (waited) hurry();
   }
-  thread.depth++;
-  while (abandoned.length > 0) release(abandoned.pop()!);
+  if (abandoned.length > 0) releaseAbandoned();
+}
+
+function releaseAbandoned(): void {
+  while (abandoned.length > 0) release(withdraw(...abandoned.pop()!));
 }
 
 export function leave(): void {
@@ -132,9 +137,10 @@ function pause<T>(body: () => T): T {
   try {
     return body();
   } finally {
-    takeGil(saved);
+    const waited = takeGil(saved);
     thread.paused--;
     thread.depth = depth;
+    if (waited) hurry();
   }
 }
 
@@ -154,6 +160,6 @@ export function serving(body: () => void): void {
 }
 
 /** Releases a reference later, for callers that must never wait for the GIL. */
-export function abandon(reference: Owned): void {
-  abandoned.push(reference);
+export function abandon(reference: Owned, slot: number): void {
+  abandoned.push([reference, slot]);
 }

@@ -1,7 +1,7 @@
 /** The process-wide state that Python reads or changes as it starts. */
 
 import { libc } from "../../ffi/libc.ts";
-import { hasSymbol, symbolAddress } from "../../ffi/libpython.ts";
+import { hasSymbol, isAtLeast, symbolAddress } from "../../ffi/libpython.ts";
 import { globalSymbol, standardInput } from "../../ffi/loader.ts";
 import { bytesAt, offset, Words } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
@@ -65,12 +65,14 @@ export function exportEnvironment(): void {
   }
 }
 
-/** `python` turns UTF-8 mode on by request and in the C locale. `Py_Initialize` does neither. */
+/** `python` turns UTF-8 mode on by request, in the C locale and from 3.15. `Py_Initialize` may not. */
 export function chooseUtf8Mode(): void {
   const LC_CTYPE = WINDOWS || MACOS ? 2 : 0;
   const inCLocale = () => !WINDOWS && /^(C|POSIX)$/.test(libc.setlocale(LC_CTYPE, "") ?? "C");
   const { PYTHONUTF8 } = process.env;
-  if (hasSymbol("Py_UTF8Mode") && (PYTHONUTF8 ? PYTHONUTF8 === "1" : inCLocale())) {
+  if (
+    hasSymbol("Py_UTF8Mode") && (PYTHONUTF8 ? PYTHONUTF8 === "1" : inCLocale() || isAtLeast(15))
+  ) {
     new Int32Array(bytesAt(symbolAddress("Py_UTF8Mode"), 4).buffer)[0] = 1;
   }
 }

@@ -12,10 +12,11 @@ import { isFolder, realPath } from "../discovery/files.ts";
 import { findInstallation, type Installation } from "../discovery/find.ts";
 import { condaDllFolders } from "../discovery/layout.ts";
 import { Unusable } from "../discovery/not-found.ts";
-import { attachActivity, callBoot, createBootModule } from "./boot.ts";
+import { attachActivity, callBoot, createBootModule, ownerList } from "./boot.ts";
 import { freezeSettings, settings } from "./options.ts";
 import * as host from "./process.ts";
-import { guardThreadExit } from "./worker-guard.ts";
+import { useOwnerList } from "./thread-owned.ts";
+import { guardThreadExit, releaseAtThreadExit } from "./worker-guard.ts";
 
 /** A 32-bit stamp that changes with each call, padding, and a 64-bit mark of the thread's end. */
 const ACTIVITY_BYTES = 16;
@@ -95,7 +96,8 @@ export function loadWithAsyncio(name: string, source: string): void {
   asyncioHelper = [name, source];
 }
 
-function takeGilOfRunningPython(guard: () => void): void {
+/** Says whether it had to start Python. */
+function takeGilOfRunningPython(guard: (startsPython: boolean) => void): boolean {
   const loaded = loadedPythonPath();
   if (loaded) open(loaded);
   const running = loaded && c.Py_IsInitialized();
@@ -103,14 +105,15 @@ function takeGilOfRunningPython(guard: () => void): void {
     withChoice((installation) => {
       if (loaded) refuseAnother(loaded, installation);
       else open(installation.library);
-      if (!running) initialize(installation, hasSymbol("Py_SetProgramName"), guard);
+      if (!running) initialize(installation, hasSymbol("Py_SetProgramName"), () => guard(true));
     });
   }
-  if (!running) return;
-  guard();
-  // Never paired with a release, so this thread keeps one state, and its locals, for good.
+  if (!running) return true;
+  guard(false);
+  // Never paired with a release, so this thread keeps one state, and its locals, until it ends.
   c.PyGILState_Ensure();
   createBootModule();
+  return false;
 }
 
 /** Gives this thread's Python state, with the GIL released, and a new thread's activity words. */
@@ -118,10 +121,13 @@ export function start(isNewThread: boolean): { state: Pointer; activity: Pointer
   try {
     return host.withProcessLock(() => {
       const activity = isNewThread ? allocate(ACTIVITY_BYTES) : null;
-      takeGilOfRunningPython(() => {
-        if (activity && runtime.isWorker()) guardThreadExit(offset(activity, 8));
+      const mayEnd = activity && runtime.isWorker();
+      const started = takeGilOfRunningPython((startsPython) => {
+        if (mayEnd) guardThreadExit(offset(activity, 8), startsPython);
       });
+      if (mayEnd) releaseAtThreadExit(started);
       if (activity) attachActivity(activity, ACTIVITY_BYTES);
+      useOwnerList(ownerList());
       if (asyncioHelper) callBoot("_load_with_asyncio", ...asyncioHelper);
       findStatics();
       freezeSettings();

@@ -59,8 +59,10 @@ function takeStaging(byteLength: number): WeakRef<Staging> {
   const reusable = spare;
   // Decoding can run a finalizer that needs memory of its own.
   spare = undefined;
-  if ((reusable?.deref()?.bytes.length ?? 0) >= byteLength) return reusable!;
-  const bytes = new Uint8Array(Math.max(byteLength, 4096));
+  const size = reusable?.deref()?.bytes.length ?? 0;
+  if (size >= byteLength) return reusable!;
+  // Outgrown ones stay until the job ends, so there must be few.
+  const bytes = new Uint8Array(Math.max(byteLength, Math.min(2 * size, 2 ** 31), 4096));
   return new WeakRef({ bytes, address: runtime.addressOf(bytes.buffer) });
 }
 

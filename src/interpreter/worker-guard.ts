@@ -13,8 +13,11 @@ import { allocate, keptString, libc } from "../../ffi/libc.ts";
 import { c, symbolAddress } from "../../ffi/libpython.ts";
 import { globalSymbol } from "../../ffi/loader.ts";
 import { Words } from "../../ffi/memory.ts";
-import type { Owned, Pointer } from "../../ffi/pointer.ts";
+import { release } from "../../ffi/ownership.ts";
+import type { Borrowed, Pointer } from "../../ffi/pointer.ts";
 import { runtime, wide } from "../../ffi/runtime/mod.ts";
+import { bootMember } from "./boot.ts";
+import { deposit } from "./thread-owned.ts";
 
 /** Registers steps that run, last first, as this thread ends. Windows and musl offer no way. */
 function threadExitRegistrar(): ((step: Pointer, argument: Pointer) => void) | undefined {
@@ -24,20 +27,40 @@ function threadExitRegistrar(): ((step: Pointer, argument: Pointer) => void) | u
   return (step, argument) => libc.__cxa_thread_atexit_impl(step, argument, step);
 }
 
-/** As this thread ends, writes a word other than zero to `mark`, and frees the GIL if it is held. */
-export function guardThreadExit(mark: Pointer): void {
+/** The steps run in order, before any that were added earlier. */
+function atThreadExit(steps: () => [step: Pointer, argument: Pointer][]): void {
   const register = threadExitRegistrar();
-  if (!register) return;
-  // Taking the GIL unless it is held, and then releasing it, is right in either state.
-  // Py_Initialize does nothing unless the Worker ended just before it would have called that itself.
-  const steps = ["PyEval_SaveThread", "PyGILState_Ensure", "Py_Initialize"].map(symbolAddress);
-  for (const step of [...steps, globalSymbol("time") as Pointer]) register(step, mark);
+  if (register) steps().toReversed().forEach((step) => register(...step));
 }
 
-let gate: Owned | undefined;
+/**
+ * As this thread ends, writes a word other than zero to `mark`, and frees the GIL if it is held.
+ * The state of the thread that starts Python must stay.
+ */
+export function guardThreadExit(mark: Pointer, startsPython: boolean): void {
+  // Taking the GIL unless it is held, and then releasing it, is right in either state.
+  // Py_Initialize does nothing unless the Worker ended just before it would have called that itself.
+  const leave = startsPython ? "PyEval_SaveThread" : "PyThreadState_DeleteCurrent";
+  const steps = ["Py_Initialize", "PyGILState_Ensure", leave].map(symbolAddress);
+  atThreadExit(() => [globalSymbol("time") as Pointer, ...steps].map((step) => [step, mark]));
+}
+
+/** Before those steps, has Python release all that this thread owns. Needs the GIL. */
+export function releaseAtThreadExit(startsPython: boolean): void {
+  const state = c.PyThreadState_Get();
+  const steps: [string, Pointer][] = [
+    ["PyGILState_Ensure", state],
+    ["PyErr_Clear", state],
+    ["PyObject_CallNoArgs", bootMember("_detach")],
+    [startsPython ? "PyErr_Clear" : "PyThreadState_Clear", state],
+  ];
+  atThreadExit(() => steps.map(([name, argument]) => [symbolAddress(name), argument]));
+}
+
+let gate: Borrowed | undefined;
 let waiting: (() => void) | undefined;
 
-function createGate(): Owned {
+function createGate(): Borrowed {
   const slots = new Words(6, allocate(48));
   slots.setSize(0, Py_sq_length);
   slots.setPointer(
@@ -52,7 +75,8 @@ function createGate(): Owned {
   spec.setPointer(3, slots.address());
   const type = c.PyType_FromSpec(spec.address());
   const instance = type && c.PyObject_CallNoArgs(type);
-  if (instance) return instance;
+  release(type);
+  if (instance) return (deposit(instance), instance);
   c.PyErr_Clear();
   throw new RangeError("Out of memory while preparing a callback");
 }

@@ -1,8 +1,8 @@
 import { c } from "../../ffi/libpython.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL, wide } from "../../ffi/runtime/mod.ts";
-import { callWith } from "../../ffi/variadic.ts";
+import { NULL } from "../../ffi/runtime/mod.ts";
+import { callWith, pack } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { Keywords } from "../convert/keywords.ts";
 import { newNumber } from "../convert/scalars.ts";
@@ -31,10 +31,10 @@ export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   const copier = new Copier();
   const keywords = args.length > 0 ? Keywords.valuesOf(args[args.length - 1]) : undefined;
   const count = keywords ? args.length - 1 : args.length;
-  const positional = checkAndHold(c.PyTuple_New(wide(count)));
-  for (let index = 0; index < count; index++) {
-    c.PyTuple_SetItem(positional, wide(index), copier.copy(args[index]));
-  }
+  const items: Borrowed[] = [];
+  for (let index = 0; index < count; index++) items.push(hold(copier.copy(args[index])));
+  // Made last, since converting lets other threads run, and they must not meet its empty slots.
+  const positional = checkAndHold(pack(items));
   return c.PyObject_Call(callee, positional, keywords ? keywordDict(keywords, copier) : NULL);
 }
 

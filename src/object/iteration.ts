@@ -16,8 +16,9 @@ export class PythonIterator extends Iterator<Dynamic> {
 
   constructor(iterable: Ref) {
     super();
-    const iterator = withGil(() => check(c.PyObject_GetIter(hold(newRef(iterable.borrow())))));
-    this.#ref = new Ref(iterator, iterable.byRef);
+    this.#ref = withGil(() =>
+      new Ref(check(c.PyObject_GetIter(hold(newRef(iterable.borrow())))), iterable.byRef)
+    );
     track(this, this.#ref);
   }
 

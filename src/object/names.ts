@@ -1,6 +1,6 @@
 /** Attribute and keyword names as interned strings, which Python looks up by address. */
 
-import { c } from "../../ffi/libpython.ts";
+import { c, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
@@ -47,6 +47,8 @@ function isInherited(type: Borrowed, name: Borrowed): boolean {
 export function supports(object: Borrowed, method: string): boolean {
   const [type, name] = [typeOf(object), lendName(method)];
   if (!c.PyObject_HasAttr(type, name)) return false;
-  // An Enum class has a length and items, and its members do not.
-  return !c.PyObject_HasAttr(typeOf(type), name) || isInherited(type, name);
+  // A metaclass may have answered: an Enum class has a length and items, and its members do not.
+  const metaclass = typeOf(type);
+  const isPlain = metaclass === statics.type && !c.PyObject_HasAttr(metaclass, name);
+  return isPlain || isInherited(type, name);
 }

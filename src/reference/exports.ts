@@ -2,7 +2,8 @@
 
 import { c, statics } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
-import type { Borrowed } from "../../ffi/pointer.ts";
+import type { Borrowed, Owned } from "../../ffi/pointer.ts";
+import { withdraw } from "../interpreter/thread-owned.ts";
 
 /** The exports of one kind by what they were made for, so that a value has one stand-in. */
 export type Identities = Map<unknown, Export>;
@@ -17,8 +18,9 @@ export interface Export {
   readonly dropped: (() => void) | undefined;
   /** Where the stand-in was. Only `standInOf` can say whether it is still there. */
   readonly address: Borrowed;
-  /** A weak reference to the stand-in, which Python owns until it reports the key as dropped. */
-  readonly watch: Borrowed;
+  /** A weak reference to the stand-in, which the thread owns in `slot`. */
+  readonly watch: Owned;
+  readonly slot: number;
 }
 
 const byKey = new Map<number, Export>();
@@ -41,6 +43,7 @@ export function exportAt(key: number): Export {
 export function removeExport(key: number): void {
   const entry = exportAt(key);
   byKey.delete(key);
+  release(withdraw(entry.watch, entry.slot));
   entry.dropped?.();
   // A newer export may have taken the address or the identity.
   if (byAddress.get(entry.address) === entry) byAddress.delete(entry.address);
@@ -49,11 +52,9 @@ export function removeExport(key: number): void {
 
 /** Needs the GIL. */
 export function standInOf(entry: Export | undefined): Borrowed | undefined {
-  const referent = entry && c.PyObject_CallNoArgs(entry.watch);
-  if (!referent) return undefined;
-  // Sound because something else kept it alive until now.
-  release(referent);
-  return referent === statics.None ? undefined : referent;
+  // Calling the weak reference could fail near the recursion limit.
+  const referent = entry && c.PyWeakref_GetObject(entry.watch);
+  return referent && referent !== statics.None ? referent : undefined;
 }
 
 /** The export that an object stands in for, if any. Needs the GIL. */

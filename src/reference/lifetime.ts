@@ -1,5 +1,6 @@
 /** Who releases a wrapper that its user does not: the open scope, or else the garbage collector. */
 
+import { collectUnderPressure } from "./pressure.ts";
 import type { Ref } from "./ref.ts";
 
 const registry = new FinalizationRegistry<Ref>((ref) => ref.finalize());
@@ -27,6 +28,7 @@ export class Batch {
 let nursery = new Batch();
 const NURSERY_LIMIT = 1024;
 let promotionQueued = false;
+let registered = false;
 
 function promote(): void {
   const { wrappers, refs } = nursery;
@@ -36,6 +38,7 @@ function promote(): void {
     // The registry holds `ref`, and through this link would hold the receiver.
     ref.origin = undefined;
     registry.register(wrappers[index]!, ref);
+    registered = true;
   });
 }
 
@@ -47,6 +50,8 @@ export function leaveToCollector(wrapper: object, ref: Ref): void {
   queueMicrotask(() => {
     promotionQueued = false;
     promote();
+    if (registered) collectUnderPressure();
+    registered = false;
   });
 }
 

@@ -3,7 +3,8 @@
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
-import { abandon, enter, isClosed, leave } from "../interpreter/gil.ts";
+import { abandon, enter, IS_WORKER, isClosed, leave } from "../interpreter/gil.ts";
+import { deposit, NO_SLOT, withdraw } from "../interpreter/thread-owned.ts";
 
 /** A `PyObject` was used after `using`, `scope` or `Symbol.dispose` released it. */
 export class ReleasedError extends Error {
@@ -46,9 +47,13 @@ export class Ref {
   origin: Origin | undefined = undefined;
 
   #counted = true;
+  /** In a Worker, the thread holds the reference on this one's behalf. */
+  readonly #slot: number;
 
+  /** Needs the GIL. */
   constructor(pointer: Owned, readonly byRef: boolean) {
     this.pointer = pointer;
+    this.#slot = IS_WORKER ? deposit(pointer) : NO_SLOT;
     count++;
   }
 
@@ -67,12 +72,17 @@ export class Ref {
     );
   }
 
-  /** Marks this dead and hands its reference over, so that `__del__` never meets it half gone. */
-  take(): Owned | Null {
+  #markDead(): Owned | Null {
     const { pointer } = this;
     if (pointer && this.#counted) count--;
     this.pointer = NULL;
     return pointer;
+  }
+
+  /** Hands the reference over, dead first so that `__del__` never meets it half gone. Needs the GIL. */
+  take(): Owned | Null {
+    const pointer = this.#markDead();
+    return pointer && withdraw(pointer, this.#slot);
   }
 
   /** For a reference that the library holds for itself. */
@@ -94,8 +104,8 @@ export class Ref {
   }
 
   finalize(): void {
-    const pointer = this.take();
-    if (pointer) abandon(pointer);
+    const pointer = this.#markDead();
+    if (pointer) abandon(pointer, this.#slot);
   }
 }
 

@@ -16,3 +16,12 @@ export function describe(value: unknown): string {
 export function isAsyncFunction(value: unknown): boolean {
   return Object.prototype.toString.call(value) === "[object AsyncFunction]";
 }
+
+/** `instanceof` that is false for a revoked Proxy, where the operator would throw. */
+export function isInstance<T>(value: unknown, kind: { prototype: T }): value is T {
+  try {
+    return Object.prototype.isPrototypeOf.call(kind.prototype, value as object);
+  } catch {
+    return false;
+  }
+}

@@ -1,4 +1,7 @@
+import { statSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
 import { ConversionError, op, py, python, scope, share, toJS, view } from "../../mod.ts";
+import { folder, IS_BUN } from "../support/child.ts";
 import { assert, collectUntil, raises, same, test, throws } from "../support/harness.ts";
 
 const ARRAYS = {
@@ -129,4 +132,35 @@ test("what cannot be shared is refused with the cause", () => {
   throws(TypeError, () => view(gone), /Python buffer/);
   raises("TypeError", () => view(py`[1]`), /bytes-like/);
   throws(ConversionError, () => view(py`memoryview(bytes(9))[1:].cast("d")`), /unaligned/);
+});
+
+test("shared memory survives a __del__ in a cycle that keeps it", async () => {
+  const pool = py`[]`;
+  const before = python.stats().jsRefs;
+  scope(() =>
+    void py`
+      class Holder:
+          def __del__(self): ${pool}.append(self.memory)
+      holder = Holder()
+      holder.memory, holder.itself = ${share(new Uint8Array(1_000_000).fill(7))}, holder
+      del holder
+    `
+  );
+  await churn();
+  same([python.stats().jsRefs - before, py`${pool}[0][1000]`], [1, 7]);
+  pool.clear();
+});
+
+test("a view that I/O has used is detached by disposal, or else stays valid", async () => {
+  using home = folder();
+  const seen = scope(() => view(py`bytearray(b"a" * 2**26)`));
+  const writing = writeFile(home.at("out"), seen.data);
+  // Deno would detach it under the write, which the docs forbid.
+  if (!IS_BUN) await writing;
+  seen[Symbol.dispose]();
+  await writing;
+  same([statSync(home.at("out")).size, seen.data[2 ** 26 - 1]], [
+    2 ** 26,
+    seen.data.length ? 97 : undefined,
+  ]);
 });

@@ -94,7 +94,7 @@ test("JavaScript's handlers fire, added before or after start", () => {
 
 test("Python's children and the host's all get their exit codes", () => {
   const work = `
-import multiprocessing, subprocess, sys, time, joblib
+import multiprocessing, subprocess, sys, time
 def codes(callback):
     found = [subprocess.call(["sh", "-c", "exit 4"])]
     def wait(method, target, *args, stop=False):
@@ -106,7 +106,7 @@ def codes(callback):
     for method in ("fork", "spawn", "forkserver"): wait(method, sys.exit, 5)
     wait("fork", call, callback)
     wait("fork", time.sleep, 60, stop=True)
-    return found + joblib.Parallel(2)(joblib.delayed(abs)(-n) for n in (1, 2))
+    return found
 def call(callback):
     try: callback()
     except RuntimeError as error: sys.exit(6 if "forked" in str(error) else 1)
@@ -118,15 +118,7 @@ def call(callback):
     python.import("warnings").simplefilter("ignore");
     const codes = toJS(python.import("work").codes(() => 0));
     console.log([...codes, await own].join());`;
-  same(conduct("pipe", script, { "work.py": work }), printed("4,5,5,5,6,-15,1,2,7\n"));
-});
-
-test("tqdm draws its bar on a terminal", () => {
-  const script = `
-    for (const _ of python.import("tqdm").trange(3, kw({ mininterval: 0, ncols: 60 })));
-    console.log("done");`;
-  const { text } = conduct("terminal", script);
-  assert.match(text, /^\r +0%\|[^\n]*\r +67%\|█[^\n]*\r100%\|█+\| 3\/3 [^\n]*\ndone\n$/);
+  same(conduct("pipe", script, { "work.py": work }), printed("4,5,5,5,6,-15,7\n"));
 });
 
 test("two copies of the package share the interpreter, and may call through each other", () => {

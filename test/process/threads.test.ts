@@ -47,20 +47,6 @@ test("a process pool's dead worker is a rejection, and the host lives on", () =>
   same(conduct("pipe", script), printed("1\nBrokenProcessPool\n"));
 });
 
-test("Dask's futures can be awaited", () => {
-  const script = `
-    const { Client, LocalCluster } = python.import("distributed");
-    const options = { n_workers: 1, host: "127.0.0.1", dashboard_address: "127.0.0.1:0" };
-    const cluster = LocalCluster(kw(options));
-    const client = Client(cluster);
-    console.log("answer", await client.submit(python.builtins.abs, -42));
-    try { await client.submit(python.builtins.int, "x") } catch (e) { console.log("got", e.type) }
-    client.close();
-    cluster.close();`;
-  const { status, text } = conduct("pipe", script);
-  assert.ok(status === 0 && /answer 42[^]*got ValueError/.test(text), text);
-});
-
 function withWorkers(worker, main) {
   const files = {
     "worker.ts": `import { py, python, threaded } from ${JSON.stringify(MOD_URL)};\n${worker}`,
@@ -126,4 +112,34 @@ test("a function of a Worker that has ended raises, and recursion in a Worker is
     await sleep(200);
     await threaded(py\`theirs\`)().catch((error) => console.log(error.type));`;
   same(withWorkers(worker, main), printed("RecursionError\nRuntimeError\n"));
+});
+
+test("a Worker that ends leaves no reference, thread state or descriptor behind", () => {
+  const worker = `
+    const { Thing } = python.import("__main__");
+    globalThis.held = [Thing(), Thing()];
+    for (const thing of held) {
+      thing.goodbye = () => 1;
+      py\`alive.add(\${thing})\`;
+    }
+    py\`local.thing = \${held[1]}\`;
+    postMessage(await threaded(py\`len\`)("a"));`;
+  const main = `
+    python.exec(\`
+      import os, sys, threading, weakref
+      alive, local, refused = weakref.WeakSet(), threading.local(), set()
+      class Thing:
+          def __del__(self):
+              try: self.goodbye()
+              except Exception as error: refused.add(type(error).__name__)\`);
+    const census = () => py\`len(alive), len(os.listdir("/dev/fd")), len(sys._current_exceptions()) if sys.version_info >= (3, 10) else 0\`;
+    async function afterWorkers(count) {
+      for (let i = 0; i < count; i++) await ask();
+      for (let i = 0; i < 500 && census()[0] > 0; i++) await sleep(10);
+      await sleep(300);
+      return toJS(census());
+    }
+    const [before, after] = [await afterWorkers(3), await afterWorkers(20)];
+    console.log(String([after[0], after[1] - before[1] < 10, after[2] - before[2] < 10, ...py\`refused\`]));`;
+  same(withWorkers(worker, main), printed("0,true,true,RuntimeError\n"));
 });

@@ -1,0 +1,48 @@
+import { python } from "../../mod.ts";
+import { folder, output, runFile, runScript } from "../support/child.ts";
+import { assert, same, test } from "../support/harness.ts";
+
+// These count references. `bench/memory.ts` measures the memory itself.
+
+test("dropping large objects over many turns makes the collector run", () => {
+  using home = folder();
+  const script = `
+    let most = 0;
+    for (let i = 0; i < 60; i++) {
+      py\`bytearray(b"x") * 50_000_000\`;
+      most = Math.max(most, python.stats().pythonRefs);
+      await new Promise((resolve) => setTimeout(resolve));
+    }
+    console.log(String(most));`;
+  const most = output(
+    runScript(home, script, { env: { DLPYTHON_PYTHON: python.info.executable } }),
+  );
+  assert.ok(Number(most) < 25, `${most} were held at once`);
+});
+
+test("an exception that interrupts a sweep loses no function", () => {
+  using home = folder();
+  const script = `
+    const functions = Array.from({ length: 20_000 }, (_, i) => () => i);
+    const seen = [];
+    python.onUnraisable(({ error }) => seen.push(error.type));
+    py\`
+      import sys
+      events = iter(range(1000))
+      def interrupt(frame, event, argument):
+          if frame.f_code.co_name == "sweep" and next(events) == 100: raise TimeoutError
+      sys.setprofile(interrupt)\`;
+    py\`len(\${functions})\`;
+    console.log(String([seen, py\`sum(f() for f in \${functions})\`, python.stats().jsRefs < 100]));`;
+  const env = { DLPYTHON_PYTHON: python.info.executable };
+  same(output(runScript(home, script, { env })), "TimeoutError,199990000,true");
+});
+
+test("each failed allocation is a catchable error, and leaves Python usable", () => {
+  const env = { DLPYTHON_PYTHON: python.info.executable };
+  const lines = output(runFile("test/support/fail-allocations.ts", { env })).split("\n");
+  assert.ok(lines.length >= 17);
+  for (const { name, failures, others } of lines.map((line) => JSON.parse(line))) {
+    same([name, failures > 0, others], [name, true, []]);
+  }
+});
