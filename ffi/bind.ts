@@ -48,8 +48,9 @@ export function bindFunction(
   name: string,
   declaration: Declaration,
   keep: Keep,
+  address?: Pointer,
 ): NativeFunction {
-  const native = runtime.bind(library, name, nativeSignature(declaration));
+  const native = runtime.bind(library, name, nativeSignature(declaration), address);
   const encoders = declaration.args.map((type) => encoderFor(type, keep));
   const { returns } = declaration;
   const read = returns === "string" ? readString : returns === "wide string" && readWideString;

@@ -107,8 +107,7 @@ export function symbolAddress(name: string): Pointer {
 }
 
 export function bindPython(name: string, declaration: Declaration): NativeFunction {
-  symbolAddress(name);
-  return bindFunction(libraryPath(), name, declaration, keepForever);
+  return bindFunction(libraryPath(), name, declaration, keepForever, symbolAddress(name));
 }
 
 /** The C API as C has it. Nearly every function needs the GIL. */

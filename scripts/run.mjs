@@ -33,7 +33,7 @@ const tasks = {
   regression: () => mustRun(process.execPath, "scripts/regression.mjs", ...flags),
   async test() {
     installPythonPackages();
-    if (!await runSuite({ bun, deno }, flags.includes("--matrix"))) process.exitCode = 1;
+    if (!await runSuite({ bun, deno }, flags)) process.exitCode = 1;
   },
   check() {
     installPythonPackages();

@@ -12,7 +12,7 @@ const DEBUG_PYTHON = "/usr/bin/python3-dbg";
 /** The folders that need only the standard library. */
 const PORTABLE = ["./test/core/", "./test/process/", "./test/reliability/"];
 
-/** @typedef {{ python: string, paths: string[], variables?: Record<string, string> }} Run */
+/** @typedef {{ python: string, paths: string[], variables?: Record<string, string>, only?: string }} Run */
 
 /** Every supported Python that pyenv holds, and the system's. */
 function installedPythons() {
@@ -31,6 +31,8 @@ function matrixRuns() {
   if (existsSync(DEBUG_PYTHON)) {
     runs.push({ python: DEBUG_PYTHON, paths: ["./test/core/", "./test/debug/refcounts.ts"] });
   } else console.log(`Not covered: a debug build, as there is no ${DEBUG_PYTHON}`);
+  // These start both runtimes themselves.
+  runs.push({ python: venvPython, paths: ["./test/release/checks.ts"], only: "Bun" });
   return runs;
 }
 
@@ -58,22 +60,26 @@ function runTests([runtime, ...args], { python, paths, variables }) {
 
 /**
  * @param {{ bun: string, deno: string }} runtimes
- * @param {boolean} matrix Also run on every installed Python, and with Python's debugging aids.
+ * @param {string[]} args Paths of tests, or `--matrix` for every Python and the slow checks too.
  */
-export async function runSuite({ bun, deno }, matrix) {
+export async function runSuite({ bun, deno }, args) {
+  const paths = args.filter((arg) => arg !== "--matrix");
+  const usual = { python: venvPython, paths: paths.length > 0 ? paths : ["./test/"] };
   const commands = { Bun: [bun, "test"], Deno: [deno, "test", "-A", "--no-check"] };
   const total = { passed: 0, failed: 0 };
-  for (const run of [{ python: venvPython, paths: ["./test/"] }, ...matrix ? matrixRuns() : []]) {
+  for (const run of [usual, ...args.includes("--matrix") ? matrixRuns() : []]) {
     const version = spawnSync(run.python, ["--version"], { encoding: "utf8" }).stdout.trim();
     const settings = Object.entries(run.variables ?? {}).map((pair) => `, ${pair.join("=")}`);
     const covered = `${version} (${run.python}${settings.join("")}), ${run.paths.join(" ")}`;
     await Promise.all(
-      Object.entries(commands).map(async ([name, command]) => {
-        const { passed, failed } = await runTests(command, run);
-        console.log(`${name} on ${covered}: ${passed} ok, ${failed} not ok`);
-        total.passed += passed;
-        total.failed += failed;
-      }),
+      Object.entries(commands).filter(([name]) => name === (run.only ?? name)).map(
+        async ([name, command]) => {
+          const { passed, failed } = await runTests(command, run);
+          console.log(`${name} on ${covered}: ${passed} ok, ${failed} not ok`);
+          total.passed += passed;
+          total.failed += failed;
+        },
+      ),
     );
   }
   console.log(`${total.passed} passed, ${total.failed} failed`);

@@ -44,7 +44,10 @@ export interface Stats {
   readonly jsRefs: number;
 }
 
-/** The interpreter. It starts at first use, once per process. */
+/**
+ * The interpreter. It starts at first use, once per process.
+ * @internal
+ */
 export interface Python {
   /** Chooses the Python and sets it up. It throws once Python is in use. */
   configure(options: Options): void;
@@ -72,6 +75,8 @@ export interface Python {
   redirect(sinks: Sinks): Disposable;
   /** Hears of exceptions that Python cannot raise, until the result is disposed. */
   onUnraisable(handler: (unraisable: Unraisable) => void): Disposable;
+  /** Installs what is missing into the virtual environment. With none, before first use, makes `.venv`. */
+  install(...requirements: string[]): Promise<void>;
   /** Joins non-daemon threads, runs `atexit` hooks and flushes. Later use throws. */
   close(): void;
   /** A `float`, even for a whole number. */
@@ -110,6 +115,7 @@ export const python: Python = {
   structSequence,
   redirect,
   onUnraisable,
+  install: async (...requirements) => (await import("./tools/install.ts")).install(requirements),
   close,
   float(value) {
     if (typeof value !== "number") throw new TypeError("python.float() takes a number.");

@@ -26,6 +26,7 @@ interface BunFfi {
     library: string,
     symbols: Record<string, BunSignature>,
   ): { symbols: Record<string, NativeFunction> };
+  CFunction(signature: BunSignature & { ptr: Pointer }): NativeFunction;
   JSCallback: new (body: unknown, signature: BunSignature) => { ptr: Pointer };
   ptr(view: Uint8Array): Pointer;
   toArrayBuffer(address: Pointer, byteOffset: number, byteLength: number): ArrayBuffer;
@@ -55,8 +56,12 @@ export function bunRuntime(bun: BunGlobal): Runtime {
   return {
     NULL: 0 as unknown as Null,
     wide: (value) => value as unknown as Wide,
-    bind: (library, name, signature) =>
-      ffi.dlopen(library, { [name]: withNumericResult(translate(signature)) }).symbols[name]!,
+    bind(library, name, signature, address) {
+      const translated = withNumericResult(translate(signature));
+      // What dlopen binds outlives its Worker, at 600 bytes a function.
+      if (address) return ffi.CFunction({ ...translated, ptr: address });
+      return ffi.dlopen(library, { [name]: translated }).symbols[name]!;
+    },
     callback(signature, body) {
       const callback = new ffi.JSCallback(body, translate(signature));
       callbacks.push(callback);
@@ -77,9 +82,9 @@ export function bunRuntime(bun: BunGlobal): Runtime {
         },
       };
     },
-    adoptSocket(fd) {
+    adoptSocket(fd, onBytes) {
       const connect = process.getBuiltinModule("node:net").connect as (options: object) => Socket;
-      return connect({ fd });
+      return connect({ fd }).on("data", onBytes);
     },
     writeUtf16: (text, buffer) => void Buffer.from(buffer).write(text, "utf16le"),
     // Taking away a stack that has frames formats it, which costs 8 µs. A second Error costs 1.

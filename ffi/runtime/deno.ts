@@ -95,8 +95,12 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
         },
       };
     },
-    adoptSocket: (fd) =>
-      new (process.getBuiltinModule("node:net").Socket)({ fd, readable: true, writable: false }),
+    adoptSocket(fd, onBytes) {
+      // Deno never frees the 64 KB that it would read into, if this is a Worker that ends.
+      const onread = { buffer: new Uint8Array(64), callback: () => (onBytes(), true) };
+      const options = { fd, readable: true, writable: false, onread };
+      return new (process.getBuiltinModule("node:net").Socket)(options);
+    },
     writeUtf16(text, buffer) {
       // Six times as fast as Deno's Buffer.
       const units = new Uint16Array(buffer, 0, text.length);

@@ -30,8 +30,13 @@ export interface PointerArray {
 export interface Runtime {
   readonly NULL: Null;
   wide(value: number): Wide;
-  /** Binds an exported function, or throws if the library lacks it. */
-  bind(library: string, name: string, signature: NativeSignature): NativeFunction;
+  /** Binds an exported function, or throws if the library lacks it. Its address may be known. */
+  bind(
+    library: string,
+    name: string,
+    signature: NativeSignature,
+    address?: Pointer,
+  ): NativeFunction;
   /** A C function that is never freed. Only this thread may call it, and `body` must not throw. */
   callback(signature: NativeSignature, body: (...args: never[]) => unknown): Pointer;
   toPointer(address: bigint): Pointer | Null;
@@ -40,8 +45,8 @@ export interface Runtime {
   /** Native memory as a buffer that neither copies nor frees it. */
   bufferAt(address: Pointer, byteLength: number): ArrayBuffer;
   pointerArray(buffer: ArrayBuffer): PointerArray;
-  /** Takes over a connected, non-blocking socket for reading. */
-  adoptSocket(descriptor: number): Socket;
+  /** Takes over a connected, non-blocking socket, and calls back whenever bytes have come. */
+  adoptSocket(descriptor: number, onBytes: () => void): Socket;
   writeUtf16(text: string, buffer: ArrayBuffer): void;
   /** Takes a new error's own `stack` away, so that its class can supply one. Gives its lines later. */
   deferStack(error: Error): () => string[];

@@ -12,7 +12,10 @@ import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 
-/** What `threaded` and `toPromise` take. */
+/**
+ * What `threaded` and `toPromise` take.
+ * @internal
+ */
 export interface AbortOptions {
   /** Aborting rejects with the signal's reason, and stops the Python side. */
   signal?: AbortSignal;

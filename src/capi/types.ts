@@ -4,10 +4,16 @@ import type * as constants from "../../ffi/constants.ts";
 import type { CanBeNull, Declaration } from "../../ffi/declaration.ts";
 import type { EXCEPTIONS, FunctionTable, SINGLETONS, TYPES } from "./names.ts";
 
-/** A `PyObject *` that something else keeps alive. */
+/**
+ * A `PyObject *` that something else keeps alive.
+ * @internal
+ */
 export type Borrowed = bigint & { readonly object: true };
 
-/** A new reference: release it with `Py_DecRef`, `adopt` it, or give it to a function that steals. */
+/**
+ * A new reference: release it with `Py_DecRef`, `adopt` it, or give it to a function that steals.
+ * @internal
+ */
 export type New = Borrowed & { readonly owned: true };
 
 type Integer = number | bigint;
@@ -99,7 +105,10 @@ type ObjectName =
   | `Py${typeof TYPES[number]}_Type`
   | `PyExc_${typeof EXCEPTIONS[number]}`;
 
-/** CPython's functions, objects and constants under their C names. */
+/**
+ * CPython's functions, objects and constants under their C names.
+ * @internal
+ */
 export type Capi =
   & Omit<Declared, keyof Refined>
   & Refined

@@ -9,6 +9,7 @@ import type { Path } from "./path.ts";
 import { pythonString } from "./scalars.ts";
 import { values } from "./values.ts";
 
+/** @internal */
 export type Binary = ArrayBufferView | ArrayBufferLike;
 
 /** The `struct` module's code for the elements of each kind of view. */

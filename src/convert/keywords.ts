@@ -1,8 +1,15 @@
 import { isPlainObject } from "../reference/shapes.ts";
 import { isPyObject } from "../reference/wrapper.ts";
 
-/** Keyword arguments, made by `kw`. */
-export class Keywords {
+/**
+ * Keyword arguments, made by `kw`.
+ * @internal
+ */
+export class Keywords<T = object> {
+  /** Only a type, by which generated declarations check the values. */
+  declare readonly "~keywords": T;
+  /** Only a type, by which they refuse unknown names. */
+  declare readonly "~names": keyof T;
   readonly #values: Readonly<Record<string, unknown>>;
 
   /** Use `kw`. */
@@ -18,7 +25,7 @@ export class Keywords {
 }
 
 /** Marks an object as keyword arguments: `f(1, kw({ b: 2 }))` is `f(1, b=2)`. */
-export function kw(values: object): Keywords {
+export function kw<const T extends object>(values: T): Keywords<T> {
   if (isPyObject(values) || !isPlainObject(values)) {
     throw new TypeError("kw() takes a plain object. For a Python dict, use py`${f}(**${dict})`.");
   }

@@ -18,7 +18,10 @@ import { readInBulk } from "./to-js-bulk.ts";
 import { lend } from "./to-python.ts";
 import { values } from "./values.ts";
 
-/** What `toJS` takes. */
+/**
+ * What `toJS` takes.
+ * @internal
+ */
 export interface ToJSOptions {
   /** How many levels of containers to copy. Those below stay `PyObject`s. */
   depth?: number;
@@ -220,8 +223,11 @@ function checkOptions({ depth, dicts, convert }: ToJSOptions): void {
   }
 }
 
+/** Copies a value of a module that `dlpython types` has typed. */
+export function toJS<T = Dynamic>(value: { readonly "~js": T }): T;
 /** Copies a Python value deeply, keeping shared references and cycles. Other values pass through. */
-export function toJS<T = Dynamic>(value: unknown, options: ToJSOptions = {}): T {
+export function toJS<T = Dynamic>(value: unknown, options?: ToJSOptions): T;
+export function toJS<T>(value: unknown, options: ToJSOptions = {}): T {
   checkOptions(options);
   if (!isPyObject(value)) return value as T;
   return withGil(() => new Reader(options).read(lend(value))) as T;

@@ -19,7 +19,10 @@ import { pythonBigInt, pythonNumber, pythonString } from "./scalars.ts";
 import { BULK_FROM, startList } from "./to-python-bulk.ts";
 import { values } from "./values.ts";
 
-/** What `toPy` takes. */
+/**
+ * What `toPy` takes.
+ * @internal
+ */
 export interface ToPyOptions {
   /** Sees each value that has no rule, and returns its replacement or `undefined`. */
   convert?: (value: unknown) => unknown;

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from typing import Any
 
 try:
@@ -10,7 +9,7 @@ try:
 except ModuleNotFoundError as error:
     if error.name != "pyarrow":
         raise
-    message = f'dlpython/arrow needs the Python package "pyarrow", which {sys.prefix} lacks'
+    message = 'dlpython/arrow needs the Python package "pyarrow"'
     raise ModuleNotFoundError(message, name="pyarrow") from None
 
 

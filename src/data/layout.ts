@@ -8,7 +8,10 @@ import { readString } from "../../ffi/strings.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { checkStatus } from "../errors/python-error.ts";
 
-/** Any array that `view` can give. */
+/**
+ * Any array that `view` can give.
+ * @internal
+ */
 export type TypedArray =
   | Int8Array
   | Uint8Array

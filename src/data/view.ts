@@ -13,7 +13,10 @@ import { describe } from "../reference/shapes.ts";
 import { isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { type Layout, layoutOf, type TypedArray } from "./layout.ts";
 
-/** A Python buffer's own memory. Disposal detaches `data` and lets go of the owner. */
+/**
+ * A Python buffer's own memory. Disposal detaches `data` and lets go of the owner.
+ * @internal
+ */
 export interface View<T extends TypedArray = TypedArray> extends Disposable {
   /** All the memory from the lowest element to the highest. */
   readonly data: T;

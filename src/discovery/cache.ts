@@ -6,7 +6,7 @@ import { findUpward, fs, isFile, listFolder, readText, realPath, stat } from "./
 import { type Facts, startupVariables, venvConfig } from "./layout.ts";
 import { probe } from "./probe.ts";
 
-function cacheFolder({ platform, env }: Place): string | undefined {
+export function cacheFolder({ platform, env }: Place): string | undefined {
   const home = env.HOME && join(env.HOME, platform === "darwin" ? "Library/Caches" : ".cache");
   const root = env.XDG_CACHE_HOME || (platform === "win32" ? env.LOCALAPPDATA : home);
   return root ? join(root, "dlpython") : undefined;

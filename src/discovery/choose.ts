@@ -11,13 +11,20 @@ export interface Place {
   readonly env: Readonly<Record<string, string | undefined>>;
 }
 
+export function currentPlace(): Place {
+  return { platform: process.platform, cwd: process.cwd(), env: process.env };
+}
+
+/** The origin of a Python that nothing chose. */
+export const FROM_PATH = "PATH";
+
 export interface Choice {
   /** An executable, a command name, an environment folder or a shared library. */
   readonly value: string;
   readonly origin: string;
 }
 
-function findCommand(name: string, { platform, cwd, env }: Place): string | undefined {
+export function findCommand(name: string, { platform, cwd, env }: Place): string | undefined {
   const windows = platform === "win32";
   const file = windows && !name.endsWith(".exe") ? `${name}.exe` : name;
   return (env.PATH ?? "").split(windows ? ";" : ":").filter(Boolean)
@@ -27,7 +34,7 @@ function findCommand(name: string, { platform, cwd, env }: Place): string | unde
     .find((path) => isFile(path) && (windows || (stat(path)!.mode & 0o111) !== 0));
 }
 
-function isCondaBase(prefix: string, { env }: Place): boolean {
+export function isCondaBase(prefix: string, { env }: Place): boolean {
   return env.CONDA_DEFAULT_ENV === "base" || isFolder(join(prefix, "condabin"));
 }
 
@@ -42,7 +49,7 @@ export function choose(option: string | undefined, place: Place): Choice {
   const venv = findUpward(place.cwd, ".venv", isFolder);
   if (venv) return { value: venv, origin: "the nearest .venv" };
   const command = findCommand("python3", place) ?? findCommand("python", place);
-  if (command) return { value: command, origin: "PATH" };
+  if (command) return { value: command, origin: FROM_PATH };
   throw new PythonNotFoundError(
     "Found no Python. DLPYTHON_PYTHON, VIRTUAL_ENV and CONDA_PREFIX name none, there is no .venv " +
       `at or above ${place.cwd}, and neither python3 nor python is on PATH.\n` +

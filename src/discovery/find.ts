@@ -1,7 +1,7 @@
 /** From the user's choice to a Python that is known to start. */
 
 import { cachedProbe } from "./cache.ts";
-import { locate, type Place } from "./choose.ts";
+import { choose, currentPlace, locate, type Place } from "./choose.ts";
 import { isFile } from "./files.ts";
 import { type Facts, libraryCandidates, readLayout } from "./layout.ts";
 import { Unusable } from "./not-found.ts";
@@ -34,4 +34,15 @@ export function findInstallation(value: string, place: Place): Installation {
     `On Debian and Ubuntu, run "apt install libpython${version}". With pyenv, run ` +
       `"PYTHON_CONFIGURE_OPTS=--enable-shared pyenv install --force ${version}".`,
   );
+}
+
+/** Finds the Python that is meant. If it or `use` proves unusable, says how it came to be chosen. */
+export function withChoice<T>(option: string | undefined, use: (found: Installation) => T): T {
+  const place = currentPlace();
+  const { value, origin } = choose(option, place);
+  try {
+    return use(findInstallation(value, place));
+  } catch (error) {
+    throw error instanceof Unusable ? error.explain(value, origin) : error;
+  }
 }

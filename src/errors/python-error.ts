@@ -45,6 +45,13 @@ export function typeName(object: Borrowed): string {
       : "<unknown>");
 }
 
+/** A missing module is most often in another environment than the one in use. */
+function whereSearched(): string {
+  const sys = c.PyImport_AddModule("sys");
+  const prefix = textOr("<unknown>", sys && c.PyObject_GetAttrString(sys, "prefix"));
+  return `(searched the Python environment at ${prefix})`;
+}
+
 const OWN_FRAMES = 6;
 const OWN_FOLDER = new URL("..", import.meta.url).pathname;
 
@@ -69,7 +76,11 @@ export class PythonError extends Error {
     if (!ref) throw new TypeError("PythonError takes a Python exception.");
     const [type, text] = withGil(() => {
       const object = ref.borrow();
-      return [typeName(object), textOr("<exception str() failed>", c.PyObject_Str(object))];
+      const [type, text] = [
+        typeName(object),
+        textOr("<exception str() failed>", c.PyObject_Str(object)),
+      ];
+      return [type, type === "ModuleNotFoundError" ? `${text} ${whereSearched()}` : text];
     });
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = runtime.defersOwnFrames ? stackTraceLimit + OWN_FRAMES : 0;
@@ -125,7 +136,7 @@ export class PythonError extends Error {
   }
 
   /** Whether the exception is an instance of a class, given as itself or by name. */
-  matches(classOrName: PyObject | string): boolean {
+  matches(classOrName: PyObject | Disposable | string): boolean {
     const ref = refOf(classOrName);
     if (!ref && typeof classOrName !== "string") {
       throw new TypeError("matches() takes a Python class or its name.");

@@ -17,7 +17,7 @@ let holds = 0;
 export function listen(end: number | string, answer: () => void): void {
   const attend = (socket: import("node:net").Socket) => socket.on("data", answer).unref();
   handle = typeof end === "number"
-    ? attend(runtime.adoptSocket(end))
+    ? runtime.adoptSocket(end, answer).unref()
     : process.getBuiltinModule("node:net").createServer(attend).listen(end).unref();
 }
 

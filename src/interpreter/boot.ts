@@ -1,3 +1,4 @@
+/// <reference types="./python-files.d.ts" />
 /** The `dlpython` module, and calls into it that need none of the layers above. */
 
 import { Py_file_input, PyBUF_READ } from "../../ffi/constants.ts";

@@ -7,9 +7,8 @@ import { loadedPythonPath, openLibrary } from "../../ffi/loader.ts";
 import { offset } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
-import { choose, type Place } from "../discovery/choose.ts";
 import { isFolder, realPath } from "../discovery/files.ts";
-import { findInstallation, type Installation } from "../discovery/find.ts";
+import { type Installation, withChoice } from "../discovery/find.ts";
 import { condaDllFolders } from "../discovery/layout.ts";
 import { Unusable } from "../discovery/not-found.ts";
 import { attachActivity, callBoot, createBootModule, ownerList } from "./boot.ts";
@@ -20,16 +19,6 @@ import { guardThreadExit, releaseAtThreadExit } from "./worker-guard.ts";
 
 /** A 32-bit stamp that changes with each call, padding, and a 64-bit mark of the thread's end. */
 const ACTIVITY_BYTES = 16;
-
-function withChoice(use: (installation: Installation) => void): void {
-  const place: Place = { platform: process.platform, cwd: process.cwd(), env: process.env };
-  const { value, origin } = choose(settings.python, place);
-  try {
-    use(findInstallation(value, place));
-  } catch (error) {
-    throw error instanceof Unusable ? error.explain(value, origin) : error;
-  }
-}
 
 export function open(library: string): void {
   try {
@@ -102,7 +91,7 @@ function takeGilOfRunningPython(guard: (startsPython: boolean) => void): boolean
   if (loaded) open(loaded);
   const running = loaded && c.Py_IsInitialized();
   if (!running || settings.python) {
-    withChoice((installation) => {
+    withChoice(settings.python, (installation) => {
       if (loaded) refuseAnother(loaded, installation);
       else open(installation.library);
       if (!running) initialize(installation, hasSymbol("Py_SetProgramName"), () => guard(true));

@@ -32,7 +32,10 @@ type Arithmetic =
   | "rshift";
 type Comparison = "eq" | "ne" | "lt" | "le" | "gt" | "ge";
 
-/** Python's operators and protocols. Operands are any values that convert. */
+/**
+ * Python's operators and protocols. Operands are any values that convert.
+ * @internal
+ */
 export interface Operators
   extends
     Record<Arithmetic | `i${Arithmetic}` | Comparison | "divmod" | "ipow", Binary>,

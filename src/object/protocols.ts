@@ -12,6 +12,7 @@ import { type Ref, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
 import { isPlainObject } from "../reference/shapes.ts";
 import { isPyObject } from "../reference/wrapper.ts";
+import { DISPLAY, mediaBundle } from "./display.ts";
 import { PythonIterator } from "./iteration.ts";
 import { supports } from "./names.ts";
 import { op } from "./operators.ts";
@@ -89,6 +90,8 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
       return (hint: string) => toPrimitive(wrapper, hint);
     case Symbol.hasInstance:
       return (value: unknown) => isPyObject(value) && op.isInstance(value, wrapper);
+    case DISPLAY:
+      return () => mediaBundle(wrapper);
     case Symbol.toStringTag:
       return "PyObject";
     case Symbol.asyncIterator: {

@@ -5,7 +5,10 @@ import type { Owned } from "../../ffi/pointer.ts";
 import { track } from "./lifetime.ts";
 import { type Origin, REF, Ref, refOf } from "./ref.ts";
 
-/** A value whose type only Python knows. */
+/**
+ * A value whose type only Python knows.
+ * @internal
+ */
 // deno-lint-ignore no-explicit-any
 export type Dynamic = any;
 

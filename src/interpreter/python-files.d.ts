@@ -1,0 +1,3 @@
+// For tsc, which knows neither text imports nor the Bun plugin's.
+declare module "*.py";
+declare module "python:*";

@@ -1,0 +1,16 @@
+/** Rich output in Deno's Jupyter kernel. */
+
+import { toJS } from "../convert/to-js.ts";
+import { Helper } from "../interpreter/helper.ts";
+import { scope } from "../reference/scope.ts";
+import { askHelper } from "./call.ts";
+import source from "./display.py" with { type: "text" };
+
+const helper = new Helper("display", source);
+
+export const DISPLAY: symbol = Symbol.for("Jupyter.display");
+
+/** The object's forms, by media type. */
+export function mediaBundle(object: unknown): Record<string, unknown> {
+  return scope(() => toJS(askHelper(helper, "bundle", object), { convert: String }));
+}

@@ -1,0 +1,58 @@
+/** `dlpython doctor`: each step from choosing a Python to using it, up to the first that fails. */
+
+import { py, python, threaded } from "../../mod.ts";
+import { choose, currentPlace } from "../discovery/choose.ts";
+import { withChoice } from "../discovery/find.ts";
+import { explain } from "./explain.ts";
+import { isInEnvironment } from "./install.ts";
+import { findUv } from "./installer.ts";
+
+const REPORT_IT = "Python was found and is not working. Try another one, and report this output.";
+
+function expect(actual: unknown, expected: unknown, said: string): string {
+  if (actual !== expected) throw new Error(`Got ${actual} in place of ${expected}.\n${REPORT_IT}`);
+  return said;
+}
+
+const STEPS: Record<string, () => string | Promise<string>> = {
+  Chosen() {
+    const { value, origin } = choose(undefined, currentPlace());
+    return `${value}, from ${origin}`;
+  },
+  Library: () => withChoice(undefined, ({ library }) => library),
+  Started: () => `Python ${python.info.version}, as ${python.info.executable}`,
+  Call: () => expect(python.import("math").hypot(3, 4), 5, "math.hypot(3, 4) is 5"),
+  Callback: async () =>
+    expect(await threaded(py`lambda f: f(20)`)((n: number) => n + 1), 21, "works, from a thread"),
+  Extensions() {
+    const missing = py`
+      def fails(name):
+          try: return not __import__(name)
+          except ImportError: return True
+      ", ".join(filter(fails, ["ctypes", "ssl", "zlib"]))
+    `;
+    if (!missing) return "ctypes, ssl and zlib import";
+    throw new Error(
+      `${missing} cannot be imported.\nInstall this Python again, with libffi, OpenSSL and zlib present.`,
+    );
+  },
+  Packages() {
+    const { executable, prefix } = python.info;
+    if (isInEnvironment(executable)) return `go into ${prefix}, by ${findUv(executable) ?? "pip"}`;
+    return "this is no virtual environment, so nothing is installed into it";
+  },
+};
+
+/** Says whether every step worked. */
+export async function doctor(): Promise<boolean> {
+  for (const [name, step] of Object.entries(STEPS)) {
+    const label = `${name}:`.padEnd(12);
+    try {
+      console.log(`ok    ${label}${await step()}`);
+    } catch (error) {
+      console.log(`FAIL  ${label}${explain(error).replaceAll("\n", "\n      ")}`);
+      return false;
+    }
+  }
+  return true;
+}

@@ -1,0 +1,1 @@
+"""Writes TypeScript declarations for Python modules."""

@@ -1,0 +1,80 @@
+/** `dlpython types`: runs the generator in a child process, with its libraries in our cache. */
+
+import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { fileURLToPath } from "node:url";
+import { cacheFolder } from "../discovery/cache.ts";
+import { currentPlace } from "../discovery/choose.ts";
+import { withChoice } from "../discovery/find.ts";
+import { runChild } from "./child.ts";
+import { installWith } from "./installer.ts";
+import main from "./typegen/__main__.py" with { type: "text" };
+import annotations from "./typegen/annotations.py" with { type: "text" };
+import classes from "./typegen/classes.py" with { type: "text" };
+import declarations from "./typegen/declarations.py" with { type: "text" };
+import functions from "./typegen/functions.py" with { type: "text" };
+import lookup from "./typegen/lookup.py" with { type: "text" };
+import prelude from "./typegen/prelude.py" with { type: "text" };
+
+const SOURCES = {
+  __init__: "",
+  __main__: main,
+  annotations,
+  classes,
+  declarations,
+  functions,
+  lookup,
+  prelude,
+};
+const PACKAGE = "dlpython_typegen";
+
+/** The last griffe that runs on Python 3.9, and a copy of typeshed for the standard library. */
+const LIBRARIES = ["griffe==1.14.0", "typeshed_client==2.15.0"];
+
+const CHECK = "import sys; sys.path.insert(0, sys.argv[1]); import griffe; " +
+  "assert griffe.__file__.startswith(sys.argv[1]); open(sys.argv[1] + '/typeshed_client/typeshed/builtins.pyi')";
+const RUN = `import runpy, sys; sys.path[1:1] = sys.argv[1:3]; runpy.run_module("${PACKAGE}")`;
+
+/** A folder that has the libraries. One that is missing or damaged is made again. */
+async function libraryFolder(python: string, scratch: string): Promise<string> {
+  const cache = cacheFolder(currentPlace()) ?? scratch;
+  const folder = join(cache, LIBRARIES.join("+").replaceAll("==", "-"));
+  const works = async () => (await runChild([python, "-I", "-c", CHECK, folder], false)).succeeded;
+  if (await works()) return folder;
+  mkdirSync(cache, { recursive: true });
+  const fresh = mkdtempSync(`${folder}-`);
+  try {
+    await installWith(python, LIBRARIES, fresh);
+    // Another run may have finished first.
+    if (await works()) return folder;
+    rmSync(folder, { recursive: true, force: true });
+    renameSync(fresh, folder);
+    return folder;
+  } finally {
+    rmSync(fresh, { recursive: true, force: true });
+  }
+}
+
+/** How the generated files find dlpython: by name, by URL, or by a path that is made relative. */
+function ownLocation(): string {
+  const url = new URL("../../mod.ts", import.meta.url);
+  if (url.protocol !== "file:") return url.href;
+  return url.pathname.includes("/node_modules/") ? "dlpython" : fileURLToPath(url);
+}
+
+export async function writeTypes(modules: string[], out: string): Promise<boolean> {
+  const python = withChoice(undefined, ({ executable }) => executable);
+  const scratch = mkdtempSync(join(tmpdir(), "dlpython-"));
+  try {
+    const libraries = await libraryFolder(python, scratch);
+    mkdirSync(join(scratch, PACKAGE));
+    for (const [name, source] of Object.entries(SOURCES)) {
+      writeFileSync(join(scratch, PACKAGE, `${name}.py`), source);
+    }
+    const args = [scratch, libraries, ownLocation(), resolve(out), ...modules];
+    return (await runChild([python, "-c", RUN, ...args], true)).succeeded;
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}

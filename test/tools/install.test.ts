@@ -1,0 +1,88 @@
+import { existsSync, mkdirSync, realpathSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { py, python } from "../../mod.ts";
+import { folder, output, run, runScript } from "../support/child.ts";
+import { assert, same, test } from "../support/harness.ts";
+import { cli } from "../support/project.ts";
+
+/** A project with a wheel of its own for an index, and a system Python and perhaps uv on PATH. */
+function project(withUv) {
+  const home = folder();
+  mkdirSync(home.at("wheels"));
+  py`
+    import zipfile
+    for name in ("greeting", "other"):
+        with zipfile.ZipFile(${home.at("wheels")} + f"/{name}-1.0-py3-none-any.whl", "w") as wheel:
+            wheel.writestr(f"{name}_files/{name}.py", "text = 'hello'")
+            wheel.writestr(f"{name}.pth", f"{name}_files")
+            wheel.writestr(f"{name}-1.0.dist-info/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
+            wheel.writestr(f"{name}-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
+            wheel.writestr(f"{name}-1.0.dist-info/RECORD", "")
+  `;
+  const system = realpathSync(python.info.executable);
+  mkdirSync(home.at("bin"));
+  symlinkSync(system, home.at("bin/python3"));
+  if (withUv) symlinkSync(join(dirname(python.info.executable), "uv"), home.at("bin/uv"));
+  const env = {
+    PATH: home.at("bin"),
+    PIP_NO_INDEX: "1",
+    PIP_FIND_LINKS: "wheels",
+    UV_OFFLINE: "1",
+    UV_NO_CACHE: "1",
+    UV_FIND_LINKS: "wheels",
+  };
+  return { ...home, system, options: { cwd: home.path, env } };
+}
+
+for (
+  const [installer, progress] of [["uv", /\+ greeting==1\.0/], [
+    "pip",
+    /Successfully installed greeting/,
+  ]]
+) {
+  test(`install by ${installer}: makes .venv, shows progress, and is silent when satisfied`, () => {
+    using home = project(installer === "uv");
+    const script = `
+      await python.install("greeting>=1");
+      console.log(python.import("greeting").text, python.info.prefix);
+      await Promise.all([python.install("other"), python.install("other", "absent; python_version < '3'")]);
+      console.log(python.import("other").text);`;
+    const first = runScript(home, script, home.options);
+    same(output(first), `hello ${home.at(".venv")}\nhello`);
+    assert.match(first.stderr, progress);
+    const again = cli(["install", "greeting==1.0", "other"], home.options);
+    same([again.status, again.stderr], [0, ""]);
+    const { status, stderr } = cli(["install", "greeting>=2"], home.options);
+    same(status, 1);
+    assert.match(stderr, /dlpython: Could not install greeting>=2\.\n[^]*greeting>=2/);
+  });
+}
+
+test("install works in an environment that has no pip, and leaves none there", () => {
+  using home = project(false);
+  output(run(home.system, ["-m", "venv", "--without-pip", home.at(".venv")]));
+  output(cli(["install", "greeting"], home.options));
+  const found =
+    'from importlib.util import find_spec as f; print(bool(f("greeting")), bool(f("pip")))';
+  same(output(run(home.at(".venv/bin/python"), ["-c", found])), "True False");
+});
+
+test("install never touches a system Python", () => {
+  using home = project(true);
+  const started = runScript(home, 'py`1`; await python.install("greeting");', home.options);
+  const chosen = cli(["install", "greeting"], {
+    ...home.options,
+    env: { ...home.options.env, DLPYTHON_PYTHON: home.system },
+  });
+  for (const { status, stderr } of [started, chosen]) {
+    same(status, 1);
+    assert.match(stderr, /never changes a system Python/);
+  }
+  assert.ok(!existsSync(home.at(".venv")));
+});
+
+test("a requirement can never act as an option", async () => {
+  for (const requirement of ["--target=/tmp", " -r x.txt", "@options", "a\n--user", "", ["a"]]) {
+    await assert.rejects(python.install("pip", requirement), /^TypeError: Expected a requirement/);
+  }
+});

@@ -1,0 +1,101 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdirSync, symlinkSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { folder, output, ROOT, run } from "../support/child.ts";
+import { assert, same, test } from "../support/harness.ts";
+import { BUN, DENO, thisPython } from "../support/project.ts";
+
+function project(files) {
+  const home = folder({ "bunfig.toml": 'preload = ["dlpython/plugin"]', ...files });
+  mkdirSync(home.at("node_modules"));
+  symlinkSync(ROOT, home.at("node_modules/dlpython"));
+  return home;
+}
+
+const runBun = (home, file = "main.ts") => run(BUN, [file], { cwd: home.path, env: thisPython() });
+
+test("the plugin imports files and modules, and leaves text imports as text", () => {
+  using home = project({
+    "lib/x.py": "from sibling import base\ndef f(n): return base + n\ndefault = new = 1",
+    "lib/sibling.py": "base = 40",
+    "lib/data.py": "rows = 0",
+    "both.py": "n = 7",
+    "never run.py": "raise SystemExit",
+    "main.ts": `
+      import x, { f, new as reserved } from "./lib/x.py";
+      import np, { random, sqrt } from "python:numpy";
+      import * as path from "python:os.path";
+      // import ignored from "./never run.py";
+      import text from "./never run.py" with { type: "text" };
+      import { n } from "./both.py";
+      import source from "./both.py" with { type: "text" };
+      import { py, toJS } from "dlpython";
+      const computed = ["./lib", "data.py"].join("/");
+      const late = await import(computed, { with: { type: "text" } });
+      const { base } = await import("./lib/sibling.py");
+      console.log(JSON.stringify([
+        f(2), x.f(1), x.default, reserved, toJS(sqrt(np.arange(2))), random.__name__,
+        path.join("a", "b"), text, n, source, late.default, base, py\`\${() => 1}()\`,
+      ]));`,
+  });
+  same(JSON.parse(output(runBun(home))), [
+    42,
+    41,
+    1,
+    1,
+    [0, 1],
+    "numpy.random",
+    "a/b",
+    "raise SystemExit",
+    7,
+    "n = 7",
+    "rows = 0",
+    40,
+    1,
+  ]);
+});
+
+test("the plugin's failures name their cause", () => {
+  const cases = {
+    'import "./bad.py";': /ZeroDivisionError/,
+    'import "./absent.py";': /absent\.py/,
+    'import "python:absent";': /No module named 'absent'/,
+    'import { b } from "./good.py"; b;': /'b' not found/,
+    'import a from "./good.py"; import b from "./good.py" with { type: "text" }; console.log(a, b);':
+      /two default imports/,
+  };
+  using home = project({ "bad.py": "1 / 0", "good.py": "a = 1" });
+  for (const [source, cause] of Object.entries(cases)) {
+    const { status, stderr } = runBun(
+      home,
+      home.write("main.ts", source.replace("b;", "console.log(b);")),
+    );
+    same(status, 1, source);
+    assert.match(stderr, cause);
+  }
+  assert.match(run(DENO, ["run", "-A", "src/tools/plugin.ts"]).stderr, /is for Bun/);
+});
+
+test("bun --hot picks up an edited .py file", async () => {
+  using home = project({
+    "x.py": "def f(): return 1",
+    "main.ts": 'import { f } from "./x.py"; console.log(`got ${f()}`);',
+  });
+  const env = { ...process.env, ...thisPython() };
+  const child = spawn(BUN, ["--hot", "--no-clear-screen", "main.ts"], {
+    cwd: home.path,
+    env,
+    timeout: 60_000,
+    stdio: ["ignore", "pipe", "ignore"],
+  });
+  const seen = [];
+  for await (const line of createInterface(child.stdout)) {
+    if (seen.includes(line)) continue;
+    if (seen.push(line) === 3) break;
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    home.write("x.py", `def f(): return ${seen.length + 1}`);
+  }
+  if (child.kill()) await once(child, "close");
+  same(seen, ["got 1", "got 2", "got 3"]);
+});
