@@ -22,7 +22,7 @@ const NATIVE_TYPES: Partial<Record<ArgumentType | ResultType, NativeType>> = {
   "double": "f64",
 };
 
-export function nativeType(type: ArgumentType | ResultType): NativeType {
+function nativeType(type: ArgumentType | ResultType): NativeType {
   return NATIVE_TYPES[type] ?? "pointer";
 }
 
@@ -35,7 +35,7 @@ function encoderFor(type: ArgumentType, keep: Keep): ((text: string) => Uint8Arr
   return type.startsWith("kept") ? (text) => keep(encode(text)) : encode;
 }
 
-export function nativeSignature({ args, returns }: Declaration): NativeSignature {
+function nativeSignature({ args, returns }: Declaration): NativeSignature {
   return {
     args: args.map((type) => type.includes("string") ? "buffer" : nativeType(type)),
     returns: nativeType(returns),

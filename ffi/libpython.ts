@@ -114,7 +114,7 @@ export function bindPython(name: string, declaration: Declaration): NativeFuncti
 export const c: Bindings<CoreTable> = bindLazily(coreTable, bindPython);
 
 /** An object that libpython holds statically, such as `PyTuple_Type`. */
-export function staticObject(name: string): Borrowed {
+function staticObject(name: string): Borrowed {
   return symbolAddress(name) as Borrowed;
 }
 

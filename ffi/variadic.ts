@@ -1,5 +1,5 @@
 /**
- * The only place that calls variadic C functions. Neither runtime can declare one, so each is bound
+ * The only place that makes variadic calls. Neither runtime can declare one, so each is bound
  * with fixed arguments. That is the same call wherever variadic and fixed arguments travel alike.
  */
 

@@ -115,7 +115,7 @@ export const python: Python = {
   structSequence,
   redirect,
   onUnraisable,
-  install: async (...requirements) => (await import("./tools/install.ts")).install(requirements),
+  install: async (...requirements) => (await import("./install/install.ts")).install(requirements),
   close,
   float(value) {
     if (typeof value !== "number") throw new TypeError("python.float() takes a number.");

@@ -3,7 +3,8 @@
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
-import { forgive, typeName } from "../errors/python-error.ts";
+import { typeName } from "../errors/describe.ts";
+import { forgive } from "../errors/python-error.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { hold } from "../interpreter/held.ts";
 import { scope } from "../reference/scope.ts";

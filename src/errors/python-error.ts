@@ -2,55 +2,22 @@
 
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
-import { hasType, itemOf, newRef, release, typeOf } from "../../ffi/ownership.ts";
+import { itemOf, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
 import { isClosed, withGil } from "../interpreter/gil.ts";
 import { hold } from "../interpreter/held.ts";
 import { Helper } from "../interpreter/helper.ts";
-import { newString, readText } from "../interpreter/text.ts";
+import { newString } from "../interpreter/text.ts";
 import { exportBehind } from "../reference/exports.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
+import { describeException, textOr } from "./describe.ts";
 import source from "./exceptions.py" with { type: "text" };
 
 const helper = new Helper("exceptions", source);
-
-/** The text of a C result, or the fallback. Reporting one error must never raise another. */
-function textOr(fallback: string, result: Owned | Null): string {
-  try {
-    const text = result ? readText(result) : undefined;
-    if (text === undefined) c.PyErr_Clear();
-    return text ?? fallback;
-  } catch {
-    // Too long for a JavaScript string.
-    return fallback;
-  } finally {
-    release(result);
-  }
-}
-
-let nameKey: Owned | Null = NULL;
-
-export function typeName(object: Borrowed): string {
-  nameKey ||= c.PyUnicode_InternFromString("__name__");
-  const type = typeOf(object);
-  const name = textOr("", nameKey && c.PyObject_GetAttr(type, nameKey));
-  // This is slower, and needs no memory of Python's.
-  return name ||
-    (hasType(object, exceptionType("BaseException"))
-      ? c.PyExceptionClass_Name(type).replace(/.*\./, "")
-      : "<unknown>");
-}
-
-/** A missing module is most often in another environment than the one in use. */
-function whereSearched(): string {
-  const sys = c.PyImport_AddModule("sys");
-  const prefix = textOr("<unknown>", sys && c.PyObject_GetAttrString(sys, "prefix"));
-  return `(searched the Python environment at ${prefix})`;
-}
 
 const OWN_FRAMES = 6;
 const OWN_FOLDER = new URL("..", import.meta.url).pathname;
@@ -74,14 +41,7 @@ export class PythonError extends Error {
   constructor(exception: PyObject) {
     const ref = refOf(exception);
     if (!ref) throw new TypeError("PythonError takes a Python exception.");
-    const [type, text] = withGil(() => {
-      const object = ref.borrow();
-      const [type, text] = [
-        typeName(object),
-        textOr("<exception str() failed>", c.PyObject_Str(object)),
-      ];
-      return [type, type === "ModuleNotFoundError" ? `${text} ${whereSearched()}` : text];
-    });
+    const [type, text] = withGil(() => describeException(ref.borrow()));
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = runtime.defersOwnFrames ? stackTraceLimit + OWN_FRAMES : 0;
     super(text ? `${type}: ${text}` : type);

@@ -4,8 +4,8 @@ import { py, python, threaded } from "../../mod.ts";
 import { choose, currentPlace } from "../discovery/choose.ts";
 import { withChoice } from "../discovery/find.ts";
 import { explain } from "./explain.ts";
-import { isInEnvironment } from "./install.ts";
-import { findUv } from "./installer.ts";
+import { isInEnvironment } from "../install/install.ts";
+import { findUv } from "../install/installer.ts";
 
 const REPORT_IT = "Python was found and is not working. Try another one, and report this output.";
 

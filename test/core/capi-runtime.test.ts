@@ -3,6 +3,7 @@ import { py, python } from "../../mod.ts";
 import { adopt, borrow, capi as c, pointerOf, withGil } from "../../src/capi/mod.ts";
 import { commandFor, folder, run, runScript, writeScript } from "../support/child.ts";
 import { assert, raises, same, test, throws } from "../support/harness.ts";
+import { thisPython } from "../support/project.ts";
 import { at, failed, rawTest, shown, took } from "../support/raw.ts";
 
 const since = (minor) => py`__import__("sys").version_info >= (3, ${minor})`;
@@ -127,11 +128,12 @@ rawTest("capi: marshal, and files as descriptors", () => {
 });
 
 const IMPORTS = `import { adopt, capi as c, pointerOf, withGil } from "dlpython/capi";\n`;
-const env = () => ({ DLPYTHON_PYTHON: python.info.executable });
 
 function inChild(source) {
   using home = folder();
-  const { status, signal, stdout, stderr } = runScript(home, IMPORTS + source, { env: env() });
+  const { status, signal, stdout, stderr } = runScript(home, IMPORTS + source, {
+    env: thisPython(),
+  });
   return { end: status ?? signal, stdout, stderr };
 }
 
@@ -205,6 +207,6 @@ test("capi: the interactive loop reads standard input", () => {
   });`,
   );
   const pipe = ["-c", 'printf "6 * 7\\n\'end\'\\n" | "$@"', "sh", ...commandFor(script)];
-  const { stdout, stderr } = run("sh", pipe, { env: env() });
+  const { stdout, stderr } = run("sh", pipe, { env: thisPython() });
   same(stdout, "42\n'end'\n0,0\n", stderr);
 });

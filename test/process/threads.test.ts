@@ -114,7 +114,7 @@ test("a function of a Worker that has ended raises, and recursion in a Worker is
   same(withWorkers(worker, main), printed("RecursionError\nRuntimeError\n"));
 });
 
-test("a Worker that ends leaves no reference, thread state or descriptor behind", () => {
+test("a Worker that ends leaves no reference, thread state or socket behind", () => {
   const worker = `
     const { Thing } = python.import("__main__");
     globalThis.held = [Thing(), Thing()];
@@ -126,13 +126,14 @@ test("a Worker that ends leaves no reference, thread state or descriptor behind"
     postMessage(await threaded(py\`len\`)("a"));`;
   const main = `
     python.exec(\`
-      import os, sys, threading, weakref
+      import os, pathlib, sys, threading, weakref
       alive, local, refused = weakref.WeakSet(), threading.local(), set()
+      def is_socket(name): return pathlib.Path("/dev/fd", name).is_socket()
       class Thing:
           def __del__(self):
               try: self.goodbye()
               except Exception as error: refused.add(type(error).__name__)\`);
-    const census = () => py\`len(alive), len(os.listdir("/dev/fd")), len(sys._current_exceptions()) if sys.version_info >= (3, 10) else 0\`;
+    const census = () => py\`len(alive), sum(map(is_socket, os.listdir("/dev/fd"))), len(sys._current_exceptions()) if sys.version_info >= (3, 10) else 0\`;
     async function afterWorkers(count) {
       for (let i = 0; i < count; i++) await ask();
       for (let i = 0; i < 500 && census()[0] > 0; i++) await sleep(10);

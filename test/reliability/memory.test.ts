@@ -1,6 +1,6 @@
-import { python } from "../../mod.ts";
 import { folder, output, runFile, runScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
+import { thisPython } from "../support/project.ts";
 
 // These count references. `bench/memory.ts` measures the memory itself.
 
@@ -15,7 +15,7 @@ test("dropping large objects over many turns makes the collector run", () => {
     }
     console.log(String(most));`;
   const most = output(
-    runScript(home, script, { env: { DLPYTHON_PYTHON: python.info.executable } }),
+    runScript(home, script, { env: thisPython() }),
   );
   assert.ok(Number(most) < 25, `${most} were held at once`);
 });
@@ -34,12 +34,12 @@ test("an exception that interrupts a sweep loses no function", () => {
       sys.setprofile(interrupt)\`;
     py\`len(\${functions})\`;
     console.log(String([seen, py\`sum(f() for f in \${functions})\`, python.stats().jsRefs < 100]));`;
-  const env = { DLPYTHON_PYTHON: python.info.executable };
+  const env = thisPython();
   same(output(runScript(home, script, { env })), "TimeoutError,199990000,true");
 });
 
 test("each failed allocation is a catchable error, and leaves Python usable", () => {
-  const env = { DLPYTHON_PYTHON: python.info.executable };
+  const env = thisPython();
   const lines = output(runFile("test/support/fail-allocations.ts", { env })).split("\n");
   assert.ok(lines.length >= 17);
   for (const { name, failures, others } of lines.map((line) => JSON.parse(line))) {
