@@ -20,7 +20,9 @@ import source from "./exceptions.py" with { type: "text" };
 const helper = new Helper("exceptions", source);
 
 const OWN_FRAMES = 6;
-const OWN_FOLDER = new URL("..", import.meta.url).pathname;
+/** Deno's frames show URLs, and Bun's show paths. */
+const OWN_FOLDERS = ["..", "../../ffi/"].map((folder) => new URL(folder, import.meta.url).pathname)
+  .flatMap((path) => [path, decodeURIComponent(path)]);
 
 /** A Python exception. It stays readable until the garbage collector takes it, whatever the scope. */
 export class PythonError extends Error {
@@ -68,7 +70,7 @@ export class PythonError extends Error {
     if (!(#site in this)) return "";
     return this.#known.stack ??= [
       `${this.name}: ${this.message}${this.#askForText("format_frames", "")}`,
-      ...this.#site().filter((at) => !at.includes(OWN_FOLDER)),
+      ...this.#site().filter((at) => !OWN_FOLDERS.some((own) => at.includes(own))),
     ].join("\n");
   }
 

@@ -78,11 +78,21 @@ function resolveFile({ path, importer }: { path: string; importer: string }): ob
   return toPath({ target, importer, isFile: true, withText: asData });
 }
 
-/** How each file was when it last ran. `bun --hot` keeps globals, and Python keeps its modules. */
-const STAMPS = Symbol.for("dlpython.plugin");
-const stamps = (globalThis as { [STAMPS]?: Map<string, string> })[STAMPS] ??= new Map();
+interface State {
+  /** How each file was when it last ran. */
+  readonly stamps: Map<string, string>;
+  readonly failures: Map<string, unknown>;
+}
 
-async function exportedNames({ target, importer, isFile }: Request): Promise<string[]> {
+/** `bun --hot` keeps globals, and Python keeps its modules. */
+const STATE = "dlpython.plugin";
+const { stamps, failures } = (globalThis as unknown as Record<symbol, State>)[Symbol.for(STATE)] ??=
+  { stamps: new Map(), failures: new Map() };
+
+async function exportedNames(
+  { target, isFile }: Request,
+  mentioned: Set<string>,
+): Promise<string[]> {
   const { py, python, scope, toJS } = await import("../../mod.ts");
   return scope(() => {
     const module = python.import(target);
@@ -90,27 +100,35 @@ async function exportedNames({ target, importer, isFile }: Request): Promise<str
     if ((stamps.get(target) ?? stamp) !== stamp) python.reload(module);
     stamps.set(target, stamp);
     // Reading a lazy attribute can import much, so only those that the importer mentions are read.
-    const mentioned = new Set(codeOf(importer).match(/[\p{ID_Continue}]+/gu));
     return toJS<string[]>(py`
       [
           name for name in dir(${module})
           if name in vars(${module}) or (name in ${mentioned} and hasattr(${module}, name))
       ]
-    `).filter((name) => name !== "default");
+    `);
   });
 }
 
 async function load({ path }: { path: string }): Promise<object> {
   const request: Request = JSON.parse(decodeURIComponent(path));
-  const names = await exportedNames(request);
   const [main, target] = [MAIN, request.target].map((text) => JSON.stringify(text));
+  const mentioned = new Set(codeOf(request.importer).match(/\p{ID_Continue}+/gu));
+  let [names, check] = [[...mentioned], ""];
+  try {
+    names = await exportedNames(request, mentioned);
+  } catch (error) {
+    // Thrown from here, it would stop Bun from watching the file, and so from seeing the cure.
+    failures.set(request.target, error);
+    check = `throw globalThis[Symbol.for("${STATE}")].failures.get(${target});`;
+  }
   const contents = [
     `import { python } from ${main};`,
     // Importing the text is also what makes Bun watch the file.
     request.isFile ? `import text from ${target} with { type: "text" };` : "",
+    check,
     `const object = python.import(${target});`,
     `export default ${request.withText ? "text" : "object"};`,
-    ...names.map((name) => JSON.stringify(name))
+    ...names.filter((name) => name !== "default").map((name) => JSON.stringify(name))
       .map((name, index) => `const _${index} = object[${name}]; export { _${index} as ${name} };`),
   ];
   return { contents: contents.join("\n"), loader: "js" };

@@ -1,3 +1,5 @@
+import { symbolAddress } from "../../ffi/libpython.ts";
+import { toBigInt } from "../../ffi/memory.ts";
 import { python } from "../../mod.ts";
 import { adopt, capi as c, pointerOf, throwIfError } from "../../src/capi/mod.ts";
 import { assert, raises, same, throws } from "../support/harness.ts";
@@ -98,6 +100,13 @@ rawTest("capi: PyArg_ParseTuple gives every unit", () => {
 
 rawTest("capi: the other PyArg functions", () => {
   same(c.PyArg_Parse(at("2.5"), "d"), [2.5]);
+  const converter = (name) => toBigInt(symbolAddress(name));
+  const out = new BigUint64Array(1);
+  same(c.PyArg_ParseTuple(at("('é', 1)"), "O&i", converter("PyUnicode_FSConverter"), out), [1]);
+  same(
+    [took(c.Py_BuildValue("O&", converter("PyObject_Bytes"), out[0])), took(out[0])],
+    new Array(2).fill("b'\\xc3\\xa9'"),
+  );
   const parse = (keywords) =>
     c.PyArg_ParseTupleAndKeywords(at("(1,)"), keywords, "i|i$s", ["", "b", "c"]);
   same([parse(null), parse(at("{'c': 'x'}"))], [[1, undefined, undefined], [1, undefined, "x"]]);

@@ -152,8 +152,9 @@ test("a reloaded program meets the running interpreter", async () => {
   const ended = new Promise((resolve) => child.on("close", resolve));
   try {
     for (const round of [1, 2, 3]) {
-      if (round > 1) write(round);
       for (let waits = 0; !text.includes(`round ${round}:`) && waits < 100; waits++) {
+        // A watcher misses a save that comes while it is restarting.
+        if (round > 1 && waits % 10 === 0) write(round);
         await new Promise((resolve) => setTimeout(resolve, 300));
       }
     }

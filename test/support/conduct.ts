@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { python } from "../../mod.ts";
 import { commandFor, folder, output, ROOT, run, writeScript } from "./child.ts";
+import { thisPython } from "./project.ts";
 
 /** Runs a script in a child under conductor.py, and gives its status and all that it printed. */
 export function conduct(mode, source, files = {}) {
@@ -11,6 +12,5 @@ export function conduct(mode, source, files = {}) {
     mode,
     ...commandFor(writeScript(home, source)),
   ];
-  const env = { DLPYTHON_PYTHON: executable };
-  return JSON.parse(output(run(executable, args, { cwd: home.path, env })));
+  return JSON.parse(output(run(executable, args, { cwd: home.path, env: thisPython() })));
 }

@@ -21,7 +21,8 @@ try:
     shown = {client.execute(cell): [] for cell in cells}
     while not all(shown.values()):
         message = client.get_iopub_msg(timeout=60)
-        if message["msg_type"] in ("execute_result", "stream", "error"):
+        is_output = message["content"].get("name") == "stdout"
+        if is_output or message["msg_type"] in ("execute_result", "error"):
             shown[message["parent_header"]["msg_id"]].append(message["content"])
     print(json.dumps(list(shown.values())))
 finally:

@@ -5,8 +5,11 @@ import { ROOT, run, runFile } from "./child.ts";
 export const BUN = join(ROOT, "node_modules/bun/bin/bun.exe");
 export const DENO = join(ROOT, "node_modules/deno/deno");
 
-/** The variables that choose the tests' own Python. */
-export const thisPython = () => ({ DLPYTHON_PYTHON: python.info.executable });
+/** The variables that choose the tests' own Python, and its allocator. */
+export const thisPython = () => ({
+  DLPYTHON_PYTHON: python.info.executable,
+  PYTHONMALLOC: process.env.PYTHONMALLOC,
+});
 
 /** How this machine reaches its package registries. */
 export const registries = Object.fromEntries(

@@ -1,7 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, symlinkSync } from "node:fs";
-import { createInterface } from "node:readline";
 import { folder, output, ROOT, run } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { BUN, DENO, thisPython } from "../support/project.ts";
@@ -77,25 +76,31 @@ test("the plugin's failures name their cause", () => {
   assert.match(run(DENO, ["run", "-A", "src/tools/plugin.ts"]).stderr, /is for Bun/);
 });
 
-test("bun --hot picks up an edited .py file", async () => {
+test("bun --hot picks up an edited .py file, and recovers from its errors", async () => {
   using home = project({
-    "x.py": "def f(): return 1",
+    "x.py": "def f(:",
     "main.ts": 'import { f } from "./x.py"; console.log(`got ${f()}`);',
   });
-  const env = { ...process.env, ...thisPython() };
-  const child = spawn(BUN, ["--hot", "--no-clear-screen", "main.ts"], {
-    cwd: home.path,
-    env,
-    timeout: 60_000,
-    stdio: ["ignore", "pipe", "ignore"],
-  });
-  const seen = [];
-  for await (const line of createInterface(child.stdout)) {
-    if (seen.includes(line)) continue;
-    if (seen.push(line) === 3) break;
-    await new Promise((resolve) => setTimeout(resolve, 300));
-    home.write("x.py", `def f(): return ${seen.length + 1}`);
+  const options = { cwd: home.path, env: { ...process.env, ...thisPython() } };
+  const child = spawn(BUN, ["--hot", "--no-clear-screen", "main.ts"], options);
+  let text = "";
+  for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => text += data);
+  const edits = {
+    SyntaxError: "def f(:",
+    "got 1": "def f(): return 1",
+    ZeroDivisionError: "1 / 0",
+    "got 2": "def f(): return 2",
+  };
+  try {
+    for (const [expected, source] of Object.entries(edits)) {
+      for (let waits = 0; !text.includes(expected); waits++) {
+        assert.ok(waits < 100, `no ${expected} in ${text}`);
+        // A watcher misses a save that comes while it is reloading.
+        if (waits % 10 === 0) home.write("x.py", source);
+        await new Promise((resolve) => setTimeout(resolve, 200));
+      }
+    }
+  } finally {
+    if (child.kill()) await once(child, "close");
   }
-  if (child.kill()) await once(child, "close");
-  same(seen, ["got 1", "got 2", "got 3"]);
 });

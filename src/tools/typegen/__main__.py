@@ -46,13 +46,13 @@ def argument_for(module: ModuleType, request: str) -> str:
     is_local = file.startswith(os.getcwd() + os.sep) and not file.startswith(tuple(installed))
     if file.endswith(".py") and (is_local or request.endswith(".py")):
         return f"new URL({json.dumps(quote(relative(file)))}, import.meta.url)"
-    return json.dumps(module.__name__)
+    return json.dumps(request)
 
 
 def write(module: ModuleType, request: str) -> None:
     source = quote(relative(dlpython)) if os.path.isabs(dlpython) else dlpython
     declarations = Declarations(library, module)
-    target = Path(out, f"{module.__name__}.ts")
+    target = Path(out, f"{module.__name__ if request.endswith('.py') else request}.ts")
     header = "// Written by `dlpython types`."
     if target.exists() and not target.read_text("utf-8", "replace").startswith(header):
         raise FileExistsError(f"{target} was not written by dlpython, and would be lost")

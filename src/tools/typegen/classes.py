@@ -9,7 +9,7 @@ from typing import Any
 
 from .annotations import DYNAMIC, VALUE, Annotations, Result, union
 from .functions import Parameter
-from .lookup import griffe, member_names, own_member, running
+from .lookup import griffe, member_names, running
 
 # Bases that add no members.
 _MARKERS = {"object", "Generic", "Protocol"}
@@ -47,7 +47,7 @@ class Classes:
     def members(self, kind: Any) -> dict[str, Any]:
         readable = [base for base in self.ancestry(kind) if isinstance(base, griffe.Class)]
         return {
-            name: own_member(base, name)
+            name: self._types.library.member(base, name)
             for base in reversed(readable)
             for name in member_names(base)
         }

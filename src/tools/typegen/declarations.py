@@ -77,8 +77,6 @@ class Declarations:
 
     def _follow(self, member: Any) -> Any:
         """In `alias = function`, the function."""
-        if isinstance(member, griffe.Alias):
-            return self._library.find(member.target_path)
         is_alias = (
             isinstance(member, griffe.Attribute)
             and not member.annotation
@@ -194,5 +192,5 @@ class Declarations:
         lines = [f"{prefix}{text};" for prefix in ("", "new ") for text in calls]
         if hasattr(type(running(kind.path)), "__iter__"):
             lines.append(f"[Symbol.iterator](): Iterator<{name}>;")
-        opening = f"export interface {name}$ extends Disposable"
+        opening = f"export interface {name}$ extends py.Class"
         return _block(opening, lines + self._members(kind, True), "")

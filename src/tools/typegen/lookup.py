@@ -87,6 +87,8 @@ class Library:
         return self._modules[name]
 
     def _read(self, name: str) -> Any:
+        if name in _SPECIAL:
+            return griffe.Module(name)
         file = self._file(name)
         if file is None:
             return None
@@ -103,13 +105,9 @@ class Library:
             return None
 
     def find(self, path: str) -> Any:
-        """What a dotted path leads to: griffe's object, a special form's name, or None."""
+        """What an import leads to: griffe's object, a special form's name, or None."""
         owner, _, name = path.rpartition(".")
-        if owner in _SPECIAL:
-            return name
-        if path in _SPECIAL:
-            return griffe.Module(path)
-        found = self.member(self.find(owner), name) if owner else None
+        found = self.member(self.module(owner), name) if owner and path not in _SPECIAL else None
         return self.module(path) if found is None else found
 
     def member(self, owner: Any, name: str) -> Any:
@@ -126,15 +124,16 @@ class Library:
             self._searching.discard((owner.path, name))
 
     def _search(self, owner: Any, name: str) -> Any:
-        found = own_member(owner, name)
+        found = _own_member(owner, name)
         if isinstance(found, griffe.Alias):
             return self.find(found.target_path)
         if found is not None or not owner.is_module:
             return found
         for key, star in owner.members.items():
             if key.endswith("*") and not name.startswith("_"):
-                found = self.member(self.find(star.target_path), name)
-                if found is not None:
+                found = self.member(self.module(star.target_path), name)
+                is_invented = isinstance(found, str) and not hasattr(typing, found)
+                if found is not None and not is_invented:
                     return found
         return self.module(f"{owner.path}.{name}")
 
@@ -157,7 +156,7 @@ class Library:
         return expression.name if expression.name in vars(sys.modules["builtins"]) else None
 
 
-def own_member(owner: Any, name: str) -> Any:
+def _own_member(owner: Any, name: str) -> Any:
     """A member as griffe has it, but a function is a list of its overloads."""
     pending = owner.overloads.get(name) if owner.is_module or owner.is_class else None
     found = owner.members.get(name)

@@ -3,8 +3,12 @@
 PRELUDE = """
 /** How Python's values look from TypeScript. */
 export declare namespace py {
+  /** Private and special names are left to Python. */
+  interface Class extends Disposable {
+    [name: `_${string}`]: any;
+  }
   /** A `PyObject` of the classes `Is`, which `toJS` turns into `JS`. It has no unknown members. */
-  interface Instance<Is extends string, JS> extends Disposable {
+  interface Instance<Is extends string, JS> extends Class {
     readonly "~is": { [Name in Is]: true };
     readonly "~js": JS;
     (this: never, ...args: unknown[]): never;
