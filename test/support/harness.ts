@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { python, PythonError } from "../../mod.ts";
+import { IS_BUN } from "./child.ts";
 
 export { assert };
 export const same = assert.deepEqual;
@@ -15,16 +16,23 @@ export async function collectUntil(done) {
   }
 }
 
+async function leaksOf(body) {
+  const before = python.stats();
+  await body();
+  const leaks = () => Object.entries(python.stats()).filter(([key, n]) => n > before[key]);
+  await collectUntil(() => leaks().length === 0);
+  return leaks().map(([key, n]) => `${n - before[key]} ${key}`);
+}
+
 /** A test that also fails if a reference between the heaps outlives it. */
 export function test(name, body) {
   Deno.test({
     name,
     async fn() {
-      const before = python.stats();
-      await body();
-      const leaks = () => Object.entries(python.stats()).filter(([key, n]) => n > before[key]);
-      await collectUntil(() => leaks().length === 0);
-      same(leaks(), [], `references leaked: ${leaks()}, from ${JSON.stringify(before)}`);
+      let leaks = await leaksOf(body);
+      // Bun's collector is conservative: a stale word can keep garbage. A true leak happens again.
+      if (leaks.length > 0 && IS_BUN) leaks = await leaksOf(body);
+      same(leaks, [], `references leaked: ${leaks}`);
     },
   });
 }

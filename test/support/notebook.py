@@ -4,12 +4,13 @@ Every cell must show something.
 """
 
 import json
+import os
 import sys
 
 from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpec
 
-deno, *cells = sys.argv[1:]
+deno, cells = os.environ["DENO"], sys.argv[1:]
 manager = KernelManager(ip="127.0.0.1")
 manager._kernel_spec = KernelSpec(argv=[deno, "jupyter", "--kernel", "--conn", "{connection_file}"])
 manager.start_kernel(stdout=sys.stderr)

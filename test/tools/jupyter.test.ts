@@ -34,10 +34,13 @@ test("in Deno's kernel, a DataFrame is a table and a figure is a picture", () =>
     "py`{1, 2}`",
     'python.redirect({ stdout: (text) => text.trim() && console.log(text) }); py`print("hello")`; undefined',
   ];
-  const args = [join(ROOT, "test/support/notebook.py"), DENO, ...cells];
+  const args = [join(ROOT, "test/support/notebook.py"), ...cells];
+  // Not an argument: where Deno sees its own path among those, it inserts "run -A".
+  const env = { ...thisPython(), DENO };
   const shown = JSON.parse(
-    output(run(python.info.executable, args, { cwd: home.path, env: thisPython() })),
+    output(run(python.info.executable, args, { cwd: home.path, env })),
   );
+  same(shown.flat().filter((message) => message.ename), []);
   const [, [table], [figure], [set], [printed]] = shown;
   assert.match(table.data["text/html"], /<table[^]*<td>Oslo<\/td>/);
   same(Buffer.from(figure.data["image/png"], "base64").toString("latin1", 1, 4), "PNG");
