@@ -26,6 +26,7 @@ const posix = {
   unsetenv: { args: ["string"], returns: "int", error: -1 },
   sigaction: { args: ["int", "pointer?", "pointer?"], returns: "int", error: -1 },
   flockfile: { args: ["FILE"], returns: "void" },
+  ftrylockfile: { args: ["FILE"], returns: "int" },
   funlockfile: { args: ["FILE"], returns: "void" },
   dup: { args: ["int"], returns: "int", error: -1 },
   close: { args: ["int"], returns: "int", error: -1 },

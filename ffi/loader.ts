@@ -38,10 +38,9 @@ export function globalSymbol(name: string): Pointer | Null {
   return libc.dlsym(libc.dlopen(null, RTLD_LAZY), name);
 }
 
-/** C's `stdin`. */
-export function standardInput(): Pointer {
-  if (WINDOWS) return libc.__acrt_iob_func(0);
-  return new Words(1, globalSymbol(MACOS ? "__stdinp" : "stdin") as Pointer).pointer(0) as Pointer;
+export function standardFile(name: "stdin" | "stdout"): Pointer {
+  if (WINDOWS) return libc.__acrt_iob_func(name === "stdin" ? 0 : 1);
+  return new Words(1, globalSymbol(MACOS ? `__${name}p` : name) as Pointer).pointer(0) as Pointer;
 }
 
 /** The path of the libpython that this process has open, if any. */

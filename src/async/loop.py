@@ -6,6 +6,7 @@ import asyncio
 import collections
 import concurrent.futures
 import contextlib
+import heapq
 import os
 import sys
 import threading
@@ -51,10 +52,17 @@ class Loop(_Base):
         return handle
 
     def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
-        handle = super().call_at(when, callback, *args, context=context)
-        if asyncio._get_running_loop() is not self:
-            self.call_soon_threadsafe(int)
+        if asyncio._get_running_loop() is self:
+            return super().call_at(when, callback, *args, context=context)
+        handle = asyncio.TimerHandle(float(when), callback, args, self, context)
+        self.call_soon_threadsafe(self._add_timer, handle)
         return handle
+
+    def _add_timer(self, handle: Any) -> None:
+        """Only the loop's thread may touch the heap, as comparing timers can let another run."""
+        if not handle.cancelled():
+            heapq.heappush(vars(self)["_scheduled"], handle)
+            handle._scheduled = True
 
     def _release(self, only: object = None) -> None:
         for _ in range(len(self._held)):

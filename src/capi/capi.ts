@@ -14,6 +14,8 @@ import { toBigInt } from "../../ffi/memory.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import type { NativeFunction } from "../../ffi/runtime/interface.ts";
 import { finalizing, holdsGil, withGil } from "../interpreter/gil.ts";
+import { scope } from "../reference/scope.ts";
+import { importModule } from "../source/modules.ts";
 import { Frame } from "./fixed.ts";
 import { macros, positionalCount } from "./macros.ts";
 import { EXCEPTIONS, functionTable, SINGLETONS, TYPES } from "./names.ts";
@@ -50,7 +52,9 @@ function expose(name: string, declaration: Declaration): NativeFunction {
     native ??= bind(name, declaration);
     const frame = new Frame(declaration, args);
     args.end();
-    if (declaration.args[1] === "objects") checkVector(name, values[1] as unknown[], frame.natives);
+    if (declaration.args[1] === "objects") {
+      checkVector(name, (values[1] ?? []) as unknown[], frame.natives);
+    }
     return frame.answer(native(...frame.natives));
   };
 }
@@ -83,7 +87,7 @@ for (
 ) {
   defineLazily(name, () => toBigInt(variable(name)));
 }
-defineLazily("Py_MARSHAL_VERSION", () => isAtLeast(14) ? 5 : 4);
+defineLazily("Py_MARSHAL_VERSION", () => scope(() => importModule("marshal").version));
 
 /** CPython's functions, objects and constants under their C names. Functions need `withGil`. */
 export const capi: Capi = members as unknown as Capi;

@@ -1,7 +1,7 @@
 /** A `FILE *` for a file descriptor. */
 
 import { libc } from "../../ffi/libc.ts";
-import { standardInput } from "../../ffi/loader.ts";
+import { standardFile } from "../../ffi/loader.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import type { Arguments } from "./values.ts";
@@ -16,7 +16,7 @@ export const closeDescriptor = (descriptor: number): void =>
 export function takeFile(args: Arguments): Pointer {
   const descriptor = Number(args.integer(32, true));
   // The interactive loop knows standard input by its address.
-  if (descriptor === 0) return standardInput();
+  if (descriptor === 0) return standardFile("stdin");
   const copy = libc[WINDOWS ? "_dup" : "dup"](descriptor);
   for (const mode of copy === -1 ? [] : ["r+b", "rb", "wb"]) {
     const file = libc[WINDOWS ? "_fdopen" : "fdopen"](copy, mode);

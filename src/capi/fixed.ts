@@ -10,6 +10,8 @@ import { bytesIn } from "../convert/bytes.ts";
 import { closeDescriptor, takeFile } from "./files.ts";
 import { type Arguments, integerResult, LONG_BITS, pointerResult } from "./values.ts";
 
+const sizeIn = (word: Words) => new BigInt64Array(word.buffer);
+
 /** The arguments of a declaration in C's form, and the means to read its out-parameters. */
 export class Frame {
   readonly natives: unknown[];
@@ -28,7 +30,7 @@ export class Frame {
     if (type.includes("string")) return args.string(nullable);
     switch (type) {
       case "char":
-        return Number(args.character());
+        return Number(args.character(0xff));
       case "int":
         return Number(args.integer(32, true));
       case "long":
@@ -66,6 +68,7 @@ export class Frame {
       return args.array(value.map((name) => args.addressOf(encodeString(name))));
     }
     if (type === "objects") {
+      if (value === null) return 0n;
       if (!Array.isArray(value)) throw args.refuse("an array of pointers");
       return args.array(Array.from(value, (item) => args.address(false, item ?? null)));
     }
@@ -76,7 +79,7 @@ export class Frame {
 
   #takeOut(type: ArgumentType): Pointer {
     const word = this.args.words(1);
-    if (type === "in-out ssize_t") word.setSize(0, Number(this.args.integer(64, true)));
+    if (type === "in-out ssize_t") sizeIn(word)[0] = this.args.integer(64, true);
     else if (type.startsWith("in-")) {
       word.setPointer(0, runtime.toPointer(this.args.address(type.endsWith("?"))));
     }
@@ -93,7 +96,7 @@ export class Frame {
     if (returns !== "void" && (value === error || (nullable && !value))) return null;
     const outs = this.#outs.map(([type, word], index) => {
       if (type === "out int") return word.int(0);
-      if (type.endsWith("ssize_t")) return word.size(0);
+      if (type.endsWith("ssize_t")) return integerResult(sizeIn(word)[0]);
       if (type !== "out bytes") return pointerResult(word.pointer(0));
       return bytesAt(word.pointer(0) as Pointer, this.#outs[index + 1]![1].size(0));
     });

@@ -1,5 +1,6 @@
 /** Reads the format strings that say which further arguments go into a variadic function. */
 
+import { isAtLeast } from "../../ffi/libpython.ts";
 import { encodeWideString } from "../../ffi/strings.ts";
 import type { Slot } from "../../ffi/variadic.ts";
 import { type Arguments, LONG_BITS } from "./values.ts";
@@ -17,6 +18,8 @@ export const INTEGER_UNITS: Record<string, [bits: number, signed: boolean]> = {
   K: [64, false],
   n: [64, true],
 };
+
+const LAST_CHARACTER = 0x10ffff;
 
 export function badFormat(args: Arguments, format: string, reason: string): TypeError {
   return new TypeError(`${args.name} cannot use the format ${JSON.stringify(format)}: ${reason}.`);
@@ -52,8 +55,8 @@ function buildSlots(args: Arguments, unit: string): Slot[] | undefined {
   if (unit === "O&") return [args.address(false), args.rawAddress(true)];
   if ("OSN".includes(unit)) return [args.address(true)];
   if (unit === "d" || unit === "f") return [args.double()];
-  if (unit === "c" || unit === "C") return [args.character()];
-  if (unit === "b" || unit === "p") return [args.integer(32, true)];
+  if (unit === "c" || unit === "C") return [args.character(unit === "c" ? 0xff : LAST_CHARACTER)];
+  if (unit === "b" || (unit === "p" && isAtLeast(14))) return [args.integer(32, true)];
   if (unit !== "D") return INTEGER_UNITS[unit] && [args.integer(...INTEGER_UNITS[unit])];
   const parts = args.take();
   if (!Array.isArray(parts) || parts.length !== 2 || parts.some((n) => typeof n !== "number")) {
@@ -83,7 +86,7 @@ function printSlots(args: Arguments, code: string, size: string, dialect: Dialec
   if (/[diuxXo]/.test(code)) return [args.integer(bits, code === "d" || code === "i")];
   if (size !== "" && !(size === "l" && /[efg]/i.test(code))) return undefined;
   if (code === "%") return [];
-  if (code === "c") return [args.character()];
+  if (code === "c") return [args.character(dialect === "C" ? 0xff : LAST_CHARACTER)];
   if (code === "s") return [args.bytes(false, false)];
   if (code === "p") return [args.rawAddress(true)];
   if (dialect === "C") return /[aefg]/i.test(code) ? [args.double()] : undefined;

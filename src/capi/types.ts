@@ -30,7 +30,7 @@ interface Inputs {
   "kept wide string": string;
   "bytes": string | ArrayBufferView;
   "buffer": ArrayBufferView;
-  "objects": readonly Borrowed[];
+  "objects": readonly Borrowed[] | null;
   "char": string | number;
   "double": number;
 }

@@ -19,7 +19,8 @@ export function integerResult(value: unknown): number | bigint {
 }
 
 export function pointerResult(pointer: unknown): bigint | null {
-  return toBigInt(pointer as Pointer | Null) || null;
+  // Bun gives the highest addresses, such as SIG_ERR, as negative numbers.
+  return BigInt.asUintN(64, toBigInt(pointer as Pointer | Null)) || null;
 }
 
 /** The arguments of one call, taken in order. It keeps the memory that C sees until it is closed. */
@@ -91,11 +92,13 @@ export class Arguments {
     return integer!;
   }
 
-  /** A C `char`, as a code or as one character. */
-  character(): bigint {
+  /** A character, as itself or as its code. */
+  character(highest: number): bigint {
     const value = this.peek();
-    if (typeof value !== "string" || [...value].length !== 1) return this.integer(32, true);
-    return BigInt((this.take() as string).codePointAt(0)!);
+    const isText = typeof value === "string" && [...value].length === 1;
+    const code = isText ? BigInt((this.take() as string).codePointAt(0)!) : this.integer(32, true);
+    if (code > highest) throw this.refuse(`a character whose code is at most ${highest}`);
+    return code;
   }
 
   double(): number {

@@ -133,6 +133,7 @@ const CALLS: Record<string, (call: Call) => unknown> = {
   PyObject_CallFunctionObjArgs: callWithObjects,
   PyObject_CallMethodObjArgs: callWithObjects,
   PyTuple_Pack({ args, fixed }) {
+    if (Number(fixed[0]) < 0) throw args.refuse("a count");
     const items: Borrowed[] = [];
     while (items.length < Number(fixed[0])) {
       items.push(runtime.toPointer(args.address(false)) as Borrowed);
@@ -143,6 +144,7 @@ const CALLS: Record<string, (call: Call) => unknown> = {
   PyErr_Format: (call) =>
     pointerResult(call.withWords(takePrintArguments(call.args, call.format, "Python"))),
   PyOS_snprintf(call) {
+    if (Number(call.fixed[1]) === 0) throw new TypeError("PyOS_snprintf needs a size above 0.");
     const list = call.list(takePrintArguments(call.args, call.format, "C"));
     return c.PyOS_vsnprintf(
       call.fixed[0] as Pointer,

@@ -224,7 +224,7 @@ function checkOptions({ depth, dicts, convert }: ToJSOptions): void {
 }
 
 /** Copies a value of a module that `dlpython types` has typed. */
-export function toJS<T = Dynamic>(value: { readonly "~js": T }): T;
+export function toJS<T = Dynamic>(value: { readonly "~js": T } | (T & (boolean | number))): T;
 /** Copies a Python value deeply, keeping shared references and cycles. Other values pass through. */
 export function toJS<T = Dynamic>(value: unknown, options?: ToJSOptions): T;
 export function toJS<T>(value: unknown, options: ToJSOptions = {}): T {

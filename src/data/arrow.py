@@ -13,12 +13,23 @@ except ModuleNotFoundError as error:
     raise ModuleNotFoundError(message, name="pyarrow") from None
 
 
+def _has_default_index(frame: Any) -> bool:
+    index = frame.index
+    counting = frame.iloc[:, :0].reset_index(drop=True).index
+    return bool(index.names == [None] and index.equals(counting))
+
+
 def as_table(table: Any) -> Any:
-    library = type(table).__module__.partition(".")[0]
-    if library == "polars" and type(table).__name__ == "DataFrame":
+    kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(table).__mro__}
+    if ("polars", "DataFrame") in kinds:
         # Its stream interface would give view types, which fewer JavaScript readers know.
         table = table.to_arrow()
-    elif hasattr(table, "__arrow_c_stream__") or library == "pandas":
+    elif ("pandas", "DataFrame") in kinds:
+        # Left to itself, pyarrow drops any index of evenly spaced integers, such as years.
+        table = pyarrow.Table.from_pandas(table, preserve_index=not _has_default_index(table))
+    elif kinds & {("pandas", "Series"), ("polars", "Series")}:
+        raise TypeError("expected a table, not a Series; call its to_frame() first")
+    elif hasattr(table, "__arrow_c_stream__"):
         table = pyarrow.table(table)
     else:
         raise TypeError(f"expected a pandas, polars or pyarrow table, not {type(table).__name__}")

@@ -29,8 +29,11 @@ type ArrayType = new (buffer: ArrayBuffer) => TypedArray;
 
 /** The codes of one kind of number, and its array for each size, as a `long` has several. */
 const FAMILIES: [codes: string, bySize: Record<number, ArrayType>][] = [
-  ["bhilqn", { 1: Int8Array, 2: Int16Array, 4: Int32Array, 8: BigInt64Array }],
-  ["BHILQNc?", { 1: Uint8Array, 2: Uint16Array, 4: Uint32Array, 8: BigUint64Array }],
+  // ctypes calls a union or a packed structure of any size "B".
+  ["b", { 1: Int8Array }],
+  ["Bc?", { 1: Uint8Array }],
+  ["hilqn", { 2: Int16Array, 4: Int32Array, 8: BigInt64Array }],
+  ["HILQN", { 2: Uint16Array, 4: Uint32Array, 8: BigUint64Array }],
   ["efd", { 2: Float16Array, 4: Float32Array, 8: Float64Array }],
 ];
 
@@ -58,7 +61,12 @@ function arrayType(format: string, itemSize: number): ArrayType {
   }
   const type = FAMILIES.find(([codes]) => code!.length === 1 && codes.includes(code!))
     ?.[1][itemSize];
-  if (!type) throw refusal(`its format is "${format}"`, "view one field, or use astype()");
+  if (!type) {
+    throw refusal(
+      `its format is "${format}", of ${itemSize} bytes`,
+      "view one field, or use astype()",
+    );
+  }
   if (itemSize > 1 && (order === ">" || order === "!")) {
     throw refusal(`its format "${format}" is big-endian`, "use astype() with a native type");
   }

@@ -30,7 +30,7 @@ function pyenvSelection(executable: string, { cwd, env }: Place): unknown {
 }
 
 /** FNV-1a, which names entries and notices damage. */
-function checksum(text: string): string {
+export function checksum(text: string): string {
   let hash = 0x811c9dc5;
   for (let i = 0; i < text.length; i++) hash = Math.imul(hash ^ text.charCodeAt(i), 0x01000193);
   return (hash >>> 0).toString(16);

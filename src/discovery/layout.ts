@@ -43,8 +43,11 @@ export function venvConfig(executable: string): string | undefined {
   return readText(join(folder, "pyvenv.cfg")) ?? readText(join(dirname(folder), "pyvenv.cfg"));
 }
 
-/** Variables that no value can make Python fail to start. */
-const HARMLESS = /^PYTHON(UNBUFFERED|DONTWRITEBYTECODE|NOUSERSITE|STARTUP|SAFEPATH|BREAKPOINT|_)/;
+/** Whether some value of the variable makes Python fail to start. */
+export function canBreakStart([name]: [string, string]): boolean {
+  const harmless = /^PYTHON(UNBUFFERED|DONTWRITEBYTECODE|NOUSERSITE|STARTUP|SAFEPATH|BREAKPOINT|_)/;
+  return !harmless.test(name) || /^PYTHON_(GIL|CPU|FROZEN|PERF|TLBC)/.test(name);
+}
 
 export function startupVariables({ env }: Place): [string, string][] {
   return Object.keys(env).filter((name) => name.startsWith("PYTHON") && env[name]).sort()
@@ -57,9 +60,7 @@ export function readLayout(executable: string, place: Place): Facts | undefined 
   const name = basename(real);
   const minor = /^python3\.(\d+)$/.exec(name)?.[1];
   if (!minor) return undefined;
-  const risky = ([variable]: [string, string]) =>
-    !HARMLESS.test(variable) || /^PYTHON_(GIL|CPU|FROZEN|PERF|TLBC)/.test(variable);
-  if (startupVariables(place).some(risky)) return undefined;
+  if (startupVariables(place).some(canBreakStart)) return undefined;
   const config = venvConfig(executable);
   if (config !== undefined) {
     const home = /^home *= *(.+?)\s*$/m.exec(config)?.[1];

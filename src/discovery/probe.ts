@@ -1,7 +1,7 @@
 /** Asks a Python about itself in a child process, where a failure to start harms nothing. */
 
 import type { Place } from "./choose.ts";
-import { type Facts, startupVariables } from "./layout.ts";
+import { canBreakStart, type Facts, startupVariables } from "./layout.ts";
 import { Unusable } from "./not-found.ts";
 import source from "./probe.py" with { type: "text" };
 
@@ -24,7 +24,7 @@ export function probe(executable: string, place: Place): Facts {
       `Choose a Python executable that is built for ${process.platform} on ${process.arch}.`,
     );
   }
-  const variables = startupVariables(place).map(([name]) => name);
+  const variables = startupVariables(place).filter(canBreakStart).map(([name]) => name);
   throw new Unusable(
     `it did not start as a Python does (exit code ${status}).\n${stderr.trim()}`.trim(),
     variables.length > 0

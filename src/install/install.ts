@@ -2,7 +2,7 @@
 
 import { basename, dirname, join } from "node:path";
 import { choose, currentPlace, FROM_PATH, isCondaBase } from "../discovery/choose.ts";
-import { fs, isFolder, stat } from "../discovery/files.ts";
+import { fs, isFile, isFolder, stat } from "../discovery/files.ts";
 import { withChoice } from "../discovery/find.ts";
 import { venvConfig } from "../discovery/layout.ts";
 import { hasStarted } from "../interpreter/gil.ts";
@@ -84,6 +84,11 @@ let last: Promise<unknown> = Promise.resolve();
 
 export async function install(requirements: string[]): Promise<void> {
   for (const requirement of requirements) {
+    if (
+      typeof requirement === "string" && /^[^@]*\.txt$/.test(requirement) && isFile(requirement)
+    ) {
+      throw new TypeError(`${requirement} is a file of requirements. Pass its lines instead.`);
+    }
     if (typeof requirement === "string" && /^\s*[^-@\s][^\0\r\n]*$/.test(requirement)) continue;
     const shown = typeof requirement === "string"
       ? JSON.stringify(requirement)

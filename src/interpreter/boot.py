@@ -43,12 +43,21 @@ def _attach(activity: memoryview) -> None:
     _here.activity = activity.cast("i")
 
 
+# The Workers that will call Python as their threads end.
+_workers: "set[int]" = set()
+
+
+def _expect_detach() -> None:
+    _workers.add(_thread.get_ident())
+
+
 def _detach() -> None:
     """Runs on a Worker's thread once its JavaScript has gone."""
     # First, as releasing the rest can run code that tries to call it.
     while _here.hosts:
         _here.hosts.pop().end()
     _here.owned.clear()
+    _workers.discard(_thread.get_ident())
 
 
 class _AfterImport:

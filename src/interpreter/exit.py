@@ -3,10 +3,16 @@
 import _io
 import _thread
 import sys
-from types import ModuleType
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from types import ModuleType
+
+_STUCK_SECONDS = 2
 
 
-def _stop_threads(threading: ModuleType, join: bool) -> None:
+def _stop_threads(threading: "ModuleType", join: bool) -> None:
     main = threading.main_thread()
     if join and main.is_alive():
         # Only the main thread may mark itself as ended, which other threads can be waiting for.
@@ -15,6 +21,7 @@ def _stop_threads(threading: ModuleType, join: bool) -> None:
             threading._shutdown()
         finally:
             main._ident = ident
+        threading._threading_atexits.clear()
     # These stop the workers of executors, which multiprocessing's atexit hook would wait for.
     while threading._threading_atexits:
         threading._threading_atexits.pop()()
@@ -23,34 +30,58 @@ def _stop_threads(threading: ModuleType, join: bool) -> None:
             thread.join()
 
 
+def _on_spare_thread(work: "Callable[[], object]") -> _thread.LockType:
+    """Give a lock that is released once the work has ended."""
+    done = _thread.allocate_lock()
+    done.acquire()
+
+    def run() -> None:
+        try:
+            work()
+        finally:
+            done.release()
+
+    _thread.start_new_thread(run, ())
+    return done
+
+
 def _finish_threads(join: bool) -> None:
     """Wait on a spare thread, so that this one can answer those that still call JavaScript."""
     threading = sys.modules.get("threading")
     if threading is None:
         return
-    done = _thread.allocate_lock()
-    done.acquire()
-
-    def stop() -> None:
-        try:
-            _stop_threads(threading, join)
-        finally:
-            done.release()
-
-    _thread.start_new_thread(stop, ())
+    done = _on_spare_thread(lambda: _stop_threads(threading, join))
     while not done.acquire(timeout=0.001):
         for host in sys.modules["dlpython"]._here.hosts:
             host.inbox.serve()
+
+
+def _is_stuck(stream: object) -> bool:
+    """Whether a thread is blocked inside the stream, and so keeps its lock."""
+    buffer = getattr(stream, "buffer", stream)
+    if not isinstance(buffer, (_io.BufferedWriter, _io.BufferedRandom)):
+        return False
+
+    def take_lock() -> None:
+        try:
+            buffer.write(b"")
+        except (OSError, ValueError):
+            # The flush meets the same fault.
+            return
+
+    return not _on_spare_thread(take_lock).acquire(timeout=_STUCK_SECONDS)
 
 
 def _flush_files() -> None:
     """Plain Python flushes a file that was left open when it frees it, which never happens here."""
     import gc
 
-    kinds = {_io.TextIOWrapper, _io.BufferedWriter, _io.BufferedRandom}
-    for stream in (sys.stdout, sys.stderr, *(o for o in gc.get_objects() if type(o) in kinds)):
+    # By identity, as a metaclass can make a class unhashable.
+    kinds = {id(_io.TextIOWrapper), id(_io.BufferedWriter), id(_io.BufferedRandom)}
+    has_threads = _thread._count() > 0
+    for stream in (sys.stdout, sys.stderr, *(o for o in gc.get_objects() if id(type(o)) in kinds)):
         try:
-            if stream.writable():
+            if stream.writable() and not (has_threads and _is_stuck(stream)):
                 stream.flush()
         except (AttributeError, OSError, ValueError):
             # A stream that is missing, broken or closed has nowhere to write.

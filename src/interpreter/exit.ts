@@ -1,12 +1,12 @@
 /** The end of Python's work: at `python.close()`, or else as the process exits. */
 
-import { libc } from "../../ffi/libc.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
 import source from "./exit.py" with { type: "text" };
 import { Helper } from "./helper.ts";
+import { flushFiles } from "./process.ts";
 
 const helper = new Helper("exit", source);
 
@@ -20,7 +20,7 @@ export function finish(joinThreads: boolean): void {
   if (!result) c.PyErr_WriteUnraisable(NULL);
   release(result);
   release(args);
-  libc.fflush(NULL);
+  flushFiles();
 }
 
 /** Calls back as the process exits, saying whether its work had run out. */

@@ -9,7 +9,7 @@ import { finish, onExit } from "./exit.ts";
 import { releaseHeld } from "./held.ts";
 import { start } from "./start.ts";
 import { withdraw } from "./thread-owned.ts";
-import { regainingGil } from "./worker-guard.ts";
+import { hasWorkers, regainingGil } from "./worker-guard.ts";
 
 interface Thread {
   /** How many operations are under way. The GIL is held unless this is zero. */
@@ -75,6 +75,9 @@ export function close(): void {
 export function finalizing<T>(end: () => T): T {
   if (IS_WORKER || thread.depth > 1 || thread.paused > 0) {
     throw new Error("Python can be finalized only from the main thread's outermost withGil().");
+  }
+  if (hasWorkers()) {
+    throw new Error("Python cannot be finalized until every Worker that used it has ended.");
   }
   close();
   thread.closed = false;

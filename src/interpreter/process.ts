@@ -2,7 +2,7 @@
 
 import { libc } from "../../ffi/libc.ts";
 import { hasSymbol, isAtLeast, symbolAddress } from "../../ffi/libpython.ts";
-import { globalSymbol, standardInput } from "../../ffi/loader.ts";
+import { globalSymbol, standardFile } from "../../ffi/loader.ts";
 import { bytesAt, offset, Words } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
@@ -16,7 +16,7 @@ const MACOS = process.platform === "darwin";
  * that of C's `stdin`, which neither runtime reads through.
  */
 export function withProcessLock<T>(body: () => T): T {
-  const stdin = standardInput();
+  const stdin = standardFile("stdin");
   // A Worker that is terminated in `body` unlocks as its thread ends, through this key's destructor.
   const key = !WINDOWS && runtime.isWorker() ? new Words(1) : undefined;
   if (key) libc.pthread_key_create(key.address(), globalSymbol("funlockfile") as Pointer);
@@ -31,6 +31,16 @@ export function withProcessLock<T>(body: () => T): T {
     if (key) libc.pthread_key_delete(keyId);
     libc[WINDOWS ? "_unlock_file" : "funlockfile"](stdin);
   }
+}
+
+/** Writes out what C code has buffered, which Bun's exit would lose. */
+export function flushFiles(): void {
+  if (WINDOWS) return void libc.fflush(NULL);
+  // Flushing all waits for each file's lock. `input()` and a starting Worker can keep this one.
+  const stdin = standardFile("stdin");
+  if (libc.ftrylockfile(stdin) !== 0) return void libc.fflush(standardFile("stdout"));
+  libc.fflush(NULL);
+  libc.funlockfile(stdin);
 }
 
 export function setVariable(name: string, value: string): void {

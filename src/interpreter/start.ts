@@ -16,6 +16,7 @@ import { freezeSettings, settings } from "./options.ts";
 import * as host from "./process.ts";
 import { useOwnerList } from "./thread-owned.ts";
 import { guardThreadExit, releaseAtThreadExit } from "./worker-guard.ts";
+import { limitRecursion } from "./worker-stack.ts";
 
 /** A 32-bit stamp that changes with each call, padding, and a 64-bit mark of the thread's end. */
 const ACTIVITY_BYTES = 16;
@@ -115,6 +116,7 @@ export function start(isNewThread: boolean): { state: Pointer; activity: Pointer
         if (mayEnd) guardThreadExit(offset(activity, 8), startsPython);
       });
       if (mayEnd) releaseAtThreadExit(started);
+      if (mayEnd) limitRecursion();
       if (activity) attachActivity(activity, ACTIVITY_BYTES);
       useOwnerList(ownerList());
       if (asyncioHelper) callBoot("_load_with_asyncio", ...asyncioHelper);

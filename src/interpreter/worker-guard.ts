@@ -16,7 +16,7 @@ import { Words } from "../../ffi/memory.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Pointer } from "../../ffi/pointer.ts";
 import { runtime, wide } from "../../ffi/runtime/mod.ts";
-import { bootMember } from "./boot.ts";
+import { bootMember, callBoot } from "./boot.ts";
 import { deposit } from "./thread-owned.ts";
 
 /** Registers steps that run, last first, as this thread ends. Windows and musl offer no way. */
@@ -54,7 +54,15 @@ export function releaseAtThreadExit(startsPython: boolean): void {
     ["PyObject_CallNoArgs", bootMember("_detach")],
     [startsPython ? "PyErr_Clear" : "PyThreadState_Clear", state],
   ];
-  atThreadExit(() => steps.map(([name, argument]) => [symbolAddress(name), argument]));
+  atThreadExit(() => {
+    callBoot("_expect_detach");
+    return steps.map(([name, argument]) => [symbolAddress(name), argument]);
+  });
+}
+
+/** Whether any Worker has yet to run those steps. Needs the GIL. */
+export function hasWorkers(): boolean {
+  return Number(c.PySet_Size(bootMember("_workers"))) > 0;
 }
 
 let gate: Borrowed | undefined;

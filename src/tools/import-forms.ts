@@ -10,8 +10,19 @@ export interface ImportForms {
 
 const ATTRIBUTES = String.raw`\s*(?:,\s*\{\s*)?["']?(?:with|assert)["']?\s*:?\s*\{\s*["']?type\b`;
 
+const quote = (specifier: string) => `["'\`]${specifier.replace(/[^\w/]/g, "\\$&")}["'\`]`;
+
+/** The `a` and `b` of `import { a, b as c } from specifier`. */
+export function namesInBraces(code: string, specifier: string): string[] {
+  const lists = code.matchAll(
+    new RegExp(String.raw`\{([^{}]*)\}\s*from\s*${quote(specifier)}`, "g"),
+  );
+  return [...lists].flatMap(([, list]) => list!.split(","))
+    .flatMap((entry) => entry.match(/\p{ID_Continue}+/u) ?? []);
+}
+
 export function importForms(code: string, specifier: string): ImportForms {
-  const quoted = `["'\`]${specifier.replace(/[^\w/]/g, "\\$&")}["'\`]`;
+  const quoted = quote(specifier);
   const before = String
     .raw`\b(?:import\s+([^;"'{*]*)[^;"']*?from|from|import\s*\(?|require\s*\()\s*`;
   const imports = [...code.matchAll(new RegExp(`${before}${quoted}(${ATTRIBUTES})?`, "g"))];

@@ -7,8 +7,9 @@
 
 import { dirname, extname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { readText, stat } from "../discovery/files.ts";
-import { importForms } from "./import-forms.ts";
+import { isFile, readText, stat } from "../discovery/files.ts";
+import { importForms, namesInBraces } from "./import-forms.ts";
+import { IS_WATCHING, watchThroughBell } from "./watch.ts";
 
 // Declared here so that Deno can check this file without Bun's types.
 interface Builder {
@@ -32,7 +33,7 @@ interface Request {
   /** A dotted name or a path. */
   readonly target: string;
   readonly importer: string;
-  readonly isFile?: boolean;
+  readonly isPath?: boolean;
   /** The importer wants the text too, and that is a default export. */
   readonly withText?: boolean;
 }
@@ -44,11 +45,14 @@ const NAMESPACE = "dlpython";
 const SOURCE_FOLDER = fileURLToPath(new URL("..", import.meta.url));
 const MAIN = fileURLToPath(new URL("../../mod.ts", import.meta.url));
 
-// Bun cuts a path at a question mark, and reads what follows its last dot as an extension.
-const toPath = (request: Request) => ({
-  path: encodeURIComponent(JSON.stringify(request)),
-  namespace: NAMESPACE,
-});
+const requests = new Map<string, Request>();
+
+/** Bun shows this path in its errors. It cuts one at a "?", and takes its end for an extension. */
+function toPath(request: Request): object {
+  const path = `${request.target} (imported by ${request.importer})`.replaceAll("?", "%3F");
+  requests.set(path, request);
+  return { path, namespace: NAMESPACE };
+}
 
 /** The importer as JavaScript, with no comments. */
 function codeOf(importer: string): string {
@@ -75,60 +79,85 @@ function resolveFile({ path, importer }: { path: string; importer: string }): ob
   }
   const folder = dirname(importer);
   const target = path.startsWith(".") ? resolve(folder, path) : Bun!.resolveSync(path, folder);
-  return toPath({ target, importer, isFile: true, withText: asData });
+  return toPath({ target, importer, isPath: true, withText: asData });
 }
 
 interface State {
-  /** How each file was when it last ran. */
-  readonly stamps: Map<string, string>;
+  /** How each file was when it was last loaded, and when that last worked. */
+  readonly tried: Map<string, string>;
+  readonly ran: Map<string, string>;
   readonly failures: Map<string, unknown>;
+  readonly bells: Map<string, string | undefined>;
 }
 
 /** `bun --hot` keeps globals, and Python keeps its modules. */
 const STATE = "dlpython.plugin";
-const { stamps, failures } = (globalThis as unknown as Record<symbol, State>)[Symbol.for(STATE)] ??=
-  { stamps: new Map(), failures: new Map() };
+const { tried, ran, failures, bells } =
+  (globalThis as unknown as Record<symbol, State>)[Symbol.for(STATE)] ??= {
+    tried: new Map(),
+    ran: new Map(),
+    failures: new Map(),
+    bells: new Map(),
+  };
 
-async function exportedNames(
-  { target, isFile }: Request,
-  mentioned: Set<string>,
-): Promise<string[]> {
+const stampOf = (file: string) => `${stat(file)?.mtimeMs} ${readText(file)}`;
+
+function bellFor(file: string): string | undefined {
+  if (IS_WATCHING && !isFile(bells.get(file) ?? "")) {
+    bells.set(file, watchThroughBell(file, () => tried.get(file) !== stampOf(file)));
+  }
+  return bells.get(file);
+}
+
+/** A module that exports `then` would make `await import()` hang. */
+const isExportable = (name: string) => name !== "default" && name !== "then";
+
+async function exportedNames({ target, isPath }: Request, code: string): Promise<string[]> {
   const { py, python, scope, toJS } = await import("../../mod.ts");
+  const stamp = isPath ? stampOf(target) : "";
+  tried.set(target, stamp);
   return scope(() => {
     const module = python.import(target);
-    const stamp = isFile ? `${stat(target)?.mtimeMs} ${readText(target)}` : "";
-    if ((stamps.get(target) ?? stamp) !== stamp) python.reload(module);
-    stamps.set(target, stamp);
+    if ((ran.get(target) ?? stamp) !== stamp) python.reload(module);
+    ran.set(target, stamp);
+    // As in "from urllib import parse", a name may be a submodule.
+    if (!isPath) {
+      python.builtins.__import__(target, null, null, namesInBraces(code, `python:${target}`));
+    }
     // Reading a lazy attribute can import much, so only those that the importer mentions are read.
     return toJS<string[]>(py`
       [
           name for name in dir(${module})
-          if name in vars(${module}) or (name in ${mentioned} and hasattr(${module}, name))
+          if name in vars(${module}) or (name in ${wordsOf(code)} and hasattr(${module}, name))
       ]
     `);
   });
 }
 
+const wordsOf = (code: string) => new Set(code.match(/\p{ID_Continue}+/gu));
+
 async function load({ path }: { path: string }): Promise<object> {
-  const request: Request = JSON.parse(decodeURIComponent(path));
+  const request = requests.get(path)!;
   const [main, target] = [MAIN, request.target].map((text) => JSON.stringify(text));
-  const mentioned = new Set(codeOf(request.importer).match(/\p{ID_Continue}+/gu));
-  let [names, check] = [[...mentioned], ""];
+  const code = codeOf(request.importer);
+  let [names, check] = [[...wordsOf(code)], ""];
   try {
-    names = await exportedNames(request, mentioned);
+    names = await exportedNames(request, code);
   } catch (error) {
     // Thrown from here, it would stop Bun from watching the file, and so from seeing the cure.
     failures.set(request.target, error);
     check = `throw globalThis[Symbol.for("${STATE}")].failures.get(${target});`;
   }
+  const bell = request.isPath && bellFor(request.target);
   const contents = [
     `import { python } from ${main};`,
     // Importing the text is also what makes Bun watch the file.
-    request.isFile ? `import text from ${target} with { type: "text" };` : "",
+    request.isPath ? `import text from ${target} with { type: "text" };` : "",
+    bell ? `import ${JSON.stringify(bell)};` : "",
     check,
     `const object = python.import(${target});`,
     `export default ${request.withText ? "text" : "object"};`,
-    ...names.filter((name) => name !== "default").map((name) => JSON.stringify(name))
+    ...names.filter(isExportable).map((name) => JSON.stringify(name))
       .map((name, index) => `const _${index} = object[${name}]; export { _${index} as ${name} };`),
   ];
   return { contents: contents.join("\n"), loader: "js" };

@@ -16,6 +16,7 @@ import declarations from "./typegen/declarations.py" with { type: "text" };
 import functions from "./typegen/functions.py" with { type: "text" };
 import lookup from "./typegen/lookup.py" with { type: "text" };
 import prelude from "./typegen/prelude.py" with { type: "text" };
+import reading from "./typegen/reading.py" with { type: "text" };
 
 const SOURCES = {
   __init__: "",
@@ -26,6 +27,7 @@ const SOURCES = {
   functions,
   lookup,
   prelude,
+  reading,
 };
 const PACKAGE = "dlpython_typegen";
 
@@ -34,7 +36,9 @@ const LIBRARIES = ["griffe==1.14.0", "typeshed_client==2.15.0"];
 
 const CHECK = "import sys; sys.path.insert(0, sys.argv[1]); import griffe; " +
   "assert griffe.__file__.startswith(sys.argv[1]); open(sys.argv[1] + '/typeshed_client/typeshed/builtins.pyi')";
-const RUN = `import runpy, sys; sys.path[1:1] = sys.argv[1:3]; runpy.run_module("${PACKAGE}")`;
+/** Without the working directory, where a random.py would be taken for the standard one. */
+const RUN = "import sys; sys.path[:] = [*sys.argv[1:3], *filter(None, sys.path)]; " +
+  `import runpy; runpy.run_module("${PACKAGE}")`;
 
 /** A folder that has the libraries. One that is missing or damaged is made again. */
 async function libraryFolder(python: string, scratch: string): Promise<string> {

@@ -132,6 +132,11 @@ test("what cannot be shared is refused with the cause", () => {
   throws(TypeError, () => view(gone), /Python buffer/);
   raises("TypeError", () => view(py`[1]`), /bytes-like/);
   throws(ConversionError, () => view(py`memoryview(bytes(9))[1:].cast("d")`), /unaligned/);
+  const unions = py`
+    import ctypes
+    class Either(ctypes.Union): _fields_ = [("whole", ctypes.c_int64), ("real", ctypes.c_double)]
+    (Either * 2)()`;
+  throws(ConversionError, () => view(unions), /format is .*, of 8 bytes/);
 });
 
 test("shared memory survives a __del__ in a cycle that keeps it", async () => {

@@ -29,6 +29,19 @@ rawTest("capi: wrong arguments are refused before C sees them", () => {
   throws(TypeError, () => c.PyBytes_FromStringAndSize("ab", 3), /at most 2/);
   throws(TypeError, () => c.PyObject_Vectorcall(at("len"), [], 1, null), /told of 1/);
   throws(TypeError, () => pointerOf(1), /toPy/);
+  throws(TypeError, () => c.PyTuple_Pack(-1), /a count/);
+  throws(TypeError, () => c.Py_BuildValue("c", "€"), /at most 255/);
+  throws(TypeError, () => c.PyOS_snprintf(new Uint8Array(1), 0, ""), /above 0/);
+  if (py`__import__("sys").version_info < (3, 14)`) {
+    throws(TypeError, () => c.Py_BuildValue("(pO)", 1, c.Py_None), /"p" is no unit/);
+  }
+});
+
+rawTest("capi: the ends of C's ranges arrive whole", () => {
+  const length = 2n ** 53n + 1n;
+  same(c.PySlice_GetIndices(at("slice(None)"), length), [0, length, 1]);
+  same(c.PyOS_getsig(-1), 2n ** 64n - 1n);
+  same(took(c.PyObject_Vectorcall(at("list"), null, 0, null)), "[]");
 });
 
 rawTest("capi: ownership is C's", () => {

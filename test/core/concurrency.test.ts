@@ -124,6 +124,18 @@ test("await works on coroutines, futures and their failures", async () => {
   same(py`${await itself} is ${itself}`, true);
 });
 
+test("timers that JavaScript sets on the running loop all fire, or are cancelled", async () => {
+  const asyncio = python.import("asyncio");
+  using loop = asyncio.get_event_loop();
+  using fired = py`[]`;
+  const { append } = fired;
+  loop.call_later(0.01, append, -1).cancel();
+  for (let i = 0; i < 20_000; i++) loop.call_later(i % 47 / 1000, append, 1)[Symbol.dispose]();
+  await asyncio.sleep(0.05);
+  same(py`sum(${fired})`, 20_000);
+  raises("TypeError", () => loop.call_at(null, append));
+});
+
 test("an abort cancels the task", async () => {
   const { forever, later, log } = coroutines();
   const controller = new AbortController();

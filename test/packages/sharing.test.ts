@@ -113,6 +113,14 @@ test("Arrow: chunks, slices, empty tables, an index and JavaScript's own tables"
   same(toJS(fromArrow(toArrow(source().slice(0, 0))).shape), [0, 5]);
   const indexed = source().to_pandas().set_index("text");
   same(fromArrow(toArrow(indexed)).to_pandas().index.name, "text");
+  const years = python.import("pandas").DataFrame({ year: [2020, 2021, 2022], n: [1, 2, 3] });
+  const columns = (frame) => toArrow(frame).schema.fields.map(({ name }) => name);
+  same([years, years.set_index("year"), years.query("n > 1")].map(columns), [
+    ["year", "n"],
+    ["n", "year"],
+    ["year", "n", "__index_level_0__"],
+  ]);
+  raises("TypeError", () => toArrow(years.n), /to_frame/);
   same(toJS(fromArrow(tableFromArrays({ x: Int32Array.of(1, 2), s: ["a", "b"] })).to_pydict()), {
     x: [1, 2],
     s: ["a", "b"],

@@ -53,6 +53,22 @@ test("a partial line, atexit hooks and open files survive every kind of exit", (
   same(conduct("pipe", start + handled), printed("partial alive\nhook file"));
 });
 
+test("the exit flushes what it can, whatever else is on the heap or is blocked", () => {
+  const script = exec(`
+    import ctypes, os, threading, time
+    class Unhashable(type):
+        def __eq__(cls, other): return cls is other
+    odd = Unhashable("Odd", (), {})()
+    unread, full = os.pipe()
+    threading.Thread(target=open(full, "wb").write, args=(bytes(10 ** 6),), daemon=True).start()
+    threading.Thread(target=ctypes.CDLL(None).getchar, daemon=True).start()
+    threading._register_atexit(print, "hook", end=" ")
+    unclosed = open(os.dup(1), "w")
+    unclosed.write("file")
+    time.sleep(0.2)`);
+  same(conduct("terminal", script), printed("hook file"));
+});
+
 const lateThread = (seconds) =>
   exec(`
     import atexit, threading, time

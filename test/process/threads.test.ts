@@ -102,16 +102,38 @@ test("a Worker that is terminated in a call or a callback does not strand the GI
   }
 });
 
+test("the process exits while Workers are starting", () => {
+  const main = `py\`1\`; await Promise.race([ask(), ask(), ask(), ask()]); process.exit(0);`;
+  for (let i = 0; i < 3; i++) same(withWorkers("postMessage(py`1`);", main), printed(""));
+});
+
+test("Python is not finalized under a Worker", () => {
+  const main = `
+    import { capi, withGil } from "dlpython/capi";
+    py\`1\`;
+    const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+    await new Promise((resolve) => worker.onmessage = resolve);
+    try { withGil(capi.Py_FinalizeEx) } catch (error) { console.log(error.message) }
+    worker.terminate();
+    while (py\`len(__import__("dlpython")._workers)\`) await sleep(10);
+    await sleep(100);
+    console.log(String(withGil(capi.Py_FinalizeEx)));`;
+  const { status, text } = withWorkers("onmessage = () => {}; postMessage(py`1`);", main);
+  assert.match(`${status} ${text}`, /^0 .*until every Worker.*\n0\n$/);
+});
+
 test("a function of a Worker that has ended raises, and recursion in a Worker is caught", () => {
   const worker = `
     python.import("__main__").theirs = () => 1;
+    python.exec("def through_c(_): return sorted([1], key=through_c)");
+    try { py\`through_c(1)\` } catch (error) { console.log(error.type) }
     const again = () => py\`\${again}()\`;
     try { again() } catch (error) { postMessage(error.type) }`;
   const main = `
     console.log(await ask());
     await sleep(200);
     await threaded(py\`theirs\`)().catch((error) => console.log(error.type));`;
-  same(withWorkers(worker, main), printed("RecursionError\nRuntimeError\n"));
+  same(withWorkers(worker, main), printed("RecursionError\nRecursionError\nRuntimeError\n"));
 });
 
 test("a Worker that ends leaves no reference, thread state or socket behind", () => {

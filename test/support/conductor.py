@@ -47,7 +47,8 @@ else:
         termios.tcsetwinsize(theirs, (24, 60))
     if mode == "slow pipe":
         os.set_blocking(theirs, False)
-    child = subprocess.Popen(command, stdout=theirs, stderr=theirs)
+    keyboard = theirs if mode == "terminal" else None
+    child = subprocess.Popen(command, stdin=keyboard, stdout=theirs, stderr=theirs)
     os.close(theirs)
     time.sleep(1 if mode == "slow pipe" else 0)
     text = drain(ours)

@@ -30,7 +30,7 @@ export function test(name, body) {
     name,
     async fn() {
       let leaks = await leaksOf(body);
-      // Bun's collector is conservative: a stale word can keep garbage. A true leak happens again.
+      // Bun's compiler keeps a loop's values until more code has run. A true leak happens again.
       if (leaks.length > 0 && IS_BUN) leaks = await leaksOf(body);
       same(leaks, [], `references leaked: ${leaks}`);
     },

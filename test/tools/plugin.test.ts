@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, symlinkSync } from "node:fs";
+import { mkdirSync, renameSync, symlinkSync } from "node:fs";
 import { folder, output, ROOT, run } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { BUN, DENO, thisPython } from "../support/project.ts";
@@ -17,13 +17,14 @@ const runBun = (home, file = "main.ts") => run(BUN, [file], { cwd: home.path, en
 test("the plugin imports files and modules, and leaves text imports as text", () => {
   using home = project({
     "lib/x.py": "from sibling import base\ndef f(n): return base + n\ndefault = new = 1",
-    "lib/sibling.py": "base = 40",
+    "lib/sibling.py": "base = 40\ndef then(a, b): pass",
     "lib/data.py": "rows = 0",
     "both.py": "n = 7",
     "never run.py": "raise SystemExit",
     "main.ts": `
       import x, { f, new as reserved } from "./lib/x.py";
       import np, { random, sqrt } from "python:numpy";
+      import { dom as submodule } from "python:xml";
       import * as path from "python:os.path";
       // import ignored from "./never run.py";
       import text from "./never run.py" with { type: "text" };
@@ -35,7 +36,7 @@ test("the plugin imports files and modules, and leaves text imports as text", ()
       const { base } = await import("./lib/sibling.py");
       console.log(JSON.stringify([
         f(2), x.f(1), x.default, reserved, toJS(sqrt(np.arange(2))), random.__name__,
-        path.join("a", "b"), text, n, source, late.default, base, py\`\${() => 1}()\`,
+        path.join("a", "b"), text, n, source, late.default, base, submodule.__name__, py\`\${() => 1}()\`,
       ]));`,
   });
   same(JSON.parse(output(runBun(home))), [
@@ -51,6 +52,7 @@ test("the plugin imports files and modules, and leaves text imports as text", ()
     "n = 7",
     "rows = 0",
     40,
+    "xml.dom",
     1,
   ]);
 });
@@ -60,7 +62,7 @@ test("the plugin's failures name their cause", () => {
     'import "./bad.py";': /ZeroDivisionError/,
     'import "./absent.py";': /absent\.py/,
     'import "python:absent";': /No module named 'absent'/,
-    'import { b } from "./good.py"; b;': /'b' not found/,
+    'import { b } from "./good.py"; b;': /'b' not found in .*good\.py \(imported by .*main\.ts\)/,
     'import a from "./good.py"; import b from "./good.py" with { type: "text" }; console.log(a, b);':
       /two default imports/,
   };
@@ -81,7 +83,10 @@ test("bun --hot picks up an edited .py file, and recovers from its errors", asyn
     "x.py": "def f(:",
     "main.ts": 'import { f } from "./x.py"; console.log(`got ${f()}`);',
   });
-  const options = { cwd: home.path, env: { ...process.env, ...thisPython() } };
+  const options = {
+    cwd: home.path,
+    env: { ...process.env, ...thisPython(), XDG_CACHE_HOME: home.at("cache") },
+  };
   const child = spawn(BUN, ["--hot", "--no-clear-screen", "main.ts"], options);
   let text = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => text += data);
@@ -90,13 +95,20 @@ test("bun --hot picks up an edited .py file, and recovers from its errors", asyn
     "got 1": "def f(): return 1",
     ZeroDivisionError: "1 / 0",
     "got 2": "def f(): return 2",
+    "got 3": "def f(): return 3  # renamed",
+    NameError: "absent  # renamed",
+    "got 4": "def f(): return 4",
   };
+  const save = (source) =>
+    source.endsWith("# renamed")
+      ? renameSync(home.write("draft", source), home.at("x.py"))
+      : home.write("x.py", source);
   try {
     for (const [expected, source] of Object.entries(edits)) {
       for (let waits = 0; !text.includes(expected); waits++) {
         assert.ok(waits < 100, `no ${expected} in ${text}`);
         // A watcher misses a save that comes while it is reloading.
-        if (waits % 10 === 0) home.write("x.py", source);
+        if (waits % 10 === 0) save(source);
         await new Promise((resolve) => setTimeout(resolve, 200));
       }
     }

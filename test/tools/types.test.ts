@@ -15,9 +15,10 @@ const generate = (home, ...modules) =>
 test("generated types pass deno check, refuse wrong calls, and are true when run", () => {
   using home = folder({
     "shop.py": fixture("shop.py"),
+    "habits.py": fixture("habits.py"),
     "use.ts": resolveImports(fixture("use-shop.ts.txt")),
   });
-  output(generate(home, "shop", "pathlib", "json", "numpy"));
+  output(generate(home, "shop", "habits", "pathlib", "json", "numpy"));
   output(denoCheck(home.path, "use.ts"));
   output(runFile(home.at("use.ts"), { env: thisPython() }));
   assert.match(
@@ -32,6 +33,7 @@ test("types: stubs win, a damaged cache is replaced, and failures say why", () =
     "pack/__init__.py": "from .inner import *",
     "pack/inner.py": 'def twice(n):\n    "Doubles."\n    return 2 * n',
     "pack/inner.pyi": "def twice(n: int) -> int: ...",
+    "tempfile.py": "raise SystemExit('not the standard one')",
     "broken.py": "raise OSError('no disk')",
     "types/json.ts": "// mine",
     "use.ts": 'import pack from "./types/pack.ts";\n// @ts-expect-error\npack.twice("a");',
@@ -42,7 +44,7 @@ test("types: stubs win, a damaged cache is replaced, and failures say why", () =
     join(cache, readdirSync(cache).find((name) => name.startsWith("griffe")), "griffe/_internal"),
     { recursive: true },
   );
-  output(generate(home, "./pack/__init__.py"));
+  output(generate(home, "./pack"));
   output(denoCheck(home.path, "use.ts"));
   assert.match(readFileSync(home.at("types/pack.ts"), "utf8"), /Doubles\./);
   const failures = {

@@ -17,7 +17,7 @@ from .prelude import PRELUDE
 
 _, libraries, dlpython, out, *requests = sys.argv[1:]
 # From here on, the user's modules must find what they always do.
-del sys.path[1:3]
+sys.path[:2], sys.argv[:] = [""], [""]
 
 
 def relative(path: str) -> str:
@@ -29,6 +29,8 @@ def load(request: str) -> ModuleType:
     if not request.endswith(".py"):
         return importlib.import_module(request)
     file = Path(request).resolve(strict=True)
+    if "." in file.stem:
+        raise ImportError("a module's name cannot have a dot, so rename the file")
     root, parts = file.parent, [] if file.stem == "__init__" else [file.stem]
     while (root / "__init__.py").exists():
         root, parts = root.parent, [root.name, *parts]
@@ -72,6 +74,8 @@ def write(module: ModuleType, request: str) -> None:
 
 library = Library(Path(libraries, "typeshed_client", "typeshed"))
 for request in requests:
+    if {"/", os.sep} & set(request) and not request.endswith(".py"):
+        request = os.path.join(request, "__init__.py")
     try:
         module = load(request)
     except (Exception, SystemExit) as error:

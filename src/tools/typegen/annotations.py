@@ -7,7 +7,8 @@ import json
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .lookup import Library, griffe
+from .lookup import Library
+from .reading import griffe
 
 if TYPE_CHECKING:
     from .classes import Classes
@@ -18,6 +19,8 @@ class Form(NamedTuple):
 
     head: Any
     args: tuple[Any, ...] = ()
+    # A scalar's annotation in source that uses numpy, whose own scalars pass for Python's.
+    may_be_numpy: bool = False
 
 
 class Result(NamedTuple):
@@ -50,6 +53,7 @@ _ITERABLES = {
     "AbstractSet", "Collection", "Generator", "Iterable", "Iterator", "KeysView", "MutableSequence",
     "MutableSet", "Reversible", "Sequence", "ValuesView",
 }  # fmt: skip
+_SEQUENCES = {"MutableSequence", "Sequence"}
 _MAPPINGS = {"Mapping", "MutableMapping"}
 _MAX_DEPTH = 12
 
@@ -61,6 +65,15 @@ def union(types: Iterable[str]) -> str:
 
 def _elements(expression: Any) -> tuple[Any, ...]:
     return tuple(expression.elements) if isinstance(expression, griffe.ExprTuple) else (expression,)
+
+
+def _is_beside_numpy(name: Any) -> bool:
+    """A stub is written for checkers, and says where a numpy scalar comes."""
+    scope = getattr(name, "parent", None)
+    if not isinstance(scope, griffe.Object) or scope.module.filepath.suffix == ".pyi":
+        return False
+    imported = {path.partition(".")[0] for path in scope.module.imports.values()}
+    return not imported.isdisjoint(("numpy", "pandas"))
 
 
 class Annotations:
@@ -90,6 +103,8 @@ class Annotations:
             # A generic alias keeps its own arguments, and its type variables stay dynamic.
             return base if base.args else Form(base.head, args)
         found = self.library.resolve(annotation)
+        if isinstance(found, str) and found in ("bool", "float", "int"):
+            return Form(found, may_be_numpy=_is_beside_numpy(annotation))
         if isinstance(found, str):
             return Form(self.owner if found == "Self" else _SYNONYMS.get(found, found))
         if isinstance(found, griffe.Class):
@@ -129,9 +144,12 @@ class Annotations:
         return result
 
     def _result(self, form: Form) -> Result:
-        head, args = form
+        head, args, may_be_numpy = form
         if isinstance(head, griffe.Class):
             return self.classes.result(head)
+        if may_be_numpy:
+            text = _SCALARS[head]
+            return Result(f'{text} | py.Open<"builtins.{head}", {text}>', text)
         if head in _SCALARS or head in ("Literal", "Never"):
             text = _SCALARS.get(head) or self._literals(args) or "any"
             return Result(text, text)
@@ -180,7 +198,7 @@ class Annotations:
         return text
 
     def _argument(self, form: Form) -> str:
-        head, args = form
+        head, args, _ = form
         if isinstance(head, griffe.Class):
             self.widened |= bool(args)
             return self.classes.argument(head)
@@ -194,7 +212,10 @@ class Annotations:
         self.widened = True
         if head == "Callable":
             return f"{self._callback(*args)} | py.Untyped"
-        first, second, *_ = [*map(self.argument, args[:2]), VALUE, VALUE]
+        first, second, *_rest = [*map(self.argument, args[:2]), VALUE, VALUE]
+        if head in ("dict", "set", *_MAPPINGS) and 'Of<"builtins.tuple">' in first:
+            # As a key or a member, an Array does arrive as a tuple.
+            first += " | ReadonlyArray<unknown>"
         own = f'py.Of<"builtins.{head}">'
         entries = f"ReadonlyMap<{first}, {second}>"
         if "py.Str" in first or first == VALUE:
@@ -207,6 +228,9 @@ class Annotations:
             "tuple": own,
             "frozenset": own,
             **dict.fromkeys(_ITERABLES, f"Iterable<{first}>"),
+            **dict.fromkeys(
+                _SEQUENCES, f"(Iterable<{first}> & ({{ length: number }} | Disposable))"
+            ),
             **dict.fromkeys(_MAPPINGS, f"{entries} | py.Instance<never, any> | py.Untyped"),
         }
         return choices.get(head, VALUE)

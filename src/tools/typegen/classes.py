@@ -9,7 +9,8 @@ from typing import Any
 
 from .annotations import DYNAMIC, VALUE, Annotations, Result, union
 from .functions import Parameter
-from .lookup import griffe, member_names, running
+from .lookup import member_names, running
+from .reading import griffe
 
 # Bases that add no members.
 _MARKERS = {"object", "Generic", "Protocol"}
@@ -88,6 +89,7 @@ class Classes:
                 p.kind.name.lower(),
                 getattr(members.get(p.name), "annotation", None),
                 p.default is p.empty,
+                p.default is None,
             )
             for p in inspect.signature(real).parameters.values()
         ]
@@ -103,11 +105,15 @@ class Classes:
     def _entries(self, kind: Any) -> list[tuple[str, Any]]:
         """The keys of a TypedDict, as TypeScript writes them, with their annotations."""
         required = getattr(running(kind.path), "__required_keys__", ())
-        return [
-            (
-                json.dumps(name) + "?" * (name not in required or "NotRequired" in str(annotation)),
-                annotation,
+
+        def is_required(name: str, annotation: str) -> bool:
+            # Python itself misses these marks when annotations are postponed.
+            return "NotRequired[" not in annotation and (
+                "Required[" in annotation or name in required
             )
+
+        return [
+            (json.dumps(name) + "?" * (not is_required(name, str(annotation))), annotation)
             for name, annotation in self._annotated(kind).items()
         ]
 

@@ -10,8 +10,9 @@ from typing import Any
 
 from .annotations import Annotations
 from .classes import Classes
-from .functions import parameter_lists, signatures
-from .lookup import Library, griffe, running
+from .functions import is_cached, parameter_lists, signatures
+from .lookup import Library, running
+from .reading import griffe
 
 _INDENT = "  "
 
@@ -91,6 +92,7 @@ class Declarations:
         if isinstance(member, list):
             is_bound = owner is not None and "staticmethod" not in member[0].labels
             if found := signatures(self._types, member, is_bound):
+                found += ["cache_clear(): null", "cache_info(): any"] * is_cached(member[0])
                 return comment + _block(f"{key}: Disposable &", [f"{text};" for text in found], ";")
         if isinstance(member, griffe.Class) and (
             member.path in self._classes.named or not self._classes.is_abroad
@@ -99,16 +101,17 @@ class Declarations:
         if not isinstance(member, griffe.Attribute):
             return [*comment, f"{key}: any;"]
         arrives = self._types.result(member.annotation).arrives
-        if owner is not None and isinstance(real, enum.Enum):
+        if owner is not None and isinstance(real, enum.Enum) and type(real) is running(owner.path):
             return [*comment, f"readonly {key}: {self._classes.name_of(owner)};"]
         if "property" in member.labels and "writable" not in member.labels:
             return [*comment, f"readonly {key}: {arrives};"]
         if arrives == "any":
             return [*comment, f"{key}: any;"]
+        taken = list(member.setter.parameters)[-1] if member.setter else member
         return [
             *comment,
             f"get {key}(): {arrives};",
-            f"set {key}(value: {self._types.argument(member.annotation)});",
+            f"set {key}(value: {self._types.argument(taken.annotation or member.annotation)});",
         ]
 
     def _members(self, kind: Any, of_class: bool) -> list[str]:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from typing import Any, NamedTuple
 
-from .annotations import VALUE, Annotations
+from .annotations import VALUE, Annotations, union
 
+_CACHES = {"cache", "lru_cache"}
 # Any other decorator may give something else altogether.
 _TRANSPARENT = {
-    "abstractmethod", "cache", "classmethod", "deprecated", "final", "lru_cache", "overload",
-    "override", "staticmethod", "type_check_only",
+    "abstractmethod", "classmethod", "deprecated", "final", "overload", "override", "staticmethod",
+    "type_check_only", *_CACHES,
 }  # fmt: skip
 
 # A parameter of these names would not parse, or would clash with ours.
@@ -27,11 +28,13 @@ class Parameter(NamedTuple):
     kind: str
     annotation: Any
     is_required: bool
+    defaults_to_none: bool = False
 
 
 def parameters_of(function: Any, is_bound: bool) -> list[Parameter]:
     found = [
-        Parameter(p.name, p.kind.name, p.annotation, p.default is None) for p in function.parameters
+        Parameter(p.name, p.kind.name, p.annotation, p.default is None, p.default == "None")
+        for p in function.parameters
     ]
     return found[1:] if is_bound and found and found[0].kind != "var_positional" else found
 
@@ -40,9 +43,19 @@ def is_transparent(function: Any) -> bool:
     return all(d.callable_path.rpartition(".")[2] in _TRANSPARENT for d in function.decorators)
 
 
+def is_cached(function: Any) -> bool:
+    return any(d.callable_path.rpartition(".")[2] in _CACHES for d in function.decorators)
+
+
+def _accepted(types: Annotations, parameter: Parameter) -> str:
+    text = types.argument(parameter.annotation)
+    takes_none = parameter.defaults_to_none and "null" not in text.split(" | ")
+    return union([text, "null | undefined"]) if takes_none else text
+
+
 def parameter_lists(types: Annotations, parameters: list[Parameter]) -> list[str]:
     """No parameter is optional, since `undefined` would reach Python as None."""
-    accepted = {p.name: types.argument(p.annotation) for p in parameters}
+    accepted = {p.name: _accepted(types, p) for p in parameters}
     positional = [p for p in parameters if p.kind.startswith("positional")]
     rest, more = (
         next((p for p in parameters if p.kind == kind), None)

@@ -2,54 +2,16 @@
 
 from __future__ import annotations
 
-import ast
 import importlib.machinery
 import sys
-import tokenize
 import typing
 from pathlib import Path
 from typing import Any
 
-griffe: Any = __import__("griffe")
+from .reading import griffe, read_module
 
 # Their members are known by name, and never read.
 _SPECIAL = {"builtins", "typing", "typing_extensions", "collections.abc", "_collections_abc"}
-
-
-def _holds(test: ast.expr) -> bool | None:
-    """The value of a test on Python's version or platform, or None for any other."""
-    if ast.unparse(test) in ("TYPE_CHECKING", "typing.TYPE_CHECKING"):
-        return True
-    for node in ast.walk(test):
-        if isinstance(node, ast.Name) and node.id != "sys":
-            return None
-        if isinstance(node, ast.Attribute) and node.attr not in (
-            "version_info",
-            "platform",
-            "startswith",
-        ):
-            return None
-    try:
-        return bool(eval(compile(ast.Expression(test), "<test>", "eval"), {"sys": sys}))
-    except (AttributeError, IndexError, TypeError):
-        return None
-
-
-class _Prepare(ast.NodeTransformer):
-    """Keeps only the branches that apply here. griffe would read them all."""
-
-    def visit_If(self, node: ast.If) -> Any:
-        self.generic_visit(node)
-        holds = _holds(node.test)
-        return node if holds is None else node.body if holds else node.orelse
-
-    def visit_FunctionDef(self, node: ast.FunctionDef) -> Any:
-        return node
-
-
-class _Extension(griffe.Extension):  # type: ignore[misc]
-    def on_module_node(self, *, node: ast.Module, **_: object) -> None:
-        _Prepare().visit(node)
 
 
 class Library:
@@ -94,15 +56,7 @@ class Library:
             return None
         package, _, leaf = name.rpartition(".")
         parent = package and (self.module(package) or griffe.Module(package))
-        try:
-            with tokenize.open(file) as source:
-                code = source.read()
-            return griffe.visit(
-                leaf, file, code, parent=parent or None, extensions=griffe.Extensions(_Extension())
-            )
-        except (SyntaxError, UnicodeError):
-            # Written for a later Python, so what it declares stays dynamic.
-            return None
+        return read_module(leaf, file, parent or None)
 
     def find(self, path: str) -> Any:
         """What an import leads to: griffe's object, a special form's name, or None."""

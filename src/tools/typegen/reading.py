@@ -1,0 +1,101 @@
+"""Reads one file with griffe, as this Python would run it."""
+
+from __future__ import annotations
+
+import ast
+import sys
+import tokenize
+import typing
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+griffe: Any = __import__("griffe")
+
+
+def _holds(test: ast.expr) -> bool | None:
+    """The value of a test on Python's version or platform, or None for any other."""
+    if ast.unparse(test) in ("TYPE_CHECKING", "typing.TYPE_CHECKING"):
+        return True
+    for node in ast.walk(test):
+        if isinstance(node, ast.Name) and node.id != "sys":
+            return None
+        if isinstance(node, ast.Attribute) and node.attr not in (
+            "version_info",
+            "platform",
+            "startswith",
+        ):
+            return None
+    try:
+        return bool(eval(compile(ast.Expression(test), "<test>", "eval"), {"sys": sys}))
+    except (AttributeError, IndexError, TypeError):
+        return None
+
+
+class _Prepare(ast.NodeTransformer):
+    """Keeps only the branches that apply here. griffe would read them all."""
+
+    def visit_If(self, node: ast.If) -> Any:
+        self.generic_visit(node)
+        holds = _holds(node.test)
+        return node if holds is None else node.body if holds else node.orelse
+
+    def visit_ImportFrom(self, node: ast.ImportFrom) -> Any:
+        # griffe knows `overload` only by where it was imported from.
+        if node.module == "typing" and node.names[0].name == "*":
+            node.names = [ast.copy_location(ast.alias(name), node) for name in typing.__all__]
+        return node
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> Any:
+        return node
+
+
+def _bindings(body: list[Any], is_certain: bool) -> Iterator[tuple[str, bool, bool]]:
+    """Each name that is bound, whether by a definition, and whether that is sure to run."""
+    for node in body:
+        if isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef)):
+            marks = {ast.unparse(mark).rpartition(".")[2] for mark in node.decorator_list}
+            if marks.isdisjoint(("overload", "getter", "setter", "deleter")):
+                yield node.name, True, is_certain
+        elif isinstance(node, (ast.Import, ast.ImportFrom)):
+            yield from ((alias.asname or alias.name, False, is_certain) for alias in node.names)
+        elif isinstance(node, ast.Assign):
+            names = (target.id for target in node.targets if isinstance(target, ast.Name))
+            yield from ((name, False, False) for name in names)
+        else:
+            for block in ("body", "handlers", "orelse", "finalbody"):
+                yield from _bindings(getattr(node, block, []), False)
+
+
+def _forget_rebound(node: Any, scope: Any) -> None:
+    """A definition that may not be the one in force, as in `f = cache(f)`, is left dynamic."""
+    defined: dict[str, bool] = {}
+    unsure = set()
+    for name, is_definition, is_certain in _bindings(node.body, True):
+        if is_certain:
+            unsure.discard(name)
+        elif name in defined and (is_definition or defined[name]):
+            unsure.add(name)
+        defined[name] = is_definition
+    for name in unsure:
+        scope.overloads.pop(name, None)
+        scope.members[name] = griffe.Attribute(name, parent=scope)
+
+
+class _Extension(griffe.Extension):  # type: ignore[misc]
+    def on_module_node(self, *, node: ast.Module, **_: object) -> None:
+        _Prepare().visit(node)
+
+    def on_members(self, *, node: Any, obj: Any, **_: object) -> None:
+        _forget_rebound(node, obj)
+
+
+def read_module(name: str, file: Path, parent: Any) -> Any:
+    try:
+        with tokenize.open(file) as source:
+            code = source.read()
+        extensions = griffe.Extensions(_Extension())
+        return griffe.visit(name, file, code, parent=parent, extensions=extensions)
+    except (SyntaxError, UnicodeError):
+        # Written for a later Python, so what it declares stays dynamic.
+        return None
