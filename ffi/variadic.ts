@@ -52,19 +52,20 @@ export function pack(items: readonly Borrowed[]): Owned | Null {
 
 const callers = bindLazily(
   {
-    few: { args: ["object", "object?", "object?", "object?"], returns, error },
+    few: { args: ["object", "object?", "object?", "object?", "object?"], returns, error },
   } as const,
   (_, declaration: Declaration) => bindPython("PyObject_CallFunctionObjArgs", declaration),
 );
 
-/** Calls with up to two arguments; the first NULL ends them. Making no tuple saves 120 ns. */
+/** Calls with up to three arguments; the first NULL ends them. Making no tuple saves 120 ns. */
 export function callWith(
   callable: Borrowed,
   first: Borrowed | Null,
   second: Borrowed | Null = NULL,
+  third: Borrowed | Null = NULL,
 ): Owned | Null {
-  if (TRAVEL_ALIKE) return callers.few(callable, first, second, NULL);
-  return callPacked(callable, [first, second].filter(Boolean) as Borrowed[]);
+  if (TRAVEL_ALIKE) return callers.few(callable, first, second, third, NULL);
+  return callPacked(callable, [first, second, third].filter(Boolean) as Borrowed[]);
 }
 
 export function callPacked(

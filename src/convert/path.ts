@@ -10,7 +10,7 @@ function showStep(step: unknown): string {
 
 /** Where in a value a deep conversion stands. */
 export class Path {
-  readonly #steps: unknown[] = [];
+  #steps: unknown[] = [];
 
   get depth(): number {
     return this.#steps.length;
@@ -29,6 +29,15 @@ export class Path {
 
   leave(): void {
     this.#steps.pop();
+  }
+
+  steps(): readonly unknown[] {
+    return this.#steps.slice();
+  }
+
+  /** Returns to where `steps` was called. */
+  goTo(steps: readonly unknown[]): void {
+    this.#steps = steps.slice();
   }
 
   error(reason: string, options?: ErrorOptions): ConversionError {

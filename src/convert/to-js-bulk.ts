@@ -8,14 +8,13 @@ import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { hold, releaseHeld } from "../interpreter/held.ts";
 import { bytesOf, shortText } from "../interpreter/text.ts";
+import { Code, REFERENCED } from "./marshal-codes.ts";
 import { MAX_DEPTH } from "./path.ts";
 import { setEntry } from "./records.ts";
 
 /** Every supported Python writes this version, which has references. */
 const VERSION = 4;
 
-/** The bit of a type code which says that later references may mean this value. */
-const REFERENCED = 0x80;
 const DIGIT_BITS = 15;
 const SHORT_TEXT = 24;
 const DECLINED = Symbol("declined");
@@ -52,35 +51,35 @@ class Decoder {
   read(depth: number): unknown {
     const code = this.#bytes[this.#at++]!;
     switch (code & ~REFERENCED) {
-      case 0x4e: // N
+      case Code.NONE:
         return null;
-      case 0x54: // T
+      case Code.TRUE:
         return true;
-      case 0x46: // F
+      case Code.FALSE:
         return false;
-      case 0x72: // r
+      case Code.REFERENCE:
         return this.#references[this.#int()];
-      case 0x69: // i
+      case Code.INT:
         return this.#note(code, this.#int());
-      case 0x6c: // l
+      case Code.LONG:
         return this.#note(code, this.#long());
-      case 0x67: // g
+      case Code.FLOAT:
         return this.#note(code, this.#data.getFloat64(this.#skip(8), true));
-      case 0x7a: // z
-      case 0x5a: // Z
+      case Code.SHORT_ASCII:
+      case Code.SHORT_ASCII_INTERNED:
         return this.#note(code, this.#ascii(this.#bytes[this.#at++]!));
-      case 0x61: // a
-      case 0x41: // A
+      case Code.ASCII:
+      case Code.ASCII_INTERNED:
         return this.#note(code, this.#ascii(this.#int()));
-      case 0x75: // u
-      case 0x74: // t
+      case Code.UNICODE:
+      case Code.UNICODE_INTERNED:
         return this.#note(code, this.#unicode(this.#int()));
-      case 0x29: // )
+      case Code.SMALL_TUPLE:
         return this.#array(code, this.#bytes[this.#at++]!, depth);
-      case 0x28: // (
-      case 0x5b: // [
+      case Code.TUPLE:
+      case Code.LIST:
         return this.#array(code, this.#int(), depth);
-      case 0x7b: // {
+      case Code.DICT:
         return this.#record(code, depth);
       default:
         // Bytes may stand for any buffer, such as a numpy scalar, and sets lose their order.
@@ -127,8 +126,7 @@ class Decoder {
   #record(code: number, depth: number): object {
     if (depth >= MAX_DEPTH) throw DECLINED;
     const record = this.#note<Record<string, unknown>>(code, {});
-    const END = 0x30;
-    while (this.#bytes[this.#at] !== END) {
+    while (this.#bytes[this.#at] !== Code.END) {
       const key = this.read(depth + 1);
       if (typeof key !== "string") throw DECLINED;
       setEntry(record, key, this.read(depth + 1));

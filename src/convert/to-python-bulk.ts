@@ -1,64 +1,151 @@
-/** The bulk path into Python: the numbers of a long Array cross in marshal's format, in one call. */
+/**
+ * The bulk path into Python: the scalars, Arrays and plain objects within a long Array cross in
+ * marshal's format. Anything else crosses as `None`, a gap that the general path then fills.
+ */
 
-import { c } from "../../ffi/libpython.ts";
-import type { Owned } from "../../ffi/pointer.ts";
-import { runtime, wide } from "../../ffi/runtime/mod.ts";
-import { check } from "../errors/python-error.ts";
+import { itemOf } from "../../ffi/ownership.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { checkAndHold } from "../errors/python-error.ts";
+import { isPlainObject } from "../reference/shapes.ts";
+import { isArray, keysOf, lengthOf } from "./js-containers.ts";
+import { Code, REFERENCED } from "./marshal-codes.ts";
+import { MarshalWriter } from "./marshal-writer.ts";
+import type { Path } from "./path.ts";
 import { isWhole } from "./scalars.ts";
 
 /** Below this length, the general path is as fast. */
-export const BULK_FROM = 256;
+export const BULK_FROM = 64;
 
-const LIST = 0x5b;
-const NONE = 0x4e;
-const INT = 0x69;
-const FLOAT = 0x67;
+/** Marshal refuses deep nesting, and sizes past 2 GB. The general path is faster for long text. */
+const MAX_LEVELS = 32;
+const MAX_BYTES = 2 ** 30;
+const MAX_TEXT = 256;
 
-/** Keeps the encoded list reachable while C reads it by address. */
-const inUse: Uint8Array[] = [];
+/** Where a batch has put the copy of a container. */
+export class Place {
+  constructor(readonly batch: Batch, readonly index: number) {}
 
-export interface Started {
-  /** Of the Array's length, and `None` from `count` on. */
-  readonly list: Owned;
-  readonly count: number;
-  /** The item at `count`. It has been read, and a getter must not run twice. */
-  readonly next: unknown;
-}
-
-/** Gives the size of the encoded number, or 0 for one that is left to the general path. */
-function encode(data: DataView, at: number, value: number): number {
-  if (!isWhole(value)) {
-    data.setUint8(at, FLOAT);
-    data.setFloat64(at + 1, value, true);
-    return 9;
+  /** It exists once the batch has been loaded. */
+  get copy(): Borrowed {
+    return this.batch.objectAt(this.index);
   }
-  if (value !== (value | 0)) return 0;
-  data.setUint8(at, INT);
-  data.setInt32(at + 1, value, true);
-  return 5;
 }
 
-/** Converts floats and 32-bit integers, from the item `first` up to the first of any other kind. */
-export function startList(array: unknown[], length: number, first: unknown): Started {
-  const bytes = new Uint8Array(5 + 9 * length);
-  const data = new DataView(bytes.buffer);
-  data.setUint8(0, LIST);
-  data.setInt32(1, length, true);
-  let at = 5;
-  let count = 0;
-  let next: unknown;
-  for (; count < length; count++) {
-    const item = count === 0 ? first : array[count];
-    const size = typeof item === "number" ? encode(data, at, item) : 0;
-    if (size === 0) {
-      next = item;
-      break;
+export interface Gap {
+  readonly container: Place;
+  readonly key: number | string;
+  readonly value: unknown;
+  readonly steps: readonly unknown[];
+}
+
+export class Batch {
+  readonly gaps: Gap[] = [];
+  readonly #writer: MarshalWriter;
+  readonly #names = new Map<string, number>();
+  readonly #deepest: number;
+  /** How many values have been marked for later references. */
+  #marked = 0;
+  #objects: Borrowed | undefined;
+
+  /** `copies` holds every container that the whole conversion has met, and gains those met here. */
+  constructor(
+    private readonly path: Path,
+    private readonly copies: Map<unknown, Borrowed | Place>,
+    length: number,
+  ) {
+    this.#writer = new MarshalWriter(9 * length + 32);
+    this.#deepest = path.depth + MAX_LEVELS;
+  }
+
+  /** Gives the list, which the enclosing `releaseHeld` owns with all that is in it. */
+  load(array: unknown[], length: number): Borrowed {
+    const writer = this.#writer;
+    writer.int(Code.TUPLE, 2);
+    this.#list(array, length);
+    // A second item refers to each marked value, so that a Place can find it.
+    writer.int(Code.TUPLE, this.#marked);
+    for (let index = 0; index < this.#marked; index++) writer.int(Code.REFERENCE, index);
+    this.#objects = itemOf(checkAndHold(writer.load()), 1);
+    return this.objectAt(0);
+  }
+
+  objectAt(index: number): Borrowed {
+    return itemOf(this.#objects!, index);
+  }
+
+  #mark(container: object): Place {
+    const place = new Place(this, this.#marked++);
+    this.copies.set(container, place);
+    return place;
+  }
+
+  #list(array: unknown[], length: number): void {
+    const place = this.#mark(array);
+    this.#writer.int(Code.LIST | REFERENCED, length);
+    this.path.enter();
+    for (let index = 0; index < length; index++) {
+      const item = array[index];
+      if (typeof item === "number") this.#number(item);
+      else this.#item(place, index, item);
     }
-    at += size;
+    if (array.length !== length) throw this.path.changedSize("Array");
+    this.path.leave();
   }
-  const end = at + length - count;
-  inUse.push(bytes.fill(NONE, at, end));
-  const list = c.PyMarshal_ReadObjectFromString(runtime.addressOf(bytes.buffer), wide(end));
-  inUse.pop();
-  return { list: check(list), count, next };
+
+  #record(record: Record<string, unknown>): void {
+    const names = keysOf(record, this.path);
+    const place = this.#mark(record);
+    this.#writer.code(Code.DICT | REFERENCED);
+    this.path.enter();
+    for (const name of names) {
+      this.#name(name);
+      const item = record[name];
+      if (typeof item === "number") this.#number(item);
+      else this.#item(place, name, item);
+    }
+    this.#writer.code(Code.END);
+    this.path.leave();
+  }
+
+  #name(name: string): void {
+    const index = this.#names.get(name);
+    if (index !== undefined) return this.#writer.int(Code.REFERENCE, index);
+    this.#names.set(name, this.#marked++);
+    this.#writer.text(name, REFERENCED);
+  }
+
+  #number(value: number): void {
+    if (!isWhole(value)) this.#writer.float(value);
+    else if (value === (value | 0)) this.#writer.int(Code.INT, value);
+    else this.#writer.long(value);
+  }
+
+  #item(container: Place, key: number | string, value: unknown): void {
+    const writer = this.#writer;
+    if (value === null || value === undefined) return writer.code(Code.NONE);
+    if (typeof value === "boolean") return writer.code(value ? Code.TRUE : Code.FALSE);
+    const hasRoom = writer.size < MAX_BYTES;
+    if (hasRoom && typeof value === "string" && value.length <= MAX_TEXT) {
+      return writer.text(value, 0);
+    }
+    this.path.at(key);
+    if (hasRoom && typeof value === "object" && this.#container(value)) return;
+    writer.code(Code.NONE);
+    this.gaps.push({ container, key, value, steps: this.path.steps() });
+  }
+
+  /** Says whether it was one that a batch can take. */
+  #container(value: object): boolean {
+    const known = this.copies.get(value);
+    if (known !== undefined) {
+      const isOurs = known instanceof Place && known.batch === this;
+      if (isOurs) this.#writer.int(Code.REFERENCE, known.index);
+      return isOurs;
+    }
+    if (this.path.depth >= this.#deepest) return false;
+    if (isArray(value, this.path)) this.#list(value, lengthOf(value, this.path));
+    else if (isPlainObject(value)) this.#record(value);
+    else return false;
+    return true;
+  }
 }

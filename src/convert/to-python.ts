@@ -13,10 +13,11 @@ import { refOf } from "../reference/ref.ts";
 import { describe, isPlainObject } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import { copyBinary, isBinary } from "./bytes.ts";
+import { isArray, keysOf, lengthOf } from "./js-containers.ts";
 import { Keywords } from "./keywords.ts";
 import { Path } from "./path.ts";
 import { pythonBigInt, pythonNumber, pythonString } from "./scalars.ts";
-import { BULK_FROM, startList } from "./to-python-bulk.ts";
+import { Batch, BULK_FROM, Place } from "./to-python-bulk.ts";
 import { values } from "./values.ts";
 
 /**
@@ -28,8 +29,6 @@ export interface ToPyOptions {
   convert?: (value: unknown) => unknown;
 }
 
-/** Past this length an array must have no holes, or a huge empty one would fill the memory. */
-const SPARSE_LIMIT = 2 ** 20;
 const FIRST_DATE = -62_135_596_800_000;
 const LAST_DATE = 253_402_300_799_999;
 
@@ -76,13 +75,18 @@ export class Copier {
 /** One deep copy. The enclosing `releaseHeld` owns each container that it makes. */
 class DeepCopier {
   readonly #path = new Path();
-  readonly #copies = new Map<unknown, Borrowed>();
+  readonly #copies = new Map<unknown, Borrowed | Place>();
   readonly #names = new Map<string, Borrowed>();
 
   constructor(private readonly convert?: ToPyOptions["convert"]) {}
 
   copy(value: unknown): Owned {
-    return directly(value) ?? newRef(this.#copies.get(value) ?? this.#copyObject(value));
+    return directly(value) ?? newRef(this.#known(value) ?? this.#copyObject(value));
+  }
+
+  #known(value: unknown): Borrowed | undefined {
+    const known = this.#copies.get(value);
+    return known instanceof Place ? known.copy : known;
   }
 
   #remember(value: unknown, copy: Borrowed): Borrowed {
@@ -91,7 +95,7 @@ class DeepCopier {
   }
 
   #copyObject(value: unknown): Borrowed {
-    if (this.#isArray(value)) return this.#list(value);
+    if (isArray(value, this.#path)) return this.#list(value);
     if (isPlainObject(value)) return this.#record(value);
     if (value instanceof Map) return this.#map(value);
     if (value instanceof Set) {
@@ -105,14 +109,6 @@ class DeepCopier {
       throw this.#path.error("kw() can only be the last argument of a call");
     }
     return this.#remember(value, this.#replacement(value));
-  }
-
-  #isArray(value: unknown): value is unknown[] {
-    try {
-      return Array.isArray(value);
-    } catch (cause) {
-      throw this.#path.error("The Proxy has been revoked", { cause });
-    }
   }
 
   #replacement(value: unknown): Borrowed {
@@ -139,39 +135,38 @@ class DeepCopier {
     return callHelper(values, "make_datetime", hold(pythonNumber(time)));
   }
 
-  #lengthOf(array: unknown[]): number {
-    const { length } = array;
-    for (let index = 0; length > SPARSE_LIMIT && index < length; index++) {
-      if (!(index in array)) throw this.#path.error(`The Array of length ${length} is sparse`);
-    }
-    return length;
-  }
-
   #list(array: unknown[]): Borrowed {
-    const length = this.#lengthOf(array);
-    const first = length > 0 ? array[0] : undefined;
-    const { list, count, next } = length >= BULK_FROM && typeof first === "number"
-      ? startList(array, length, first)
-      : { list: listOfNone(length), count: 0, next: first };
-    this.#remember(array, hold(list));
+    const length = lengthOf(array, this.#path);
+    if (length >= BULK_FROM) return this.#listInBulk(array, length);
+    const list = this.#remember(array, hold(listOfNone(length)));
     this.#path.enter();
-    for (let index = count; index < length; index++) {
+    for (let index = 0; index < length; index++) {
       this.#path.at(index);
-      c.PyList_SetItem(list, wide(index), this.copy(index === count ? next : array[index]));
+      c.PyList_SetItem(list, wide(index), this.copy(array[index]));
     }
     if (array.length !== length) throw this.#path.changedSize("Array");
     this.#path.leave();
     return list;
   }
 
-  #record(record: Record<string, unknown>): Borrowed {
-    for (const symbol of Object.getOwnPropertySymbols(record)) {
-      if (!Object.prototype.propertyIsEnumerable.call(record, symbol)) continue;
-      throw this.#path.error(`A dict cannot have the key ${String(symbol)}`);
+  #listInBulk(array: unknown[], length: number): Borrowed {
+    const here = this.#path.steps();
+    const batch = new Batch(this.#path, this.#copies, length);
+    const list = batch.load(array, length);
+    for (const { container, key, value, steps } of batch.gaps) {
+      this.#path.goTo(steps);
+      if (typeof key === "string") this.#setItem(container.copy, this.#name(key), value);
+      else c.PyList_SetItem(container.copy, wide(key), this.copy(value));
     }
+    this.#path.goTo(here);
+    return list;
+  }
+
+  #record(record: Record<string, unknown>): Borrowed {
+    const names = keysOf(record, this.#path);
     const dict = this.#remember(record, hold(check(c.PyDict_New())));
     this.#path.enter();
-    for (const name of Object.keys(record)) {
+    for (const name of names) {
       this.#path.at(name);
       this.#setItem(dict, this.#name(name), record[name]);
     }
@@ -239,11 +234,11 @@ class DeepCopier {
   key(key: unknown): Borrowed {
     const direct = directly(key);
     if (direct) return hold(direct);
-    if (!this.#isArray(key)) {
+    if (!isArray(key, this.#path)) {
       if (!(key instanceof Set)) return hold(this.copy(key));
       return this.#fillSet(hold(check(c.PyFrozenSet_New(NULL))), key);
     }
-    const length = this.#lengthOf(key);
+    const length = lengthOf(key, this.#path);
     const items: Borrowed[] = [];
     this.#path.enter();
     for (let index = 0; index < length; index++) {

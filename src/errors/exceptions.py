@@ -7,7 +7,10 @@ import traceback
 
 
 def format_traceback(error: BaseException) -> str:
-    return "".join(traceback.format_exception(type(error), error, error.__traceback__))
+    frames = error.__traceback__
+    if frames and frames.tb_frame.f_code.co_filename == "<dlpython.caller>":
+        frames = frames.tb_next
+    return "".join(traceback.format_exception(type(error), error, frames))
 
 
 def format_frames(error: BaseException) -> str:

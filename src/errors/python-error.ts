@@ -19,7 +19,7 @@ import source from "./exceptions.py" with { type: "text" };
 
 const helper = new Helper("exceptions", source);
 
-const OWN_FRAMES = 6;
+const OWN_FRAMES = 7;
 /** Deno's frames show URLs, and Bun's show paths. */
 const OWN_FOLDERS = ["..", "../../ffi/"].map((folder) => new URL(folder, import.meta.url).pathname)
   .flatMap((path) => [path, decodeURIComponent(path)]);
@@ -140,8 +140,37 @@ export class PythonError extends Error {
   }
 }
 
+/** An error outlives any scope. */
+const wrapException = (exception: Owned) => trackingIn(undefined, () => wrap(exception));
+
 export function errorFor(exception: Owned): PythonError {
-  return new PythonError(trackingIn(undefined, () => wrap(exception)));
+  return new PythonError(wrapException(exception));
+}
+
+/**
+ * An exception that is returned up the stack, and made an error only where it is thrown. Deno
+ * takes 0.5 µs for each frame under a new Error, and does not optimise functions that throw.
+ */
+export class Raised {
+  readonly #exception: PyObject | undefined;
+  readonly #known: { value: unknown } | undefined;
+
+  /** Takes the pending exception out of Python. */
+  constructor() {
+    const exception = fetchException();
+    this.#known = knownAs(exception);
+    if (this.#known) release(exception);
+    else this.#exception = wrapException(exception);
+  }
+
+  static is(value: unknown): value is Raised {
+    return typeof value === "object" && value !== null && #known in value;
+  }
+
+  /** One that came from JavaScript is itself again. */
+  toError(): unknown {
+    return this.#known ? this.#known.value : new PythonError(this.#exception!);
+  }
 }
 
 /** Errors whose exceptions have gone back into Python, and may come out again. */
@@ -166,8 +195,7 @@ function knownAs(exception: Borrowed): { value: unknown } | undefined {
 /** Normalizing runs Python code that may fail in turn, so each fetch has words of its own. */
 const spareWords: Words[] = [];
 
-/** Takes the pending exception out of Python. One that came from JavaScript is itself again. */
-export function takeError(): unknown {
+function fetchException(): Owned {
   if (!c.PyErr_Occurred()) {
     c.PyErr_SetString(exceptionType("SystemError"), "a C function failed without an exception");
   }
@@ -181,10 +209,12 @@ export function takeError(): unknown {
   if (traceback) c.PyException_SetTraceback(exception, traceback);
   release(traceback);
   release(type);
-  const known = knownAs(exception);
-  if (!known) return errorFor(exception);
-  release(exception);
-  return known.value;
+  return exception;
+}
+
+/** Takes the pending exception out of Python, as what JavaScript should throw. */
+export function takeError(): unknown {
+  return new Raised().toError();
 }
 
 /** An error of one of Python's built-in classes, for a rule that Python would enforce. */

@@ -1,5 +1,4 @@
 import { c, isAtLeast } from "../../ffi/libpython.ts";
-import { Words } from "../../ffi/memory.ts";
 
 /** What Python 3.12.1 allows on any thread. */
 const LEVELS = 1500;
@@ -11,9 +10,8 @@ const LEVELS = 1500;
 export function limitRecursion(): void {
   if (!isAtLeast(12) || isAtLeast(14)) return;
   const { Py_EnterRecursiveCall, Py_LeaveRecursiveCall, PyErr_Clear } = c;
-  const emptyText = new Words(1);
   let entered = 0;
-  while (Py_EnterRecursiveCall(emptyText.address()) === 0) entered++;
+  while (Py_EnterRecursiveCall("") === 0) entered++;
   PyErr_Clear();
   for (let level = Math.min(entered, LEVELS); level > 0; level--) Py_LeaveRecursiveCall();
 }

@@ -7,13 +7,14 @@ import { fromPython } from "../convert/from-python.ts";
 import { Keywords } from "../convert/keywords.ts";
 import { newNumber } from "../convert/scalars.ts";
 import { Copier, lend } from "../convert/to-python.ts";
-import { callHelper, check, checkAndHold, checkStatus, takeError } from "../errors/python-error.ts";
+import { callHelper, check, checkAndHold, checkStatus, Raised } from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../interpreter/gil.ts";
 import { heldMark, hold, releaseSince } from "../interpreter/held.ts";
-import type { Helper } from "../interpreter/helper.ts";
+import { Helper } from "../interpreter/helper.ts";
 import { newString } from "../interpreter/text.ts";
 import type { Ref } from "../reference/ref.ts";
 import type { Dynamic } from "../reference/wrapper.ts";
+import callerSource from "./caller.py" with { type: "text" };
 import { lendName } from "./names.ts";
 
 function keywordDict(keywords: Readonly<Record<string, unknown>>, copier: Copier): Borrowed {
@@ -25,6 +26,12 @@ function keywordDict(keywords: Readonly<Record<string, unknown>>, copier: Copier
   return dict;
 }
 
+/**
+ * Functions such as `DataFrame.query` look names up in their caller's frame, and fail if there is
+ * none. A frame costs 40 ns, so only a call that starts with text or a keyword is given one.
+ */
+const callers = new Helper("caller", callerSource);
+
 /** A call as C makes it. The enclosing `withGil` owns the converted arguments. */
 export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   // One copier serves all the arguments, so what they share in JavaScript they share in Python.
@@ -35,7 +42,10 @@ export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   for (let index = 0; index < count; index++) items.push(hold(copier.copy(args[index])));
   // Made last, since converting lets other threads run, and they must not meet its empty slots.
   const positional = checkAndHold(pack(items));
-  return c.PyObject_Call(callee, positional, keywords ? keywordDict(keywords, copier) : NULL);
+  const named = keywords ? keywordDict(keywords, copier) : NULL;
+  return count === 0 || typeof args[0] === "string"
+    ? callWith(check(callers.get("call")), callee, positional, named)
+    : c.PyObject_Call(callee, positional, named);
 }
 
 /** The callee, with a reference for the call. In `o.m(x)` that is the wrapper's own. */
@@ -52,18 +62,19 @@ const newScalar = (value: unknown) =>
   typeof value === "number" ? newNumber(value) : newString(value as string);
 
 /** Up to two numbers or strings need no copier and no held references: 200 ns less on Deno. */
-function callWithScalars(ref: Ref, receiver: unknown, args: unknown[]): Dynamic {
+function callWithScalars(ref: Ref, receiver: unknown, args: unknown[]): Dynamic | Raised {
   let callee: Owned | Null = NULL;
   let first: Owned | Null = NULL;
   let second: Owned | Null = NULL;
   enter();
   try {
     callee = takeCallee(ref, receiver);
-    if (args.length > 0 && !(first = newScalar(args[0]))) throw takeError();
-    if (args.length > 1 && !(second = newScalar(args[1]))) throw takeError();
-    const result = callWith(callee, first, second);
-    if (!result) throw takeError();
-    return fromPython(result, ref.byRef);
+    if (args.length > 0 && !(first = newScalar(args[0]))) return new Raised();
+    if (args.length > 1 && !(second = newScalar(args[1]))) return new Raised();
+    const result = typeof args[0] === "string"
+      ? callWith(check(callers.get(second ? "call_two" : "call_one")), callee, first, second)
+      : callWith(callee, first, second);
+    return result ? fromPython(result, ref.byRef) : new Raised();
   } finally {
     c.Py_DecRef(second);
     c.Py_DecRef(first);
@@ -72,8 +83,8 @@ function callWithScalars(ref: Ref, receiver: unknown, args: unknown[]): Dynamic 
   }
 }
 
-/** Calls the object of `ref`. `receiver` is JavaScript's `this`. */
-export function call(ref: Ref, receiver: unknown, args: unknown[]): Dynamic {
+/** `receiver` is JavaScript's `this`. */
+function attempt(ref: Ref, receiver: unknown, args: unknown[]): Dynamic | Raised {
   const { length } = args;
   if (length === 0 || (length <= 2 && isScalar(args[0]) && isScalar(args[length - 1]))) {
     return callWithScalars(ref, receiver, args);
@@ -81,11 +92,27 @@ export function call(ref: Ref, receiver: unknown, args: unknown[]): Dynamic {
   enter();
   const mark = heldMark();
   try {
-    return fromPython(check(invoke(hold(takeCallee(ref, receiver)), args)), ref.byRef);
+    const result = invoke(hold(takeCallee(ref, receiver)), args);
+    return result ? fromPython(result, ref.byRef) : new Raised();
   } finally {
     releaseSince(mark);
     leave();
   }
+}
+
+/** A function that calls the object of `ref`. */
+export function callerOf(ref: Ref): (...args: unknown[]) => Dynamic {
+  return function (this: unknown, ...args) {
+    const outcome = attempt(ref, this, args);
+    if (Raised.is(outcome)) throw outcome.toError();
+    return outcome;
+  };
+}
+
+export function call(ref: Ref, args: unknown[]): Dynamic {
+  const outcome = attempt(ref, undefined, args);
+  if (Raised.is(outcome)) throw outcome.toError();
+  return outcome;
 }
 
 /** Calls a function of one of our Python helpers with JavaScript values. */

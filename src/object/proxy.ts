@@ -7,7 +7,7 @@ import { enter, leave, withGil } from "../interpreter/gil.ts";
 import { heldMark, hold, releaseSince } from "../interpreter/held.ts";
 import { REF, type Ref } from "../reference/ref.ts";
 import { defineBehaviour, INSPECT, type Target } from "../reference/wrapper.ts";
-import { call } from "./call.ts";
+import { call, callerOf } from "./call.ts";
 import { deleteProperty, getProperty, setProperty } from "./properties.ts";
 import { inspect, nameFallback, symbolProperty } from "./protocols.ts";
 
@@ -67,7 +67,7 @@ const traps: ProxyHandler<Target> = {
     });
   },
   construct(target, args) {
-    const result = call(target[REF], undefined, args);
+    const result = call(target[REF], args);
     // JavaScript's `new` must give an object, even for `new int("7")`.
     return Object(result) === result ? result : toPy(result);
   },
@@ -87,7 +87,7 @@ const PYOBJECT_PROTOTYPE: object = class PyObject {}.prototype;
 
 defineBehaviour({
   traps,
-  call,
+  callerOf,
   inspect() {
     return inspect(this);
   },

@@ -41,7 +41,8 @@ export interface Target {
 
 interface Behaviour {
   traps: ProxyHandler<Target>;
-  call(ref: Ref, receiver: unknown, args: unknown[]): unknown;
+  /** The target of a callable. Bun calls that a third faster than an `apply` trap. */
+  callerOf(ref: Ref): (...args: unknown[]) => unknown;
   inspect(this: Target): string;
 }
 
@@ -51,11 +52,8 @@ export function defineBehaviour(defined: Behaviour): void {
   behaviour = defined;
 }
 
-/** Bun calls a Proxy's own target faster than an `apply` trap: 160 ns against 240. */
 function callableTarget(ref: Ref): Target {
-  const target = function (this: unknown, ...args: unknown[]) {
-    return behaviour.call(ref, this, args);
-  } as unknown as Target;
+  const target = behaviour.callerOf(ref) as unknown as Target;
   target[REF] = ref;
   // Both runtimes look past the traps for this.
   target[INSPECT] = behaviour.inspect;

@@ -59,5 +59,5 @@ export function py(strings: TemplateStringsArray, ...values: unknown[]): Dynamic
   if (Keywords.valuesOf(values[values.length - 1])) {
     throw new ConversionError("kw() cannot be a template's value. Write f(**${object}).");
   }
-  return call(refOf(sites.get(strings) ?? compileSite(strings))!, undefined, values);
+  return call(refOf(sites.get(strings) ?? compileSite(strings))!, values);
 }

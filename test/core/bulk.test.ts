@@ -6,7 +6,7 @@ import { lend } from "../../src/convert/to-python.ts";
 import { withGil } from "../../src/interpreter/gil.ts";
 import { assert, same, test, throws } from "../support/harness.ts";
 import { holds, number, plain, scalar } from "../support/values.ts";
-import { bury, sameByEitherPath } from "../support/bulk.ts";
+import { account, bury, sameByEitherPath } from "../support/bulk.ts";
 
 test("bulk out: plain data takes the bulk path and equals the general one", () => {
   let inBulk = 0;
@@ -74,20 +74,52 @@ test("bulk out: what the general path refuses is refused", () => {
   throws(ConversionError, () => toJS(py`[{"\ud83d\ude00": 1, "\U0001F600": 2}]`), /merge/);
 });
 
-test("bulk in: a long Array equals the same items sent one by one", () => {
-  const numbers = fc.array(fc.oneof(fc.double({ noInteger: true }), fc.integer()), {
-    minLength: BULK_FROM,
-    maxLength: 400,
-  });
-  holds([
-    numbers,
-    fc.array(fc.tuple(fc.nat(BULK_FROM), fc.oneof(number, scalar, plain)), { maxLength: 3 }),
-  ], (items, odd) =>
-    scope(() => {
-      for (const [index, value] of odd) items[index] = value;
-      // A first item that is no number keeps an Array off the bulk path.
-      same(op.repr(items), op.repr(toPy([null, ...items])["1:"]));
-    }), 60);
+test("bulk in: a long Array equals the same items sent by the general path", () => {
+  const [shared, cycle] = [{ list: [1] }, { map: new Map() }];
+  cycle.map.set("back", cycle).set("shared", shared.list);
+  cycle.self = [cycle];
+  const deep = Array.from({ length: 100 }).reduce((inner) => [inner, shared], 0);
+  const odd = fc.constantFrom(
+    ...[shared, shared.list, cycle, deep, undefined, 10n ** 400n, new Set([[1]]), new Date(0)],
+    ...[
+      Uint8Array.of(1),
+      Object.create(null),
+      new Array(100),
+      "\ud83d\ude00\ude00\ud83d\u07ff\u0800",
+    ],
+    ...[-(2 ** 31) - 1, 2 ** 45, 1 - 2 ** 53],
+  );
+  const buried = odd.map((value) => ({ id: 1, tags: ["a", [value]], value }));
+  const item = fc.oneof(number, scalar, plain, odd, buried);
+  holds(
+    [fc.array(item, { minLength: BULK_FROM, maxLength: 2 * BULK_FROM })],
+    (items) =>
+      scope(() => {
+        const inBulk = toPy(items);
+        const oneByOne = py`list(${new Map(items.entries())}.values())`;
+        same(op.repr(inBulk), op.repr(oneByOne));
+        same(account(toJS(inBulk)), account(toJS(oneByOne)));
+      }),
+    60,
+  );
+});
+
+test("bulk in: what has no rule is converted or refused as usual, with its path", () => {
+  const rows = Array.from({ length: 500 }, (_, id) => ({ id, tags: [] }));
+  const object = py`object()`;
+  rows[7].tags.push(object, Math.abs, new URL("a:b"));
+  const last = rows[499];
+  const copy = toPy([last, rows, rows[3].tags], { convert: String });
+  assert.ok(py`a, rows, b = ${copy}; a is rows[499] and b is rows[3]["tags"]`);
+  assert.ok(py`a, b, c = ${copy}[1][7]["tags"]; a is ${object} and b(-1) == 1 and c == "a:b"`);
+  const refused = [Symbol(), { [Symbol()]: 1 }, new Date(NaN), new Array(2 ** 30)];
+  for (const value of refused) {
+    rows[321].tags[0] = value;
+    throws(ConversionError, () => toPy({ rows }), /at value\.rows\[321\]\.tags\[0\]\)/);
+  }
+  rows[321].tags[0] = Array.from({ length: 998 }).reduce((inner) => [inner], 0);
+  throws(ConversionError, () => toPy(rows), /1000 levels/);
+  assert.ok(python.import("gc").isenabled());
 });
 
 test("bulk in: each item is read once, and holes, sharing and cycles are kept", () => {

@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import { byRef, isPyObject, kw, op, py, python, toJS } from "../../mod.ts";
-import { assert, raises, same, test, throws } from "../support/harness.ts";
+import { assert, caught, raises, same, test, throws } from "../support/harness.ts";
 
 test("attributes: read, write, test and delete", () => {
   const o = python.import("types").SimpleNamespace(kw({ a: 1, length: "mine", name: "n" }));
@@ -210,4 +210,13 @@ test("byRef keeps scalars in Python", () => {
   const root = byRef(python.import("math")).sqrt(4);
   same([isPyObject(root), op.repr(root), toJS(root)], [true, "2.0", 2]);
   assert.ok([...byRef([1])].every(isPyObject));
+});
+
+test("a call that starts with text or a keyword has a caller in __main__", () => {
+  const caller = py`lambda *args, **keywords: __import__("sys")._getframe(1).f_globals["__name__"]`;
+  const calls = [["a"], ["a", 1], ["a", [1], 2], ["a", kw({ b: 1 })], [kw({ b: 1 })]];
+  same(calls.map((args) => caller(...args)), calls.map(() => "__main__"));
+  same(python.builtins.eval("__name__"), "__main__");
+  const { traceback } = caught(() => python.builtins.int("x"));
+  assert.match(traceback, /^ValueError: [^\n]*\n$/);
 });

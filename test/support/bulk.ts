@@ -10,7 +10,7 @@ export const bury = (value, at = 321) =>
   `;
 
 /** A flat account of a value: its order of keys, hidden fields, and which parts are one object. */
-function account(root) {
+export function account(root) {
   const [seen, lines, queue] = [new Map(), [], [root]];
   for (const value of queue) {
     if (isPyObject(value)) lines.push(op.repr(value));

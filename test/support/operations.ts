@@ -166,7 +166,7 @@ export const operations = {
   },
   "conversions in"() {
     toPy(jsValues());
-    toPy(new Array(300).fill(0.5).concat([[1]]));
+    toPy(new Array(300).fill(0.5).concat([[1], { a: "text", gap: new Set([1]) }, 1n]));
     [toPy([Symbol()], { convert: () => [1] }), python.tuple([1000]), python.slice(1000)];
     fails("ConversionError", () => toPy([[1000], new Map([[1, [2]], [true, 3]])]));
     fails("ConversionError", () => toPy(new Set([{}])));
