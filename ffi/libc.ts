@@ -12,6 +12,7 @@ const standard = {
   calloc: { args: ["size_t", "size_t"], returns: "pointer", error: null },
   setlocale: { args: ["int", "string?"], returns: "string", nullable: true },
   setvbuf: { args: ["FILE", "pointer?", "int", "size_t"], returns: "int" },
+  feclearexcept: { args: ["int"], returns: "int" },
   fclose: { args: ["FILE"], returns: "int" },
   fflush: { args: ["pointer?"], returns: "int" },
 } as const satisfies Table;
@@ -61,8 +62,8 @@ const kernel = {
 function libraryNames(): string[] {
   if (process.platform === "win32") return ["ucrtbase.dll"];
   if (process.platform === "darwin") return ["/usr/lib/libSystem.B.dylib"];
-  // Before 2.34, glibc kept dlopen and threads in libraries of their own. musl answers to all three.
-  return ["libc.so.6", "libdl.so.2", "libpthread.so.0", "libc.so"];
+  // Before 2.34, glibc kept dlopen and threads in libraries of their own. musl answers to all these.
+  return ["libc.so.6", "libdl.so.2", "libpthread.so.0", "libm.so.6", "libc.so"];
 }
 
 function bindFirst<T extends Table>(table: T, libraries: string[]): Bindings<T> {
@@ -83,6 +84,8 @@ export const libc: Bindings<typeof standard & typeof posix & typeof windows> = b
   { ...standard, ...posix, ...windows },
   libraryNames(),
 );
+
+export const FE_INVALID: number = process.platform === "win32" ? 0x10 : 1;
 
 export const kernel32: Bindings<typeof kernel> = bindFirst(kernel, ["kernel32.dll"]);
 

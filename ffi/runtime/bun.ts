@@ -67,6 +67,7 @@ export function bunRuntime(bun: BunGlobal): Runtime {
       callbacks.push(callback);
       return callback.ptr;
     },
+    raisesInvalidFlag: true,
     toPointer: (address) => fromNumber(Number(address)),
     // Starting from the ArrayBuffer matters: Bun moves a typed array that has not shown one yet.
     addressOf: (buffer) => ffi.ptr(new Uint8Array(buffer)),
@@ -92,7 +93,10 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     deferStack(error) {
       const site = new Error();
       delete error.stack;
-      return () => (site.stack ?? "").split("\n").slice(1);
+      // Bun's printer stops reading at a frame that has no name.
+      const hasPlace = (frame: string) => !frame.endsWith(" at unknown");
+      const named = (frame: string) => frame.replace(/^( +at )(?!.*\)$)(.+)/, "$1<anonymous> ($2)");
+      return () => (site.stack ?? "").split("\n").slice(1).filter(hasPlace).map(named);
     },
     collectGarbage: () => bun.gc(true),
     isWorker: () => !bun.isMainThread,

@@ -82,6 +82,7 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
       deno.dlopen(library, { [name]: translate(signature) }).symbols[name]!,
     callback: (signature, body) =>
       UnsafePointer.value(new deno.UnsafeCallback(translate(signature), body).pointer),
+    raisesInvalidFlag: false,
     toPointer: (address) => address as unknown as Pointer | Null,
     addressOf: (buffer) => UnsafePointer.value(UnsafePointer.of(new Uint8Array(buffer))),
     bufferAt: (address, byteLength) =>

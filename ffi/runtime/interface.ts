@@ -39,6 +39,8 @@ export interface Runtime {
   ): NativeFunction;
   /** A C function that is never freed. Only this thread may call it, and `body` must not throw. */
   callback(signature: NativeSignature, body: (...args: never[]) => unknown): Pointer;
+  /** Whether handling pointers raises the processor's flag for an invalid floating-point operation. */
+  readonly raisesInvalidFlag: boolean;
   toPointer(address: bigint): Pointer | Null;
   /** Where a buffer's bytes are. They stay there until it is detached or collected. */
   addressOf(buffer: ArrayBufferLike): Pointer;

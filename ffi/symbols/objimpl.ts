@@ -2,8 +2,6 @@ import type { Table } from "../declaration.ts";
 
 /** objimpl.h and pymem.h: allocation and the garbage collector */
 export const objimpl = {
-  PyGC_Disable: { args: [], returns: "int" },
-  PyGC_Enable: { args: [], returns: "int" },
   PyGC_Collect: { args: [], returns: "ssize_t" },
   PyObject_Malloc: { args: ["size_t"], returns: "pointer", nullable: true },
   PyMem_Malloc: { args: ["size_t"], returns: "pointer", nullable: true },

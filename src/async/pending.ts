@@ -7,7 +7,7 @@ import { fromPython } from "../convert/from-python.ts";
 import { check } from "../errors/python-error.ts";
 import { stayingAlive } from "../host/doorbell.ts";
 import { defineSettler } from "../host/host.ts";
-import { onClose, withGil } from "../interpreter/gil.ts";
+import { isClosed, onClose, withGil } from "../interpreter/gil.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
@@ -80,7 +80,7 @@ export async function pending(work: Work, options: AbortOptions & Subject): Prom
   });
   const abort = () => {
     outcome.reject(signal!.reason);
-    work.stop(handle!);
+    if (!isClosed()) work.stop(handle!);
   };
   signal?.addEventListener("abort", abort);
   waiting.set(ticket, [outcome, options]);

@@ -142,9 +142,9 @@ class Pool:
 _pool = Pool()
 
 
-def submitter(host: Any) -> Callable[..., Job]:
+def submitter(host: Any, call: Callable[..., object]) -> Callable[..., Job]:
     def submit(ticket: int, fn: Callable[..., object], /, *args: object, **kwargs: object) -> Job:
-        job = Job(host.inbox, ticket, lambda: fn(*args, **kwargs))
+        job = Job(host.inbox, ticket, functools.partial(call, fn, args, kwargs))
         _pool.submit(job)
         return job
 

@@ -7,7 +7,7 @@ import { hostObject } from "../host/host.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { Helper } from "../interpreter/helper.ts";
 import { keepForThread } from "../interpreter/thread-owned.ts";
-import { askHelper, invoke } from "../object/call.ts";
+import { askHelper, callers, invoke } from "../object/call.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { type AbortOptions, pending } from "./pending.ts";
@@ -38,7 +38,9 @@ export function threaded(
   return (...args) =>
     pending({
       start(ticket) {
-        submit ??= keepForThread(callHelper(helper, "submitter", hostObject()));
+        submit ??= keepForThread(
+          callHelper(helper, "submitter", hostObject(), check(callers.get("call"))),
+        );
         return checkAndHold(invoke(submit, [ticket, fn, ...args]));
       },
       stop,

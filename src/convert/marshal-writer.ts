@@ -1,21 +1,15 @@
 /** Writes marshal's format, which Python reads in one call. */
 
-import { c, hasSymbol } from "../../ffi/libpython.ts";
-import type { Null, Owned } from "../../ffi/pointer.ts";
-import { runtime, wide } from "../../ffi/runtime/mod.ts";
-import { IS_WORKER } from "../interpreter/gil.ts";
+import { c } from "../../ffi/libpython.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { NULL, wide } from "../../ffi/runtime/mod.ts";
+import { callHelper, checkAndHold } from "../errors/python-error.ts";
+import { Helper } from "../interpreter/helper.ts";
+import { bytesOf } from "../interpreter/text.ts";
 import { Code } from "./marshal-codes.ts";
+import source from "./marshal-load.py" with { type: "text" };
 
-/** Keeps the bytes reachable while C reads them by address. */
-const inUse: Uint8Array[] = [];
-
-let hasSwitch: boolean | undefined;
-
-/**
- * Before 3.12, Python would collect again and again as the containers are made, which takes a third
- * of the time for a million. A Worker could be terminated while the collector is off.
- */
-const mayPauseCollector = () => hasSwitch ??= !IS_WORKER && hasSymbol("PyGC_Disable");
+const helper = new Helper("marshal", source);
 
 export class MarshalWriter {
   #bytes: Uint8Array<ArrayBuffer>;
@@ -94,14 +88,10 @@ export class MarshalWriter {
     this.size = at;
   }
 
-  /** Needs the GIL. */
-  load(): Owned | Null {
-    inUse.push(this.#bytes);
-    const address = runtime.addressOf(this.#bytes.buffer);
-    const isPaused = mayPauseCollector() && c.PyGC_Disable();
-    const loaded = c.PyMarshal_ReadObjectFromString(address, wide(this.size));
-    if (isPaused) c.PyGC_Enable();
-    inUse.pop();
-    return loaded;
+  /** What was written, owned by the enclosing `withGil`. */
+  load(): Borrowed {
+    const data = checkAndHold(c.PyBytes_FromStringAndSize(NULL, wide(this.size)));
+    bytesOf(data).set(this.#bytes.subarray(0, this.size));
+    return callHelper(helper, "load", data);
   }
 }

@@ -5,7 +5,6 @@
 
 import { itemOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
-import { checkAndHold } from "../errors/python-error.ts";
 import { isPlainObject } from "../reference/shapes.ts";
 import { isArray, keysOf, lengthOf } from "./js-containers.ts";
 import { Code, REFERENCED } from "./marshal-codes.ts";
@@ -65,7 +64,7 @@ export class Batch {
     // A second item refers to each marked value, so that a Place can find it.
     writer.int(Code.TUPLE, this.#marked);
     for (let index = 0; index < this.#marked; index++) writer.int(Code.REFERENCE, index);
-    this.#objects = itemOf(checkAndHold(writer.load()), 1);
+    this.#objects = itemOf(writer.load(), 1);
     return this.objectAt(0);
   }
 

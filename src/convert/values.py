@@ -32,6 +32,9 @@ def _is(value: object, module: str, name: str) -> bool:
 def _date(value: datetime.datetime) -> tuple[str, object]:
     from datetime import datetime
 
+    # Beyond those years, pandas keeps a made-up one in the base class.
+    if value.year != datetime.date(value).year:
+        return "refused", f"The time {value} is outside Python's years 1 to 9999"
     try:
         # The base class's method, because that of pandas takes a naive time for UTC.
         seconds = round(datetime.timestamp(value) - value.microsecond / 1e6)
@@ -55,7 +58,14 @@ def _is_member_of(kind: type, candidate: Any) -> bool:
     return type(candidate).__name__ == "member_descriptor" and candidate.__objclass__ is kind
 
 
+def _has_times(dtype: Any) -> bool:
+    """item() and tolist() would turn them into bare integers."""
+    return dtype.kind in "mM" or any(_has_times(dtype[name].base) for name in dtype.names or ())
+
+
 def _numpy_scalar(value: Any) -> tuple[str, object]:
+    if value.dtype.names and _has_times(value.dtype):
+        return "same", [value[name] for name in value.dtype.names]
     if value.dtype.kind == "M":
         # Days first, since microseconds overflow silently.
         if isinstance(value.astype("datetime64[D]").item(), int):
@@ -69,12 +79,18 @@ def _numpy_scalar(value: Any) -> tuple[str, object]:
 
 
 def _numpy_array(value: Any) -> tuple[str, object]:
-    # tolist() would turn times into bare integers.
-    if value.dtype.kind in "mM" and not _is(value, "numpy", "matrix"):
+    if _has_times(value.dtype) and not _is(value, "numpy", "matrix"):
         return "same", list(value) if value.ndim else value[()]
     items = value.tolist()
     # An array of no dimensions can hold itself.
     return ("opaque", None) if _is(items, "numpy", "ndarray") else ("same", items)
+
+
+def _buffer(value: Any) -> tuple[str, object]:
+    try:
+        return "same", value.tolist()
+    except NotImplementedError:
+        return "refused", f"Python cannot list a memoryview of format {value.format!r}. Use view()"
 
 
 def simplify(value: Any) -> tuple[str, object]:
@@ -96,7 +112,7 @@ def simplify(value: Any) -> tuple[str, object]:
     if _is(value, "numpy", "ndarray"):
         return _numpy_array(value)
     if kind is memoryview or _is(value, "array", "array"):
-        return "same", value.tolist()
+        return _buffer(value)
     if _is(value, "datetime", "datetime"):
         return _date(value)
     if issubclass(kind, tuple):

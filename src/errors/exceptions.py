@@ -5,12 +5,17 @@ from __future__ import annotations
 import builtins
 import traceback
 
+# The frame that stands for JavaScript as a caller.
+_CALLER = "<JavaScript>"
+
 
 def format_traceback(error: BaseException) -> str:
     frames = error.__traceback__
-    if frames and frames.tb_frame.f_code.co_filename == "<dlpython.caller>":
+    if frames and frames.tb_frame.f_code.co_filename == _CALLER:
         frames = frames.tb_next
-    return "".join(traceback.format_exception(type(error), error, frames))
+    text = "".join(traceback.format_exception(type(error), error, frames))
+    lines = text.splitlines(keepends=True)
+    return "".join(line for line in lines if not line.startswith(f'  File "{_CALLER}"'))
 
 
 def format_frames(error: BaseException) -> str:
@@ -18,7 +23,7 @@ def format_frames(error: BaseException) -> str:
     lines = [
         f"\n    at {frame.f_code.co_name} ({frame.f_code.co_filename}:{line}:1)"
         for frame, line in traceback.walk_tb(error.__traceback__)
-        if not frame.f_code.co_filename.startswith(("<dlpython", "<frozen importlib"))
+        if not frame.f_code.co_filename.startswith(("<dlpython", _CALLER, "<frozen importlib"))
     ]
     return "".join(reversed(lines))
 

@@ -1,9 +1,10 @@
 /** The one way from Python into JavaScript. Importing this lets every JavaScript value cross. */
 
+import { FE_INVALID, libc } from "../../ffi/libc.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL } from "../../ffi/runtime/mod.ts";
+import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { fromBorrowed } from "../convert/from-python.ts";
 import { jsString } from "../convert/scalars.ts";
 import { entriesOf } from "../convert/to-js.ts";
@@ -87,6 +88,8 @@ function answer(_: Borrowed | Null, call: Borrowed): Owned | Null {
     return NULL;
   } finally {
     nesting--;
+    // numpy would report it as a fault of the function that it has vectorized.
+    if (runtime.raisesInvalidFlag) libc.feclearexcept(FE_INVALID);
   }
 }
 

@@ -11,57 +11,64 @@ if TYPE_CHECKING:
     from typing import Any
 
 
+class Sink:
+    """Hands items to a JavaScript function in order, whichever thread they come from."""
+
+    def __init__(self, host: Any, handler: Callable[[Any], object]) -> None:
+        self._host = host
+        self.handler: Callable[[Any], object] | None = handler
+        self._backlog: list[object] = []
+        self._busy = False
+
+    def is_open(self) -> bool:
+        """What the handler itself causes goes as before, as does all once JavaScript has gone."""
+        is_echo = self._busy and self._host.is_here()
+        return not (self.handler is None or is_echo or self._host.inbox.obstacle())
+
+    def put(self, item: object) -> None:
+        self._backlog.append(item)
+        if self._host.is_here():
+            self.deliver()
+        else:
+            # Not waiting lets threads print while JavaScript is in a call that waits for them.
+            self._host.inbox.post(self.deliver)
+
+    def deliver(self) -> None:
+        while self._backlog and self.handler and not self._busy:
+            self._busy = True
+            try:
+                self.handler(self._backlog.pop(0))
+            finally:
+                self._busy = False
+
+
 class Override:
     """Replaces an attribute until undone. Overrides of one attribute can be undone in any order."""
 
     def __init__(
-        self,
-        host: Any,
-        owner: object,
-        name: str,
-        handler: Callable[[Any], object],
-        prepare: Callable[[Any], tuple[object, object]],
+        self, sink: Sink, owner: object, name: str, prepare: Callable[[Any], tuple[object, object]]
     ) -> None:
-        """`prepare` turns the argument into an item for the handler and the caller's answer."""
-        self._host, self._owner, self._name, self._prepare = host, owner, name, prepare
-        self._handler: Callable[[Any], object] | None = handler
-        self._backlog: list[object] = []
+        """`prepare` turns the argument into an item for the sink and the caller's answer."""
+        self.sink, self._owner, self._name, self._prepare = sink, owner, name, prepare
         self._previous = getattr(owner, name)
-        self._busy = False
         setattr(owner, name, self)
 
     def __call__(self, argument: Any) -> object:
-        here = self._host.is_here()
-        # What the handler itself causes goes as before, as does all once JavaScript has gone.
-        if self._handler is None or (here and self._busy) or self._host.inbox.obstacle():
+        if not self.sink.is_open():
             return self._previous(argument)
         item, answer = self._prepare(argument)
-        self._backlog.append(item)
-        if here:
-            self._deliver()
-        else:
-            # Not waiting lets threads print while JavaScript is in a call that waits for them.
-            self._host.inbox.post(self._deliver)
+        self.sink.put(item)
         return answer
 
-    def _deliver(self) -> None:
-        while self._backlog and self._handler and not self._busy:
-            self._busy = True
-            try:
-                self._handler(self._backlog.pop(0))
-            finally:
-                self._busy = False
-
     def undo(self) -> None:
-        self._deliver()
-        self._handler = None
+        self.sink.handler = None
         top = getattr(self._owner, self._name)
-        while isinstance(top, Override) and top._handler is None:
+        while isinstance(top, Override) and top.sink.handler is None:
             top = top._previous
         setattr(self._owner, self._name, top)
 
 
-def redirect(host: Any, name: str, sink: Callable[[str], object]) -> list[Override]:
+def redirect(host: Any, name: str, write: Callable[[str], object]) -> list[Override]:
     """Change the stream in place, so that a logging handler which already holds it follows."""
     stream = getattr(sys, name)
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
@@ -76,11 +83,12 @@ def redirect(host: Any, name: str, sink: Callable[[str], object]) -> list[Overri
 
     def send(text: str) -> None:
         if text:
-            sink(text)
+            write(text)
 
-    overrides = [Override(host, stream, "write", send, from_text)]
+    sink = Sink(host, send)
+    overrides = [Override(sink, stream, "write", from_text)]
     if hasattr(stream, "buffer"):
-        overrides.append(Override(host, stream.buffer, "write", send, from_bytes))
+        overrides.append(Override(sink, stream.buffer, "write", from_bytes))
     return overrides
 
 
@@ -90,9 +98,12 @@ def on_unraisable(host: Any, handler: Callable[..., object]) -> list[Override]:
         message = args.err_msg or "Exception ignored in"
         handler(error.with_traceback(args.exc_traceback), message, args.object)
 
-    return [Override(host, sys, "unraisablehook", report, lambda args: (args, None))]
+    return [Override(Sink(host, report), sys, "unraisablehook", lambda args: (args, None))]
 
 
 def undo(overrides: list[Override]) -> None:
-    for override in overrides:
-        override.undo()
+    try:
+        overrides[0].sink.deliver()
+    finally:
+        for override in overrides:
+            override.undo()

@@ -1,6 +1,8 @@
 /** What Python can ask of a live proxy's object. These run without the GIL. */
 
+import { toJS } from "../convert/to-js.ts";
 import { isClosed } from "../interpreter/gil.ts";
+import { op } from "../object/operators.ts";
 import { keep } from "../reference/scope.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { Method } from "./functions.ts";
@@ -39,6 +41,17 @@ function itemName(object: object, key: unknown): string | number | undefined {
   return Object.hasOwn(object, name) || (name in object && !(name in {})) ? name : undefined;
 }
 
+/** Each crossing makes a new `PyObject`, which a Map would take for a new key. */
+function keyIn(collection: Map<unknown, unknown> | Set<unknown>, key: unknown): unknown {
+  if (!isPyObject(key)) return key;
+  const hash = op.hash(key);
+  const plain = toJS(key, { depth: 0 });
+  if (Object(plain) !== plain) return plain;
+  const isEqual = (own: unknown) =>
+    isPyObject(own) && (op.is(own, key) || op.hash(own) === hash && op.truthy(op.eq(own, key)));
+  return collection.keys().find(isEqual) ?? key;
+}
+
 function get(object: Dynamic, name: string | number): unknown {
   const value = object[name];
   if (value === undefined && !(name in object)) return ABSENT;
@@ -46,7 +59,7 @@ function get(object: Dynamic, name: string | number): unknown {
 }
 
 function setItem(object: object, key: unknown, value: unknown): unknown {
-  if (object instanceof Map) return void object.set(key, value);
+  if (object instanceof Map) return void object.set(keyIn(object, key), value);
   const name = itemName(object, key);
   if (name !== undefined) return orAbsent(Reflect.set(object, name, value));
   if (isIndexed(object)) return ABSENT;
@@ -57,7 +70,7 @@ function setItem(object: object, key: unknown, value: unknown): unknown {
 }
 
 function deleteItem(object: object, key: unknown): unknown {
-  if (object instanceof Map) return orAbsent(object.delete(key));
+  if (object instanceof Map) return orAbsent(object.delete(keyIn(object, key)));
   const name = itemName(object, key);
   if (name === undefined) return ABSENT;
   if (Array.isArray(object)) return void object.splice(name as number, 1);
@@ -100,22 +113,28 @@ function subscribe(promise: Promise<unknown>, settle: PyObject): void {
   promise.then(report(true), report(false));
 }
 
+const yielded = ({ done, value }: IteratorResult<unknown>) => done ? ABSENT : value;
+
 export const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknown> = {
   get,
   set: (object, name, value) => orAbsent(Reflect.set(object, name, value)),
   delete: (object, name) =>
     orAbsent(Object.hasOwn(object, name) && Reflect.deleteProperty(object, name)),
   getItem(object, key) {
-    if (object instanceof Map) return object.has(key) ? object.get(key) : ABSENT;
+    if (object instanceof Map) {
+      const own = keyIn(object, key);
+      return object.has(own) ? object.get(own) : ABSENT;
+    }
     const name = itemName(object, key);
     return name === undefined ? ABSENT : object[name];
   },
   setItem,
   deleteItem,
   contains(object, item) {
-    if (isIndexed(object)) return object.includes(item);
-    const isCollection = typeof object.has === "function" && Symbol.iterator in object;
-    return isCollection ? object.has(item) : itemName(object, item) !== undefined;
+    if (object instanceof Map || object instanceof Set) return object.has(keyIn(object, item));
+    if (!(Symbol.iterator in object)) return itemName(object, item) !== undefined;
+    // Python then iterates, and compares in its own way.
+    return typeof object.has === "function" ? object.has(item) : ABSENT;
   },
   length: sizeOf,
   dir: propertyNames,
@@ -126,16 +145,11 @@ export const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) =>
       ? ABSENT
       : String(object),
   iterate: (object) => new Uncopied(object[Symbol.iterator]()),
-  next(iterator) {
-    const { done, value } = iterator.next();
-    return done ? ABSENT : value;
-  },
+  next: (iterator, ...sent) => yielded(iterator.next(...sent)),
+  throw: (generator, error) => yielded(generator.throw(error)),
   subscribe,
   iterateAsync: (object) => new Uncopied(object[Symbol.asyncIterator]()),
-  async nextAsync(iterator) {
-    const { done, value } = await iterator.next();
-    return done ? ABSENT : value;
-  },
+  nextAsync: async (iterator) => yielded(await iterator.next()),
   stopAsync: async (iterator) => void await iterator.return?.(),
   stop: (iterator) => void iterator.return?.(),
   dispose: (object) => void object[Symbol.dispose](),

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from operator import index
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import AsyncIterator, Generator, Iterator
@@ -41,18 +43,19 @@ class JSObject:
         _require(_ask(self, "delete", name), AttributeError, f"cannot delete {name!r}")
 
     def __getitem__(self, key: object) -> object:
-        return _require(_ask(self, "getItem", key), self.__missing_error__, key)
+        return _require(_ask(self, "getItem", key), KeyError, key)
 
     def __setitem__(self, key: object, value: object) -> None:
-        _require(_ask(self, "setItem", key, value), self.__missing_error__, key)
+        _require(_ask(self, "setItem", key, value), KeyError, key)
 
     def __delitem__(self, key: object) -> None:
-        _require(_ask(self, "deleteItem", key), self.__missing_error__, key)
-
-    __missing_error__: type[Exception] = KeyError
+        _require(_ask(self, "deleteItem", key), KeyError, key)
 
     def __contains__(self, item: object) -> bool:
-        return bool(_ask(self, "contains", item))
+        answer = _ask(self, "contains", item)
+        if answer is NotImplemented:
+            return any(member is item or member == item for member in self)
+        return bool(answer)
 
     def __dir__(self) -> list[str]:
         return list(_ask(self, "dir"))
@@ -77,7 +80,17 @@ class Sized:
 
 class Indexed:
     __slots__ = ()
-    __missing_error__ = IndexError
+
+    def __getitem__(self: Any, key: Any) -> object:
+        if isinstance(key, slice):
+            return [self[at] for at in range(len(self))[key]]
+        return _require(_ask(self, "getItem", int(index(key))), IndexError, key)
+
+    def __setitem__(self, key: Any, value: object) -> None:
+        _require(_ask(self, "setItem", int(index(key)), value), IndexError, key)
+
+    def __delitem__(self, key: Any) -> None:
+        _require(_ask(self, "deleteItem", int(index(key))), IndexError, key)
 
 
 class Iterable:
@@ -101,6 +114,23 @@ class Steppable:
 
     def __next__(self) -> object:
         return _require(_ask(self, "next"), StopIteration)
+
+
+class Resumable:
+    """A generator, with Python's meaning for the methods that contextlib calls."""
+
+    __slots__ = ()
+
+    def send(self, value: object) -> object:
+        return _require(_ask(self, "next", value), StopIteration)
+
+    def throw(self, kind: Any, error: object = None, traceback: object = None) -> object:
+        if error is None:
+            error = kind() if isinstance(kind, type) else kind
+        return _require(_ask(self, "throw", error), StopIteration)
+
+    def close(self) -> None:
+        _ask(self, "stop")
 
 
 async def _wait_for(promise: object) -> object:

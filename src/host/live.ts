@@ -21,6 +21,7 @@ function protocolsOf(object: Dynamic): string {
   const iterable = typeof object[Symbol.iterator] === "function";
   const protocols = {
     Steppable: iterable && typeof object.next === "function",
+    Resumable: iterable && typeof object.next === "function" && typeof object.throw === "function",
     Iterable: iterable,
     Sized: sizeOf(object) !== undefined,
     Indexed: isIndexed(object),

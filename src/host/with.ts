@@ -1,13 +1,21 @@
 import { newRef } from "../../ffi/ownership.ts";
+import { lend } from "../convert/to-python.ts";
 import { withGil } from "../interpreter/gil.ts";
 import { Helper } from "../interpreter/helper.ts";
 import { askHelper } from "../object/call.ts";
+import { supports } from "../object/names.ts";
 import { trackingIn } from "../reference/lifetime.ts";
-import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
+import { refOf } from "../reference/ref.ts";
+import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import { lendException } from "./js-errors.ts";
 import source from "./with.py" with { type: "text" };
 
 const helper = new Helper("with", source);
+
+/** Unlike a future, it has not begun, and would run after the manager had exited. */
+const isCoroutine = (value: unknown) =>
+  isPyObject(value) && refOf(value)!.pointer &&
+  withGil(() => ["__await__", "send"].every((method) => supports(lend(value), method)));
 
 /** The result is `undefined` when the manager suppresses an error. */
 export function withManager<T>(manager: unknown, body: (value: Dynamic) => T): T {
@@ -41,5 +49,6 @@ export function withManager<T>(manager: unknown, body: (value: Dynamic) => T): T
   } catch (thrown) {
     return fail(thrown);
   }
-  return result instanceof Promise ? result.then(succeed, fail) as T : succeed(result);
+  const isPending = result instanceof Promise || isCoroutine(result);
+  return isPending ? (result as PromiseLike<T>).then(succeed, fail) as T : succeed(result);
 }

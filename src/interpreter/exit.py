@@ -38,11 +38,19 @@ def _on_spare_thread(work: "Callable[[], object]") -> _thread.LockType:
     def run() -> None:
         try:
             work()
+        except BaseException as error:
+            # Now, as the process may be gone before this thread could report it.
+            sys.excepthook(type(error), error, error.__traceback__)
         finally:
             done.release()
 
     _thread.start_new_thread(run, ())
     return done
+
+
+def _serve_threads() -> None:
+    for host in sys.modules["dlpython"]._here.hosts:
+        host.inbox.serve()
 
 
 def _finish_threads(join: bool) -> None:
@@ -52,8 +60,7 @@ def _finish_threads(join: bool) -> None:
         return
     done = _on_spare_thread(lambda: _stop_threads(threading, join))
     while not done.acquire(timeout=0.001):
-        for host in sys.modules["dlpython"]._here.hosts:
-            host.inbox.serve()
+        _serve_threads()
 
 
 def _is_stuck(stream: object) -> bool:
@@ -78,10 +85,11 @@ def _flush_files() -> None:
 
     # By identity, as a metaclass can make a class unhashable.
     kinds = {id(_io.TextIOWrapper), id(_io.BufferedWriter), id(_io.BufferedRandom)}
-    has_threads = _thread._count() > 0
+    has_threads = len(sys._current_frames()) > 1 or sys.modules["dlpython"]._workers
     for stream in (sys.stdout, sys.stderr, *(o for o in gc.get_objects() if id(type(o)) in kinds)):
         try:
-            if stream.writable() and not (has_threads and _is_stuck(stream)):
+            is_writable = id(type(stream)) not in kinds or stream.writable()
+            if is_writable and not (has_threads and _is_stuck(stream)):
                 stream.flush()
         except (AttributeError, OSError, ValueError):
             # A stream that is missing, broken or closed has nowhere to write.
@@ -95,3 +103,5 @@ def finish(join: bool) -> None:
         if "atexit" in sys.modules:
             sys.modules["atexit"]._run_exitfuncs()
         _flush_files()
+        # Redirected output may still be waiting.
+        _serve_threads()

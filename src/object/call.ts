@@ -28,9 +28,9 @@ function keywordDict(keywords: Readonly<Record<string, unknown>>, copier: Copier
 
 /**
  * Functions such as `DataFrame.query` look names up in their caller's frame, and fail if there is
- * none. A frame costs 40 ns, so only a call that starts with text or a keyword is given one.
+ * none. A frame costs 40 ns, so a call that starts with a number or has no arguments goes without.
  */
-const callers = new Helper("caller", callerSource);
+export const callers: Helper = new Helper("caller", callerSource);
 
 /** A call as C makes it. The enclosing `withGil` owns the converted arguments. */
 export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
@@ -43,9 +43,9 @@ export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   // Made last, since converting lets other threads run, and they must not meet its empty slots.
   const positional = checkAndHold(pack(items));
   const named = keywords ? keywordDict(keywords, copier) : NULL;
-  return count === 0 || typeof args[0] === "string"
-    ? callWith(check(callers.get("call")), callee, positional, named)
-    : c.PyObject_Call(callee, positional, named);
+  return typeof args[0] === "number"
+    ? c.PyObject_Call(callee, positional, named)
+    : callWith(check(callers.get("call")), callee, positional, named);
 }
 
 /** The callee, with a reference for the call. In `o.m(x)` that is the wrapper's own. */

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
 
 def _in_main(function: Any) -> Any:
     main = vars(sys.modules["__main__"])
-    return type(function)(function.__code__, main, None, function.__defaults__)
+    code = function.__code__.replace(co_filename="<JavaScript>", co_name="<call>")
+    return type(function)(code, main, None, function.__defaults__)
 
 
 @_in_main

@@ -7,6 +7,7 @@ import { NULL } from "../../ffi/runtime/mod.ts";
 import { checkAndHold, checkStatus, forgive, takeError } from "../errors/python-error.ts";
 import { typeName } from "../errors/describe.ts";
 import { hold } from "../interpreter/held.ts";
+import { refuseCoerced } from "./coerced-keys.ts";
 import { type Index, lendIndex, parseIndex } from "./index-keys.ts";
 import { lendName, supports } from "./names.ts";
 
@@ -14,6 +15,10 @@ import { lendName, supports } from "./names.ts";
 const isProbe = (key: string) => key === "then" || key === "toJSON";
 
 const isMapping = (object: Borrowed) => supports(object, "keys") && supports(object, "__getitem__");
+
+/** Such as `df.loc`: it takes items, and shows no keys by which to tell them from attributes. */
+const isIndexer = (object: Borrowed) =>
+  supports(object, "__setitem__") && !supports(object, "__len__") && !supports(object, "__iter__");
 
 function attribute(object: Borrowed, key: string): Owned | Null {
   const name = lendName(key);
@@ -33,23 +38,37 @@ function lacks(object: Borrowed, key: Borrowed): boolean {
   return status === 0;
 }
 
-function item(object: Borrowed, key: Borrowed, inMapping: boolean): Owned | Null {
+/** `refusals` are the errors by which the object may refuse a key whose type we chose. */
+function item(object: Borrowed, key: Borrowed, refusals: string[]): Owned | Null {
   // Merely looking must not add to a defaultdict.
   if (supports(object, "__missing__") && lacks(object, key)) return NULL;
   const found = c.PyObject_GetItem(object, key);
-  // We chose the key's type, and a mapping such as os.environ refuses all types but one.
-  if (!found) forgive("KeyError", "IndexError", ...inMapping ? ["TypeError"] : []);
-  if (found !== statics.None || !inMapping || !supports(object, "__contains__")) return found;
+  if (!found) forgive("KeyError", "IndexError", ...refusals);
+  if (found !== statics.None || !isMapping(object) || !supports(object, "__contains__")) {
+    return found;
+  }
   // An email Message gives None for whatever it lacks.
   hold(found);
   return lacks(object, key) ? NULL : newRef(found);
 }
 
+/** os.environ refuses all types of key but one. */
+const WRONG_TYPE = ["TypeError"];
+/** networkx's `G.edges` takes a string for a sequence of the wrong length. */
+const WRONG_FORM = ["TypeError", "ValueError"];
+
+type Candidate = [key: Borrowed, refusals: string[]];
+
 /** The keys that an index may mean, in the order that they are tried. */
-function keysFor(object: Borrowed, key: string, index: Index): Borrowed[] {
-  if (!isMapping(object)) return [lendIndex(index)];
+function keysFor(object: Borrowed, key: string, index: Index): Candidate[] {
+  const isInteger = !index.isTuple && typeof index.parts[0] === "bigint";
+  if (!isMapping(object)) {
+    const asIndex: Candidate = [lendIndex(index), []];
+    return isInteger && isIndexer(object) ? [asIndex, [lendName(key), WRONG_FORM]] : [asIndex];
+  }
+  const asText: Candidate = [lendName(key), index.isTuple ? WRONG_FORM : WRONG_TYPE];
   const cannotBeKey = hasType(object, statics.dict) && index.parts.some(Array.isArray);
-  return cannotBeKey ? [lendName(key)] : [lendName(key), lendIndex(index)];
+  return cannotBeKey ? [asText] : [asText, [lendIndex(index), WRONG_TYPE]];
 }
 
 function indexOn(object: Borrowed, key: string): Index | undefined {
@@ -58,10 +77,9 @@ function indexOn(object: Borrowed, key: string): Index | undefined {
 }
 
 /** The first of the keys that is present, and its item. */
-function firstItem(object: Borrowed, keys: Borrowed[]): [Borrowed, Owned] | undefined {
-  const inMapping = keys.length > 1 || isMapping(object);
-  for (const key of keys) {
-    const found = item(object, key, inMapping);
+function firstItem(object: Borrowed, keys: Candidate[]): [Borrowed, Owned] | undefined {
+  for (const [key, refusals] of keys) {
+    const found = item(object, key, refusals);
     if (found) return [key, found];
   }
   return undefined;
@@ -69,10 +87,13 @@ function firstItem(object: Borrowed, keys: Borrowed[]): [Borrowed, Owned] | unde
 
 /** The value of a property, or NULL if there is none. */
 export function getProperty(object: Borrowed, key: string): Owned | Null {
+  refuseCoerced(key);
   const index = indexOn(object, key);
   if (index) return firstItem(object, keysFor(object, key, index))?.[1] ?? NULL;
   const found = attribute(object, key);
-  return found || isProbe(key) || !isMapping(object) ? found : item(object, lendName(key), true);
+  return found || isProbe(key) || !isMapping(object)
+    ? found
+    : item(object, lendName(key), WRONG_TYPE);
 }
 
 /** Whether a mapping's first key is anything but a string. */
@@ -87,16 +108,12 @@ function hasOtherKeys(mapping: Borrowed): boolean {
 
 function indexToWrite(object: Borrowed, key: string, index: Index): Borrowed {
   const keys = keysFor(object, key, index);
-  if (keys.length === 1) return keys[0]!;
+  if (keys.length === 1 || !supports(object, "__getitem__")) return keys[0]![0];
   const present = firstItem(object, keys);
-  if (!present) return keys[hasOtherKeys(object) ? 1 : 0]!;
+  if (!present) return keys[isMapping(object) && hasOtherKeys(object) ? 1 : 0]![0];
   hold(present[1]);
   return present[0];
 }
-
-/** Such as `df.loc`: it takes items, and shows no keys by which to tell them from attributes. */
-const isIndexer = (object: Borrowed) =>
-  supports(object, "__setitem__") && !supports(object, "__len__") && !supports(object, "__iter__");
 
 function ambiguity(object: Borrowed, key: string): TypeError {
   return new TypeError(
@@ -107,6 +124,7 @@ function ambiguity(object: Borrowed, key: string): TypeError {
 
 /** The item that a write goes to, which is the one a read would find. NULL means the attribute. */
 function itemKeyToWrite(object: Borrowed, key: string): Borrowed | Null {
+  refuseCoerced(key);
   const index = parseIndex(key);
   if (index) return indexToWrite(object, key, index);
   if (isProbe(key) || !supports(object, "__getitem__")) return NULL;

@@ -1,6 +1,7 @@
 /** How a `PyObject` answers JavaScript's own protocols, where Python has no answer. */
 
-import { c } from "../../ffi/libpython.ts";
+import { c, statics } from "../../ffi/libpython.ts";
+import { hasType } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { primitiveOf } from "../convert/checked.ts";
 import { toJS } from "../convert/to-js.ts";
@@ -12,6 +13,7 @@ import { type Ref, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
 import { isPlainObject } from "../reference/shapes.ts";
 import { isPyObject } from "../reference/wrapper.ts";
+import { noteContainerText } from "./coerced-keys.ts";
 import { DISPLAY, mediaBundle } from "./display.ts";
 import { PythonIterator } from "./iteration.ts";
 import { supports } from "./names.ts";
@@ -22,6 +24,8 @@ type ExactJson = JSON & { rawJSON(text: string): object };
 /** JSON would write a Set or a Map as `{}`, and cannot tell a cycle that passes through one. */
 function forJson(value: unknown, open: Set<unknown>): unknown {
   if (typeof value === "bigint") return (JSON as ExactJson).rawJSON(String(value));
+  // JSON calls `toJSON` only once for each value.
+  if (value instanceof Date) return value.toJSON();
   const isList = Array.isArray(value) || value instanceof Set || value instanceof Uint8Array;
   if (!isList && !(value instanceof Map) && !isPlainObject(value)) return value;
   if (open.has(value)) throw new ConversionError("JSON cannot hold a cycle");
@@ -39,11 +43,21 @@ function forJson(value: unknown, open: Set<unknown>): unknown {
   return result;
 }
 
+function textOf(wrapper: unknown): string {
+  const text = op.str(wrapper);
+  const isContainer = withGil(() => {
+    const object = lend(wrapper);
+    return supports(object, "__len__") && !hasType(object, statics.str);
+  });
+  if (isContainer) noteContainerText(text);
+  return text;
+}
+
 function toPrimitive(wrapper: unknown, hint: string): unknown {
   if (hint === "number") {
     return withGil(() => c.PyFloat_AsDouble(checkAndHold(c.PyNumber_Float(lend(wrapper)))));
   }
-  if (hint === "string") return op.str(wrapper);
+  if (hint === "string") return textOf(wrapper);
   // With `+` and `==`, a numpy scalar counts as its number. As a string, 3 + 1 would be "31".
   const primitive = primitiveOf(wrapper);
   if (primitive !== undefined) return primitive;

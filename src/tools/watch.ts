@@ -18,12 +18,19 @@ export function watchThroughBell(file: string, isStale: () => boolean): string |
   const folder = cacheFolder(currentPlace());
   if (!folder) return undefined;
   const bell = join(folder, `reload-${checksum(file)}.txt`);
-  const ring = () => writeFileSync(bell, `${Date.now()}`);
+  const ring = () => {
+    try {
+      mkdirSync(folder, { recursive: true, mode: 0o700 });
+      writeFileSync(bell, `${Date.now()}`);
+    } catch {
+      // The cache is read-only.
+    }
+  };
+  if (!isFile(bell)) ring();
+  if (!isFile(bell)) return undefined;
   const original = stat(file)?.ino;
   let isLost = false;
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-    if (!isFile(bell)) ring();
     watch(dirname(file), () => {
       isLost ||= stat(file)?.ino !== original;
       if (isLost && isFile(file) && isStale()) ring();

@@ -122,6 +122,22 @@ test("bulk in: what has no rule is converted or refused as usual, with its path"
   assert.ok(python.import("gc").isenabled());
 });
 
+test("bulk in: the collector meets no half-filled list, and is left as it was", () => {
+  const gc = python.import("gc");
+  const rows = Array.from({ length: 777 }, () => ({ list: [1] }));
+  const scan = py`
+    lambda *_: [list(o) for o in ${gc}.get_objects(0) + ${gc}.get_objects(1) if type(o) is list]`;
+  gc.callbacks.append(scan);
+  try {
+    same(toJS(toPy(rows)), rows);
+    gc.disable();
+    same([toPy(rows).length, gc.isenabled()], [777, false]);
+  } finally {
+    gc.enable();
+    gc.callbacks.remove(scan);
+  }
+});
+
 test("bulk in: each item is read once, and holes, sharing and cycles are kept", () => {
   const items = new Array(1000).fill(0.5);
   const shared = [1];

@@ -218,6 +218,39 @@ test("live() shares items, length, iteration, calls and with", () => {
   ]);
 });
 
+test("a live proxy compares keys and members as Python does", () => {
+  const [map, member] = [new Map(), py`object()`];
+  assert.ok(py`m = ${live(map)}; m[1, 2] = "a"; m[1, 2] = "b"; (1, 2) in m and m[1, 2] == "b"`);
+  same(map.size, 1);
+  py`del ${live(map)}[1, 2]`;
+  same(map.size, 0);
+  raises("TypeError", () => py`${live(map)}[[]] = 1`, /unhashable/);
+  assert.ok(
+    py`${member} in ${live([member])} and 2 in ${[1, 2].values()} and 3 not in ${live([1])}`,
+  );
+  same(toJS(py`${live([1, 2, 3])}[::-2]`), [3, 1]);
+  raises("TypeError", () => py`${live([1])}["a"]`);
+});
+
+test("a JavaScript generator serves contextlib", () => {
+  const log = [];
+  using manager = python.import("contextlib").contextmanager(function* (suppress) {
+    try {
+      yield 5;
+    } catch (error) {
+      log.push(error);
+      if (!suppress) throw error;
+    }
+  });
+  const error = new Error("mine");
+  same(python.with(manager(), (value) => value), 5);
+  assert.equal(caught(() => python.with(manager(), thrower(error))), error);
+  same([python.with(manager(true), thrower(error)), log], [undefined, [error, error]]);
+  raises("ZeroDivisionError", () => python.with(manager(), () => py`1 / 0`));
+  // V8 keeps the variables of a finished generator, and the traceback holds the generator.
+  log.pop()[Symbol.dispose]();
+});
+
 const thrower = (value) => () => {
   throw value;
 };
@@ -272,6 +305,22 @@ test("redirect captures text and bytes, and undoes in any order", () => {
   second[Symbol.dispose]();
   second[Symbol.dispose]();
   same([outer, inner, errors].map((parts) => parts.join("")), ["é 1\né", "later\n", "bad\n"]);
+  same(py`type(__import__("sys").stdout.write).__name__`, "builtin_function_or_method");
+});
+
+test("redirect keeps a thread's order, hears no echo, and is undone though its sink throws", () => {
+  const heard = [];
+  const fromThread = (source) =>
+    py`import sys, threading; t = threading.Thread(target=exec, args=(${source}, {"out": sys.stdout})); t.start(); t.join()`;
+  {
+    using _outer = python.redirect({ stdout: (text) => heard.push(text) });
+    using _inner = python.redirect({ stdout: (text) => py`print("echo", ${text}, end="")` });
+    fromThread("out.write('1'); out.buffer.write(b'2'); out.write('3')");
+  }
+  same(heard.join(""), "echo 1echo 2echo 3");
+  const failing = python.redirect({ stdout: thrower("sink") });
+  fromThread("out.write('1')");
+  same(caught(() => failing[Symbol.dispose]()), "sink");
   same(py`type(__import__("sys").stdout.write).__name__`, "builtin_function_or_method");
 });
 

@@ -152,6 +152,14 @@ test("for await steps a generator in one task, and closes it when left early", a
   same(toJS(log), ["closed", "closed"]);
 });
 
+test("with waits for a coroutine that its body returns", async () => {
+  const file = python.import("io").StringIO("text");
+  const read = py`
+    async def read(file): return file.read()
+    read`;
+  same([await python.with(file, (open) => read(open)), file.closed], ["text", true]);
+});
+
 test("with on an async manager", async () => {
   const { manager, log } = coroutines();
   const result = {};

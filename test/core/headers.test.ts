@@ -65,8 +65,7 @@ test("the symbol tables agree with Python's own headers", () => {
     unchecked.delete(name);
   }
   const isMacro = (name) => new RegExp(`#\\s*define\\s+${name}\\b`).test(headers);
-  const isLater = (name) =>
-    /^(Py_NewRef|PyGC_(En|Dis)able)$/.test(name) && py`__import__("sys").version_info < (3, 10)`;
+  const isLater = (name) => name === "Py_NewRef" && py`__import__("sys").version_info < (3, 10)`;
   same(
     [...unchecked].filter((name) => !isMacro(name) && !BINARY_ONLY.test(name) && !isLater(name)),
     [],

@@ -1,5 +1,5 @@
 import { inspect } from "node:util";
-import { byRef, isPyObject, kw, op, py, python, toJS } from "../../mod.ts";
+import { byRef, isPyObject, kw, op, py, python, toJS, toPy } from "../../mod.ts";
 import { assert, caught, raises, same, test, throws } from "../support/harness.ts";
 
 test("attributes: read, write, test and delete", () => {
@@ -53,6 +53,7 @@ test("JavaScript's operators either follow Python or refuse", () => {
   throws(TypeError, () => Decimal(3) + 1, /op.add/);
   same(["in " + python.import("pathlib").PurePath("a"), `${Decimal(3)}`], ["in a", "3"]);
   same([Decimal(3), py`[]`, 3].map((value) => value instanceof Decimal), [true, false, false]);
+  same(JSON.stringify(toPy(new Date(0))), '"1970-01-01T00:00:00.000Z"');
   same(JSON.stringify(py`[2**64 + 1, b"ab"]`), "[18446744073709551617,[97,98]]");
 });
 
@@ -212,11 +213,23 @@ test("byRef keeps scalars in Python", () => {
   assert.ok([...byRef([1])].every(isPyObject));
 });
 
-test("a call that starts with text or a keyword has a caller in __main__", () => {
+test("a call that starts with anything but a number has a caller in __main__", () => {
   const caller = py`lambda *args, **keywords: __import__("sys")._getframe(1).f_globals["__name__"]`;
-  const calls = [["a"], ["a", 1], ["a", [1], 2], ["a", kw({ b: 1 })], [kw({ b: 1 })]];
+  const calls = [["a"], ["a", 1], ["a", [1], 2], ["a", kw({ b: 1 })], [kw({ b: 1 })], [null]];
   same(calls.map((args) => caller(...args)), calls.map(() => "__main__"));
   same(python.builtins.eval("__name__"), "__main__");
   const { traceback } = caught(() => python.builtins.int("x"));
   assert.match(traceback, /^ValueError: [^\n]*\n$/);
+});
+
+test("a container is no key for [], and a pair is tried after its text", () => {
+  const [dict, key] = [py`{}`, py`(1, "a")`];
+  throws(TypeError, () => dict[key] = 0, /op.setItem/);
+  throws(TypeError, () => dict[key], /op.getItem/);
+  same(dict.length, 0);
+  const edges = py`
+    class Edges(dict):
+        def __getitem__(self, pair): a, b = pair; return a + b
+    Edges()`;
+  same(edges["2,3"], 5);
 });

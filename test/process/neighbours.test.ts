@@ -69,6 +69,19 @@ test("the exit flushes what it can, whatever else is on the heap or is blocked",
   same(conduct("terminal", script), printed("hook file"));
 });
 
+test("the exit flushes a replaced stdout, and delivers a thread's redirected text", () => {
+  const replaced = exec(`
+    import os, sys
+    class Log(list):
+        write = list.append
+        def flush(self): os.write(1, "".join(self).encode()); self.clear()
+    sys.stdout = Log()
+    print("kept")`);
+  same(conduct("pipe", replaced), printed("kept\n"));
+  const redirected = "python.redirect({ stdout: (text) => text.trim() && console.log(text) });";
+  same(conduct("pipe", redirected + lateThread(0.2)), printed("thread\nhook\n"));
+});
+
 const lateThread = (seconds) =>
   exec(`
     import atexit, threading, time

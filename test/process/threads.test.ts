@@ -32,8 +32,10 @@ test("callbackTimeout ends a mutual wait", () => {
 
 test("close rejects what is pending", () => {
   const script = `
-    const call = threaded(python.import("time").sleep)(100);
+    const controller = new AbortController();
+    const call = threaded(python.import("time").sleep, { signal: controller.signal })(100);
     python.close();
+    controller.abort();
     await call.catch((error) => console.log(error.message));`;
   same(conduct("pipe", script), printed("Python was closed while this call was pending.\n"));
 });
@@ -43,7 +45,9 @@ test("a process pool's dead worker is a rejection, and the host lives on", () =>
     const context = python.import("multiprocessing").get_context("spawn");
     const pool = python.import("concurrent.futures").ProcessPoolExecutor(1, context);
     console.log(await pool.submit(python.builtins.abs, -1));
-    try { await pool.submit(python.import("os")._exit, 1) } catch (e) { console.log(e.type) }`;
+    try { await pool.submit(python.import("os")._exit, 1) } catch (e) { console.log(e.type) }
+    // Or CPython's exit hook races with the pool's own clean-up.
+    pool.shutdown();`;
   same(conduct("pipe", script), printed("1\nBrokenProcessPool\n"));
 });
 
@@ -105,6 +109,14 @@ test("a Worker that is terminated in a call or a callback does not strand the GI
 test("the process exits while Workers are starting", () => {
   const main = `py\`1\`; await Promise.race([ask(), ask(), ask(), ask()]); process.exit(0);`;
   for (let i = 0; i < 3; i++) same(withWorkers("postMessage(py`1`);", main), printed(""));
+});
+
+test("the process exits while a Worker is blocked in a write", () => {
+  const worker = `
+    const file = py\`open(__import__("os").pipe()[1], "wb")\`;
+    postMessage(0);
+    file.write(new Uint8Array(1e6));`;
+  same(withWorkers(worker, "py`1`; await ask(300); process.exit(0);"), printed(""));
 });
 
 test("Python is not finalized under a Worker", () => {

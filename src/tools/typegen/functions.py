@@ -49,7 +49,7 @@ def is_cached(function: Any) -> bool:
 
 def _accepted(types: Annotations, parameter: Parameter) -> str:
     text = types.argument(parameter.annotation)
-    takes_none = parameter.defaults_to_none and "null" not in text.split(" | ")
+    takes_none = parameter.defaults_to_none and not text.endswith("| undefined")
     return union([text, "null | undefined"]) if takes_none else text
 
 

@@ -60,8 +60,8 @@ def _bindings(body: list[Any], is_certain: bool) -> Iterator[tuple[str, bool, bo
         elif isinstance(node, (ast.Import, ast.ImportFrom)):
             yield from ((alias.asname or alias.name, False, is_certain) for alias in node.names)
         elif isinstance(node, ast.Assign):
-            names = (target.id for target in node.targets if isinstance(target, ast.Name))
-            yield from ((name, False, False) for name in names)
+            names = (n for target in node.targets for n in ast.walk(target) if type(n) is ast.Name)
+            yield from ((n.id, False, False) for n in names if isinstance(n.ctx, ast.Store))
         else:
             for block in ("body", "handlers", "orelse", "finalbody"):
                 yield from _bindings(getattr(node, block, []), False)
