@@ -11,14 +11,21 @@ import source from "./marshal-load.py" with { type: "text" };
 
 const helper = new Helper("marshal", source);
 
+function allocate(size: number): [Borrowed, Uint8Array<ArrayBuffer>, DataView] {
+  const object = checkAndHold(c.PyBytes_FromStringAndSize(NULL, wide(size)));
+  const bytes = bytesOf(object);
+  return [object, bytes, new DataView(bytes.buffer)];
+}
+
+/** Writes straight into a `bytes`, which the enclosing `releaseHeld` owns and nothing else has seen. */
 export class MarshalWriter {
+  #object: Borrowed;
   #bytes: Uint8Array<ArrayBuffer>;
   #data: DataView;
   size = 0;
 
   constructor(expectedSize: number) {
-    this.#bytes = new Uint8Array(expectedSize);
-    this.#data = new DataView(this.#bytes.buffer);
+    [this.#object, this.#bytes, this.#data] = allocate(expectedSize);
   }
 
   #reserve(count: number): void {
@@ -26,10 +33,9 @@ export class MarshalWriter {
   }
 
   #grow(count: number): void {
-    const bytes = new Uint8Array(2 * this.size + count);
-    bytes.set(this.#bytes.subarray(0, this.size));
-    this.#bytes = bytes;
-    this.#data = new DataView(bytes.buffer);
+    const written = this.#bytes.subarray(0, this.size);
+    [this.#object, this.#bytes, this.#data] = allocate(2 * this.size + count);
+    this.#bytes.set(written);
   }
 
   code(code: number): void {
@@ -88,10 +94,8 @@ export class MarshalWriter {
     this.size = at;
   }
 
-  /** What was written, owned by the enclosing `withGil`. */
+  /** What was written, owned like the bytes. Marshal ignores the unused ones at their end. */
   load(): Borrowed {
-    const data = checkAndHold(c.PyBytes_FromStringAndSize(NULL, wide(this.size)));
-    bytesOf(data).set(this.#bytes.subarray(0, this.size));
-    return callHelper(helper, "load", data);
+    return callHelper(helper, "load", this.#object);
   }
 }
