@@ -1,31 +1,45 @@
 /** Writes marshal's format, which Python reads in one call. */
 
+import { PyBUF_READ } from "../../ffi/constants.ts";
 import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
-import { NULL, wide } from "../../ffi/runtime/mod.ts";
+import { wide } from "../../ffi/runtime/mod.ts";
 import { callHelper, checkAndHold } from "../errors/python-error.ts";
 import { Helper } from "../interpreter/helper.ts";
-import { bytesOf } from "../interpreter/text.ts";
-import { Code } from "./marshal-codes.ts";
+import { type Staging, takeStaging } from "../interpreter/staging.ts";
 import source from "./marshal-load.py" with { type: "text" };
 
 const helper = new Helper("marshal", source);
 
-function allocate(size: number): [Borrowed, Uint8Array<ArrayBuffer>, DataView] {
-  const object = checkAndHold(c.PyBytes_FromStringAndSize(NULL, wide(size)));
-  const bytes = bytesOf(object);
-  return [object, bytes, new DataView(bytes.buffer)];
-}
+export const Code = {
+  END: 0x30,
+  NONE: 0x4e,
+  TRUE: 0x54,
+  FALSE: 0x46,
+  INT: 0x69,
+  LONG: 0x6c,
+  FLOAT: 0x67,
+  ASCII: 0x61,
+  UNICODE: 0x75,
+  TUPLE: 0x28,
+  LIST: 0x5b,
+  DICT: 0x7b,
+  REFERENCE: 0x72,
+} as const;
 
-/** Writes straight into a `bytes`, which the enclosing `releaseHeld` owns and nothing else has seen. */
+/** The bit of a code which says that later references may mean this value. */
+export const REFERENCED = 0x80;
+
 export class MarshalWriter {
-  #object: Borrowed;
-  #bytes: Uint8Array<ArrayBuffer>;
+  #staging: Staging;
+  #bytes: Uint8Array;
   #data: DataView;
   size = 0;
 
   constructor(expectedSize: number) {
-    [this.#object, this.#bytes, this.#data] = allocate(expectedSize);
+    this.#staging = takeStaging(expectedSize);
+    this.#bytes = this.#staging.bytes;
+    this.#data = new DataView(this.#bytes.buffer);
   }
 
   #reserve(count: number): void {
@@ -33,9 +47,10 @@ export class MarshalWriter {
   }
 
   #grow(count: number): void {
-    const written = this.#bytes.subarray(0, this.size);
-    [this.#object, this.#bytes, this.#data] = allocate(2 * this.size + count);
-    this.#bytes.set(written);
+    this.#staging = takeStaging(2 * this.size + count);
+    this.#staging.bytes.set(this.#bytes.subarray(0, this.size));
+    this.#bytes = this.#staging.bytes;
+    this.#data = new DataView(this.#bytes.buffer);
   }
 
   code(code: number): void {
@@ -94,8 +109,13 @@ export class MarshalWriter {
     this.size = at;
   }
 
-  /** What was written, owned like the bytes. Marshal ignores the unused ones at their end. */
+  /** What was written, owned by the enclosing `releaseHeld`. */
   load(): Borrowed {
-    return callHelper(helper, "load", this.#object);
+    const memory = c.PyMemoryView_FromMemory(this.#staging.address, wide(this.size), PyBUF_READ);
+    return callHelper(helper, "load", checkAndHold(memory));
+  }
+
+  [Symbol.dispose](): void {
+    this.#staging.giveBack();
   }
 }

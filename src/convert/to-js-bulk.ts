@@ -8,7 +8,7 @@ import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { hold, releaseHeld } from "../interpreter/held.ts";
 import { bytesOf, shortText } from "../interpreter/text.ts";
-import { Code, REFERENCED } from "./marshal-codes.ts";
+import { REFERENCED } from "./marshal-writer.ts";
 import { MAX_DEPTH } from "./path.ts";
 import { setEntry } from "./records.ts";
 
@@ -50,36 +50,37 @@ class Decoder {
 
   read(depth: number): unknown {
     const code = this.#bytes[this.#at++]!;
+    // With named constants in place of these literals, Bun can take twice as long.
     switch (code & ~REFERENCED) {
-      case Code.NONE:
+      case 0x4e: // N
         return null;
-      case Code.TRUE:
+      case 0x54: // T
         return true;
-      case Code.FALSE:
+      case 0x46: // F
         return false;
-      case Code.REFERENCE:
+      case 0x72: // r
         return this.#references[this.#int()];
-      case Code.INT:
+      case 0x69: // i
         return this.#note(code, this.#int());
-      case Code.LONG:
+      case 0x6c: // l
         return this.#note(code, this.#long());
-      case Code.FLOAT:
+      case 0x67: // g
         return this.#note(code, this.#data.getFloat64(this.#skip(8), true));
-      case Code.SHORT_ASCII:
-      case Code.SHORT_ASCII_INTERNED:
+      case 0x7a: // z
+      case 0x5a: // Z
         return this.#note(code, this.#ascii(this.#bytes[this.#at++]!));
-      case Code.ASCII:
-      case Code.ASCII_INTERNED:
+      case 0x61: // a
+      case 0x41: // A
         return this.#note(code, this.#ascii(this.#int()));
-      case Code.UNICODE:
-      case Code.UNICODE_INTERNED:
+      case 0x75: // u
+      case 0x74: // t
         return this.#note(code, this.#unicode(this.#int()));
-      case Code.SMALL_TUPLE:
+      case 0x29: // )
         return this.#array(code, this.#bytes[this.#at++]!, depth);
-      case Code.TUPLE:
-      case Code.LIST:
+      case 0x28: // (
+      case 0x5b: // [
         return this.#array(code, this.#int(), depth);
-      case Code.DICT:
+      case 0x7b: // {
         return this.#record(code, depth);
       default:
         // Bytes may stand for any buffer, such as a numpy scalar, and sets lose their order.
@@ -126,7 +127,8 @@ class Decoder {
   #record(code: number, depth: number): object {
     if (depth >= MAX_DEPTH) throw DECLINED;
     const record = this.#note<Record<string, unknown>>(code, {});
-    while (this.#bytes[this.#at] !== Code.END) {
+    const END = 0x30;
+    while (this.#bytes[this.#at] !== END) {
       const key = this.read(depth + 1);
       if (typeof key !== "string") throw DECLINED;
       setEntry(record, key, this.read(depth + 1));

@@ -7,13 +7,12 @@ import { itemOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { isPlainObject } from "../reference/shapes.ts";
 import { isArray, keysOf, lengthOf } from "./js-containers.ts";
-import { Code, REFERENCED } from "./marshal-codes.ts";
-import { MarshalWriter } from "./marshal-writer.ts";
+import { Code, MarshalWriter, REFERENCED } from "./marshal-writer.ts";
 import type { Path } from "./path.ts";
 import { isWhole } from "./scalars.ts";
 
 /** Below this length, the general path is as fast. */
-export const BULK_FROM = 64;
+export const BULK_FROM = 128;
 
 /** Marshal refuses deep nesting, and sizes past 2 GB. The general path is faster for long text. */
 const MAX_LEVELS = 32;
@@ -58,7 +57,7 @@ export class Batch {
 
   /** Gives the list, which the enclosing `releaseHeld` owns with all that is in it. */
   load(array: unknown[], length: number): Borrowed {
-    const writer = this.#writer;
+    using writer = this.#writer;
     writer.int(Code.TUPLE, 2);
     this.#list(array, length);
     // A second item refers to each marked value, so that a Place can find it.

@@ -9,7 +9,7 @@ import { Helper } from "./helper.ts";
 const helper = new Helper("contention", source);
 
 /** Reading the clock costs as much as taking a free GIL, so only some calls do. */
-const SAMPLE_EVERY = 8;
+const SAMPLE_EVERY = 4;
 const SLOW_MS = 2;
 let takes = 0;
 let lastSample = 0;

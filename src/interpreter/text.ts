@@ -7,6 +7,7 @@ import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL, runtime, wide } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
+import { takeStaging } from "./staging.ts";
 
 /** Up to this length, a loop in JavaScript beats a call into the runtime's codecs. */
 const SHORT = 48;
@@ -47,25 +48,6 @@ export function newString(text: string): Owned | Null {
   return c.PyUnicode_DecodeLatin1(address, wide(length), NULL);
 }
 
-interface Staging {
-  readonly bytes: Uint8Array<ArrayBuffer>;
-  readonly address: Pointer;
-}
-
-/** Fresh pages cost more than the copy into them, so the memory is reused until it is collected. */
-let spare: WeakRef<Staging> | undefined;
-
-function takeStaging(byteLength: number): WeakRef<Staging> {
-  const reusable = spare;
-  // Decoding can run a finalizer that needs memory of its own.
-  spare = undefined;
-  const size = reusable?.deref()?.bytes.length ?? 0;
-  if (size >= byteLength) return reusable!;
-  // Outgrown ones stay until the job ends, so there must be few.
-  const bytes = new Uint8Array(Math.max(byteLength, Math.min(2 * size, 2 ** 31), 4096));
-  return new WeakRef({ bytes, address: runtime.addressOf(bytes.buffer) });
-}
-
 function writeAscii(text: string, bytes: Uint8Array): boolean {
   // Most other text shows it early, and is spared the attempt.
   for (let i = 0; i < text.length && i < 64; i++) if (text.charCodeAt(i) > 0x7f) return false;
@@ -74,9 +56,7 @@ function writeAscii(text: string, bytes: Uint8Array): boolean {
 }
 
 function newLongString(text: string, { out, surrogatePass }: Scratch): Owned | Null {
-  const staging = takeStaging(2 * text.length);
-  // What a WeakRef has given out lives until the current job ends.
-  const { bytes, address } = staging.deref()!;
+  const { bytes, address, giveBack } = takeStaging(2 * text.length);
   const isAscii = writeAscii(text, bytes);
   if (!isAscii) runtime.writeUtf16(text, bytes.buffer);
   // Naming the byte order (-1 is little-endian) keeps a leading BOM as a character.
@@ -89,7 +69,7 @@ function newLongString(text: string, { out, surrogatePass }: Scratch): Owned | N
       surrogatePass.address(),
       out.address(),
     );
-  spare = staging;
+  giveBack();
   return result;
 }
 
