@@ -1,10 +1,12 @@
 /** In `o[mask]`, JavaScript turns the key into a string before any trap sees it. */
 
-/** The text that a Python container has just given. A name is left out, as it may be meant. */
+import { parseIndex } from "./index-keys.ts";
+
+/** The text that a Python container has just given. A name or an index may be meant. */
 let lastText: string | undefined;
 
 export function noteContainerText(text: string): void {
-  if (/^[\p{ID_Continue}$]*$/u.test(text)) return;
+  if (/^[\p{ID_Continue}$]*$/u.test(text) || parseIndex(text)) return;
   if (lastText === undefined) queueMicrotask(() => lastText = undefined);
   lastText = text;
 }
