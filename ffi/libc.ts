@@ -66,12 +66,20 @@ function libraryNames(): string[] {
   return ["libc.so.6", "libdl.so.2", "libpthread.so.0", "libm.so.6", "libc.so"];
 }
 
+export const RTLD_LAZY = 1;
+
+/** What Bun binds without an address outlives its Worker. The loader's own must do without. */
+function addressIn(library: string, name: string): Pointer | undefined {
+  if (process.platform === "win32" || name === "dlopen" || name === "dlsym") return undefined;
+  return libc.dlsym(libc.dlopen(library, RTLD_LAZY), name) || undefined;
+}
+
 function bindFirst<T extends Table>(table: T, libraries: string[]): Bindings<T> {
   return bindLazily(table, (name, declaration): NativeFunction => {
     let failure: unknown;
     for (const library of libraries) {
       try {
-        return bindFunction(library, name, declaration, keepForever);
+        return bindFunction(library, name, declaration, keepForever, addressIn(library, name));
       } catch (error) {
         failure ??= error;
       }

@@ -1,6 +1,6 @@
 /** Opens shared libraries with the system's loader, which offers what the runtimes do not. */
 
-import { kernel32, libc } from "./libc.ts";
+import { kernel32, libc, RTLD_LAZY } from "./libc.ts";
 import { Words } from "./memory.ts";
 import type { Null, Pointer } from "./pointer.ts";
 import { NULL } from "./runtime/mod.ts";
@@ -8,7 +8,6 @@ import { readString, readWideString } from "./strings.ts";
 
 const WINDOWS = process.platform === "win32";
 const MACOS = process.platform === "darwin";
-const RTLD_LAZY = 1;
 const RTLD_GLOBAL = MACOS ? 0x8 : 0x100;
 const LOAD_WITH_ALTERED_SEARCH_PATH = 0x8;
 
