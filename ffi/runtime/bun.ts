@@ -48,6 +48,13 @@ function withNumericResult(signature: BunSignature): BunSignature {
   return signature.returns === "ptr" ? { ...signature, returns: "i64_fast" } : signature;
 }
 
+/** Bun's printer stops at a frame that has no name, and a call of a Proxy leaves one with no place. */
+function framesOf(site: Error): string[] {
+  return (site.stack ?? "").split("\n").slice(1)
+    .filter((frame) => !frame.endsWith(" at unknown"))
+    .map((frame) => frame.replace(/^( +at )(?!.*\)$)(.+)/, "$1<anonymous> ($2)"));
+}
+
 export function bunRuntime(bun: BunGlobal): Runtime {
   const ffi = process.getBuiltinModule("bun:ffi") as BunFfi;
   // Bun frees a callback's code when its JSCallback is collected.
@@ -93,10 +100,7 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     deferStack(error) {
       const site = new Error();
       delete error.stack;
-      // Bun's printer stops reading at a frame that has no name.
-      const hasPlace = (frame: string) => !frame.endsWith(" at unknown");
-      const named = (frame: string) => frame.replace(/^( +at )(?!.*\)$)(.+)/, "$1<anonymous> ($2)");
-      return () => (site.stack ?? "").split("\n").slice(1).filter(hasPlace).map(named);
+      return () => framesOf(site);
     },
     collectGarbage: () => bun.gc(true),
     isWorker: () => !bun.isMainThread,

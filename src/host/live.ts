@@ -19,9 +19,10 @@ const identities: Identities = new Map();
 /** The names of the mixins in live.py that suit an object. */
 function protocolsOf(object: Dynamic): string {
   const iterable = typeof object[Symbol.iterator] === "function";
+  const steppable = iterable && typeof object.next === "function";
   const protocols = {
-    Steppable: iterable && typeof object.next === "function",
-    Resumable: iterable && typeof object.next === "function" && typeof object.throw === "function",
+    Steppable: steppable,
+    Resumable: steppable && typeof object.throw === "function",
     Iterable: iterable,
     Sized: sizeOf(object) !== undefined,
     Indexed: isIndexed(object),

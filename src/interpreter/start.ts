@@ -115,8 +115,10 @@ export function start(isNewThread: boolean): { state: Pointer; activity: Pointer
       const started = takeGilOfRunningPython((startsPython) => {
         if (mayEnd) guardThreadExit(offset(activity, 8), startsPython);
       });
-      if (mayEnd) releaseAtThreadExit(started);
-      if (mayEnd) limitRecursion();
+      if (mayEnd) {
+        releaseAtThreadExit(started);
+        limitRecursion();
+      }
       if (activity) attachActivity(activity, ACTIVITY_BYTES);
       useOwnerList(ownerList());
       if (asyncioHelper) callBoot("_load_with_asyncio", ...asyncioHelper);

@@ -59,16 +59,17 @@ const WRONG_FORM = ["TypeError", "ValueError"];
 
 type Candidate = [key: Borrowed, refusals: string[]];
 
-/** The keys that an index may mean, in the order that they are tried. */
-function keysFor(object: Borrowed, key: string, index: Index): Candidate[] {
-  const isInteger = !index.isTuple && typeof index.parts[0] === "bigint";
-  if (!isMapping(object)) {
-    const asIndex: Candidate = [lendIndex(index), []];
-    return isInteger && isIndexer(object) ? [asIndex, [lendName(key), WRONG_FORM]] : [asIndex];
+/** The keys that an index may mean, in the order that they are tried. The first is usually right. */
+function* keysFor(object: Borrowed, key: string, index: Index): Generator<Candidate> {
+  if (isMapping(object)) {
+    yield [lendName(key), index.isTuple ? WRONG_FORM : WRONG_TYPE];
+    const cannotBeKey = hasType(object, statics.dict) && index.parts.some(Array.isArray);
+    if (!cannotBeKey) yield [lendIndex(index), WRONG_TYPE];
+  } else {
+    yield [lendIndex(index), []];
+    const isInteger = !index.isTuple && typeof index.parts[0] === "bigint";
+    if (isInteger && isIndexer(object)) yield [lendName(key), WRONG_FORM];
   }
-  const asText: Candidate = [lendName(key), index.isTuple ? WRONG_FORM : WRONG_TYPE];
-  const cannotBeKey = hasType(object, statics.dict) && index.parts.some(Array.isArray);
-  return cannotBeKey ? [asText] : [asText, [lendIndex(index), WRONG_TYPE]];
 }
 
 function indexOn(object: Borrowed, key: string): Index | undefined {
@@ -77,7 +78,7 @@ function indexOn(object: Borrowed, key: string): Index | undefined {
 }
 
 /** The first of the keys that is present, and its item. */
-function firstItem(object: Borrowed, keys: Candidate[]): [Borrowed, Owned] | undefined {
+function firstItem(object: Borrowed, keys: Iterable<Candidate>): [Borrowed, Owned] | undefined {
   for (const [key, refusals] of keys) {
     const found = item(object, key, refusals);
     if (found) return [key, found];
@@ -107,7 +108,7 @@ function hasOtherKeys(mapping: Borrowed): boolean {
 }
 
 function indexToWrite(object: Borrowed, key: string, index: Index): Borrowed {
-  const keys = keysFor(object, key, index);
+  const keys = [...keysFor(object, key, index)];
   if (keys.length === 1 || !supports(object, "__getitem__")) return keys[0]![0];
   const present = firstItem(object, keys);
   if (!present) return keys[isMapping(object) && hasOtherKeys(object) ? 1 : 0]![0];

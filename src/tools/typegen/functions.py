@@ -39,12 +39,16 @@ def parameters_of(function: Any, is_bound: bool) -> list[Parameter]:
     return found[1:] if is_bound and found and found[0].kind != "var_positional" else found
 
 
+def _decorators(function: Any) -> set[str]:
+    return {decorator.callable_path.rpartition(".")[2] for decorator in function.decorators}
+
+
 def is_transparent(function: Any) -> bool:
-    return all(d.callable_path.rpartition(".")[2] in _TRANSPARENT for d in function.decorators)
+    return _decorators(function) <= _TRANSPARENT
 
 
 def is_cached(function: Any) -> bool:
-    return any(d.callable_path.rpartition(".")[2] in _CACHES for d in function.decorators)
+    return bool(_decorators(function) & _CACHES)
 
 
 def _accepted(types: Annotations, parameter: Parameter) -> str:
