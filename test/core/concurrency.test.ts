@@ -129,7 +129,11 @@ test("timers that JavaScript sets on the running loop all fire, or are cancelled
   using loop = asyncio.get_event_loop();
   using fired = py`[]`;
   const { append } = fired;
+  // The loop waits meanwhile, or a slow machine could fire this one before it is cancelled.
+  using gate = python.import("threading").Event();
+  loop.call_soon_threadsafe(gate.wait);
   loop.call_later(0.01, append, -1).cancel();
+  gate.set();
   for (let i = 0; i < 20_000; i++) loop.call_later(i % 47 / 1000, append, 1)[Symbol.dispose]();
   await asyncio.sleep(0.05);
   same(py`sum(${fired})`, 20_000);

@@ -53,6 +53,10 @@ test("a partial line, atexit hooks and open files survive every kind of exit", (
   same(conduct("pipe", start + handled), printed("partial alive\nhook file"));
 });
 
+test("an uncaught error shows the script's line", () => {
+  assert.match(conduct("pipe", `python.import("json").loads("{");`).text, /at .*script\.ts:2:/);
+});
+
 test("the exit flushes what it can, whatever else is on the heap or is blocked", () => {
   const script = exec(`
     import ctypes, os, threading, time

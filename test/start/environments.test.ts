@@ -105,7 +105,11 @@ test("a Python that cannot be used is refused with the remedy, and no other is t
   assert.match(refusal(home, { VIRTUAL_ENV: home.at("empty") }), /create the environment again/);
   assert.match(choosing(home.write("python", "\x7fELF", 0o755)), /could not be run|did not start/);
   for (const name of ["PYTHONHOME", "PYTHONIOENCODING", "PYTHONHASHSEED"]) {
-    const text = refusal(home, { DLPYTHON_PYTHON: base(), [name]: "/bad" });
+    const text = refusal(home, {
+      DLPYTHON_PYTHON: base(),
+      PYTHONDONTWRITEBYTECODE: "1",
+      [name]: "/bad",
+    });
     assert.match(text, new RegExp(`Correct or unset ${name}`));
   }
 });

@@ -101,6 +101,9 @@ export const operations = {
     const thing = new zoo.Thing();
     thing.method();
     thing.method(1000, "text");
+    [thing.method("text"), thing.method("text", 1000), thing.method("text", kw({ a: 1000 }))];
+    fails("TypeError", () => zoo.throw("text"));
+    fails("ConversionError", () => thing.method(new Array(200).fill([thing, Symbol()])));
     thing.method(1000, [2], thing, kw({ a: { b: 1000 } }));
     byRef(thing).method(1)[0][0];
     fails("TypeError", () => zoo.throw());
@@ -204,6 +207,7 @@ export const operations = {
     const object = live(new Map([["a", [1]]]));
     py`o = ${object}; o["b"] = o.size; len(o), list(o), o["a"], o.has("a"), "a" in o, repr(o)`;
     fails("KeyError", () => op.getItem(object, "c"));
+    py`o = ${object}; o[1, 2] = 1000; del o[1, 2]; 1000 in ${live([1000])}`;
     zoo.apply(python.builtins.repr, new RangeError("passed"));
   },
   definitions() {

@@ -52,6 +52,8 @@ for (
     assert.match(first.stderr, progress);
     const again = cli(["install", "greeting==1.0", "other"], home.options);
     same([again.status, again.stderr], [0, ""]);
+    const file = cli(["install", home.write("wanted.txt", "greeting")], home.options);
+    assert.match(`${file.status} ${file.stderr}`, /^1 .*is a file of requirements/);
     const { status, stderr } = cli(["install", "greeting>=2"], home.options);
     same(status, 1);
     assert.match(stderr, /dlpython: Could not install greeting>=2\.\n[^]*greeting>=2/);

@@ -34,6 +34,7 @@ test("types: stubs win, a damaged cache is replaced, and failures say why", () =
     "pack/inner.py": 'def twice(n):\n    "Doubles."\n    return 2 * n',
     "pack/inner.pyi": "def twice(n: int) -> int: ...",
     "tempfile.py": "raise SystemExit('not the standard one')",
+    "a.b.py": "",
     "broken.py": "raise OSError('no disk')",
     "types/json.ts": "// mine",
     "use.ts": 'import pack from "./types/pack.ts";\n// @ts-expect-error\npack.twice("a");',
@@ -50,6 +51,7 @@ test("types: stubs win, a damaged cache is replaced, and failures say why", () =
   const failures = {
     absent: /could not import absent.*No module/,
     broken: /no disk/,
+    "a.b.py": /cannot have a dot/,
     json: /would be lost/,
   };
   for (const [name, cause] of Object.entries(failures)) {
