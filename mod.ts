@@ -4,6 +4,10 @@
  * @module
  */
 
+import { connect } from "./src/wiring.ts";
+
+connect();
+
 export { toPromise } from "./src/async/awaiting.ts";
 export { threaded } from "./src/async/threaded.ts";
 export {

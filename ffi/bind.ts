@@ -5,8 +5,7 @@ import type { Null, Pointer } from "./pointer.ts";
 import type { NativeFunction, NativeSignature, NativeType } from "./runtime/interface.ts";
 import { runtime } from "./runtime/mod.ts";
 import { encodeString, encodeWideString, readString, readWideString } from "./strings.ts";
-
-export const LONG_IS_32_BITS = process.platform === "win32";
+import { abi } from "./system/abi.ts";
 
 /** Every type that is not listed is a pointer. */
 const NATIVE_TYPES: Partial<Record<ArgumentType | ResultType, NativeType>> = {
@@ -14,8 +13,8 @@ const NATIVE_TYPES: Partial<Record<ArgumentType | ResultType, NativeType>> = {
   "char": "i8",
   "int": "i32",
   "close flag": "i32",
-  "long": LONG_IS_32_BITS ? "i32" : "i64",
-  "unsigned long": LONG_IS_32_BITS ? "u32" : "u64",
+  "long": `i${abi.longBits}`,
+  "unsigned long": `u${abi.longBits}`,
   "long long": "i64",
   "ssize_t": "i64",
   "size_t": "u64",
@@ -29,10 +28,10 @@ function nativeType(type: ArgumentType | ResultType): NativeType {
 /** Kept strings outlive a Worker only if C owns them, so whoever binds one supplies the copying. */
 export type Keep = (bytes: Uint8Array) => Uint8Array;
 
-function encoderFor(type: ArgumentType, keep: Keep): ((text: string) => Uint8Array) | undefined {
+function encoderFor(type: ArgumentType, keep?: Keep): ((text: string) => Uint8Array) | undefined {
   if (!type.includes("string")) return undefined;
   const encode = type.includes("wide") ? encodeWideString : encodeString;
-  return type.startsWith("kept") ? (text) => keep(encode(text)) : encode;
+  return type.startsWith("kept") ? (text) => keep!(encode(text)) : encode;
 }
 
 function nativeSignature({ args, returns }: Declaration): NativeSignature {
@@ -47,8 +46,8 @@ export function bindFunction(
   library: string,
   name: string,
   declaration: Declaration,
-  keep: Keep,
   address?: Pointer,
+  keep?: Keep,
 ): NativeFunction {
   const native = runtime.bind(library, name, nativeSignature(declaration), address);
   const encoders = declaration.args.map((type) => encoderFor(type, keep));

@@ -1,9 +1,8 @@
 /** The one libpython of this process: its functions and its exported objects. */
 
+import { keptBytes } from "./allocate.ts";
 import { bindFunction, bindLazily } from "./bind.ts";
 import type { Bindings, Declaration } from "./declaration.ts";
-import { keepForever } from "./libc.ts";
-import type { SharedLibrary } from "./loader.ts";
 import { Words } from "./memory.ts";
 import type { Borrowed, Pointer } from "./pointer.ts";
 import type { NativeFunction } from "./runtime/interface.ts";
@@ -28,6 +27,7 @@ import { slice } from "./symbols/slice.ts";
 import { structseq } from "./symbols/structseq.ts";
 import { tuple } from "./symbols/tuple.ts";
 import { unicode } from "./symbols/unicode.ts";
+import type { SharedLibrary } from "./system/interface.ts";
 
 export type CoreTable =
   & typeof abstract
@@ -95,10 +95,6 @@ export function pythonVersion(): string {
   return c.Py_GetVersion().split(" ")[0]!;
 }
 
-export function isAtLeast(minor: number): boolean {
-  return Number(pythonVersion().split(".")[1]) >= minor;
-}
-
 /** The address of an exported function or variable. */
 export function symbolAddress(name: string): Pointer {
   const address = library!.addressOf(name);
@@ -107,7 +103,7 @@ export function symbolAddress(name: string): Pointer {
 }
 
 export function bindPython(name: string, declaration: Declaration): NativeFunction {
-  return bindFunction(libraryPath(), name, declaration, keepForever, symbolAddress(name));
+  return bindFunction(libraryPath(), name, declaration, symbolAddress(name), keptBytes);
 }
 
 /** The C API as C has it. Nearly every function needs the GIL. */

@@ -2,8 +2,9 @@
 
 import { bytesAt, offset } from "./memory.ts";
 import type { Pointer } from "./pointer.ts";
+import { abi } from "./system/abi.ts";
 
-const WIDE_CHAR_BYTES = process.platform === "win32" ? 2 : 4;
+const WIDE_CHAR_BYTES = abi.wideCharBytes;
 
 function refuseNul(text: string): void {
   if (text.includes("\0")) {
@@ -19,7 +20,6 @@ export function encodeString(text: string): Uint8Array {
   return new TextEncoder().encode(`${text}\0`);
 }
 
-/** `wchar_t` holds UTF-16 on Windows and UTF-32 elsewhere. */
 export function encodeWideString(text: string): Uint8Array {
   refuseNul(text);
   const units = WIDE_CHAR_BYTES === 2

@@ -3,8 +3,8 @@
  * with fixed arguments. That is the same call wherever variadic and fixed arguments travel alike.
  */
 
-import type { ArgumentType, Declaration } from "./declaration.ts";
 import { bindLazily } from "./bind.ts";
+import type { ArgumentType, Declaration } from "./declaration.ts";
 import { bindPython, c } from "./libpython.ts";
 import { Words } from "./memory.ts";
 import { newRef, release } from "./ownership.ts";
@@ -12,9 +12,9 @@ import type { Borrowed, Null, Owned } from "./pointer.ts";
 import type { NativeFunction } from "./runtime/interface.ts";
 import { NULL, wide } from "./runtime/mod.ts";
 import { tuple } from "./symbols/tuple.ts";
+import { abi } from "./system/abi.ts";
 
-/** Apple's arm64 puts variadic arguments on the stack and fixed ones in registers. */
-const TRAVEL_ALIKE = !(process.platform === "darwin" && process.arch === "arm64");
+const TRAVEL_ALIKE = !abi.variadicOnStack;
 
 const { returns, error } = tuple.PyTuple_Pack;
 
@@ -113,7 +113,7 @@ export type Slot = bigint | number;
  * argument, and it says that every register has been read, so that all comes from the slots.
  */
 export function vaList(slots: readonly Slot[]): Words {
-  const isPlainPointer = process.platform === "win32" || !TRAVEL_ALIKE;
+  const isPlainPointer = abi.vaList === "pointer";
   const header = isPlainPointer ? 0 : 4;
   const list = new Words(header + slots.length + 1);
   const bytes = new DataView(list.buffer);
@@ -122,7 +122,7 @@ export function vaList(slots: readonly Slot[]): Words {
     else bytes.setBigUint64(8 * (header + index), slot, true);
   });
   if (isPlainPointer) return list;
-  if (process.arch === "arm64") {
+  if (abi.vaList === "aarch64") {
     list.setPointer(0, list.address(header));
   } else {
     // The sizes of the save areas: six integer registers, and then eight vector ones.

@@ -3,6 +3,8 @@ import { needsAsyncWith, withAsync } from "./async/awaiting.ts";
 import { lend } from "./convert/to-python.ts";
 import { structSequence } from "./data/struct-sequence.ts";
 import { check } from "./errors/python-error.ts";
+import { close } from "./exit/exit.ts";
+import { hasStarted, isClosed, withGil } from "./gil/gil.ts";
 import {
   type Callback,
   defineClass,
@@ -10,19 +12,16 @@ import {
   type FunctionOptions,
   type Members,
 } from "./host/definitions.ts";
-import "./host/door.ts";
 import { onUnraisable, redirect, type Sinks, type Unraisable } from "./host/hooks.ts";
 import { sweep } from "./host/host.ts";
 import { withManager } from "./host/with.ts";
-import { close, hasStarted, isClosed, withGil } from "./interpreter/gil.ts";
-import { configure, type Options } from "./interpreter/options.ts";
-import "./object/proxy.ts";
 import { liveExports } from "./reference/exports.ts";
 import { liveRefs } from "./reference/ref.ts";
 import { scope } from "./reference/scope.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "./reference/wrapper.ts";
 import { defineModule, importModule, reload } from "./source/modules.ts";
 import { run } from "./source/run.ts";
+import { configure, type Options } from "./start/options.ts";
 
 /** The Python in use. */
 export interface Info {

@@ -1,15 +1,14 @@
-/** `await`, `for await` and async `with` on Python objects. Importing this installs them. */
+/** `await`, `for await` and async `with` on Python objects. */
 
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelper, PythonError } from "../errors/python-error.ts";
+import { callHelperRaw, PythonError, takeError } from "../errors/python-error.ts";
+import { withGil } from "../gil/gil.ts";
+import { compat, Helper } from "../helpers/helper.ts";
+import { callModule } from "../helpers/module.ts";
 import { hostObject } from "../host/host.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { loadWithAsyncio } from "../interpreter/start.ts";
-import { askHelper } from "../object/call.ts";
+import { callHelper } from "../object/call.ts";
 import { supports } from "../object/names.ts";
-import { defineAsyncProtocols } from "../object/protocols.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { isAsyncFunction } from "../reference/shapes.ts";
@@ -17,7 +16,7 @@ import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts
 import source from "./loop.py" with { type: "text" };
 import { type AbortOptions, pending } from "./pending.ts";
 
-const helper = new Helper("loop", source);
+const helper = new Helper("loop", source, compat);
 
 /** A future is known by its methods, so that Dask's count, and nothing need be imported to ask. */
 function isAwaitable(object: Borrowed): boolean {
@@ -35,7 +34,7 @@ export function toPromise(awaitable: unknown, options: AbortOptions = {}): Promi
       : Promise.resolve(awaitable);
   }
   return pending({
-    start: (ticket) => callHelper(helper, "start", hostObject(), lend(ticket), lend(awaitable)),
+    start: (ticket) => callHelperRaw(helper, "start", hostObject(), lend(ticket), lend(awaitable)),
     stop(cancel) {
       const result = cancel();
       if (isPyObject(result)) result[Symbol.dispose]();
@@ -79,15 +78,24 @@ export async function withAsync(manager: unknown, body: (value: Dynamic) => unkn
   let result: unknown;
   // The result stays on this side, as passing through Python would copy it.
   const run = async (value: unknown) => void (result = await body(value));
-  await awaitAndRelease(askHelper(helper, "run_with", manager, run));
+  await awaitAndRelease(callHelper(helper, "run_with", manager, run));
   return result;
 }
 
-loadWithAsyncio("loop", source);
-defineAsyncProtocols({
-  thenOf: (object, wrapper) =>
-    isAwaitable(object)
-      ? (resolve: () => unknown, reject: () => unknown) => toPromise(wrapper).then(resolve, reject)
-      : undefined,
-  iterate: (wrapper) => iterate(trackingIn(undefined, () => askHelper(helper, "Stream", wrapper))),
-});
+/** The lasting loop must become the current one as soon as anything imports asyncio. */
+export function watchForAsyncio(): void {
+  withGil(() => {
+    if (!helper.offer()) throw takeError();
+    callModule("_load_after_import", "asyncio", helper.name);
+  });
+}
+
+export function thenOf(object: Borrowed, wrapper: unknown): unknown {
+  if (!isAwaitable(object)) return undefined;
+  return (resolve: () => unknown, reject: () => unknown) =>
+    toPromise(wrapper).then(resolve, reject);
+}
+
+export function iterateAsync(wrapper: unknown): AsyncIterator<unknown> {
+  return iterate(trackingIn(undefined, () => callHelper(helper, "AsyncStepper", wrapper)));
+}

@@ -8,18 +8,16 @@ import concurrent.futures
 import contextlib
 import heapq
 import os
-import sys
 import threading
-import warnings
 from collections.abc import AsyncIterable, Awaitable, Callable
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING or sys.platform != "win32":
+from dlpython import Status, _compat, _here
+
+if TYPE_CHECKING:
     from asyncio import SelectorEventLoop as _Base
 else:
-    from asyncio import ProactorEventLoop as _Base
-
-_here = sys.modules["dlpython"]._here
+    _Base = _compat.default_loop_class()
 
 
 class Loop(_Base):
@@ -31,7 +29,7 @@ class Loop(_Base):
 
     def __init__(self) -> None:
         super().__init__()
-        self._held: collections.deque[tuple[Any, int, asyncio.Handle]] = collections.deque()
+        self._held: collections.deque[tuple[Status, int, asyncio.Handle]] = collections.deque()
         threading.Thread(target=self._run, name="dlpython-asyncio", daemon=True).start()
 
     def _run(self) -> None:
@@ -43,10 +41,10 @@ class Loop(_Base):
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if asyncio._get_running_loop() is self:
             return super().call_soon(callback, *args, context=context)
-        if _here.activity is None:
+        if _here.status is None:
             return self.call_soon_threadsafe(callback, *args, context=context)
         handle = asyncio.Handle(callback, args, self, context)
-        self._held.append((_here.activity, _here.activity[0], handle))
+        self._held.append((_here.status, _here.status.call_count(), handle))
         if len(self._held) == 1:
             self.call_soon_threadsafe(self._release)
         return handle
@@ -66,8 +64,8 @@ class Loop(_Base):
 
     def _release(self, only: object = None) -> None:
         for _ in range(len(self._held)):
-            activity, stamp, handle = self._held[0]
-            if activity is only or activity[0] != stamp or activity[2]:
+            status, count, handle = self._held[0]
+            if status is only or status.call_count() != count or status.has_ended():
                 vars(self)["_ready"].append(handle)
             else:
                 self._held.append(self._held[0])
@@ -78,7 +76,7 @@ class Loop(_Base):
     def run_until_complete(self, future: Any) -> Any:
         if asyncio._get_running_loop() is self:
             raise RuntimeError("This event loop is already running")
-        self.call_soon_threadsafe(self._release, _here.activity)
+        self.call_soon_threadsafe(self._release, _here.status)
         return asyncio.run_coroutine_threadsafe(_capture(future), self).result()()
 
     def close(self) -> None:
@@ -98,22 +96,17 @@ def _lasting_loop() -> Loop:
         return _loop
 
 
-def _become_current_loop() -> None:
-    events: Any = asyncio.events
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)
-        policy = (getattr(events, "_get_event_loop_policy", None) or events.get_event_loop_policy)()
+def on_load() -> None:
+    """Make the lasting loop the current one on JavaScript's threads."""
+    policy = _compat.event_loop_policy()
     usual, pid = policy.get_event_loop, os.getpid()
 
     def get_event_loop() -> object:
         has_own = getattr(getattr(policy, "_local", None), "_loop", None)
-        is_javascript = _here.activity is not None and os.getpid() == pid
+        is_javascript = _here.status is not None and os.getpid() == pid
         return _lasting_loop() if is_javascript and not has_own else usual()
 
     policy.get_event_loop = get_event_loop
-
-
-_become_current_loop()
 
 
 async def _capture(awaitable: Awaitable[object]) -> Callable[[], object]:
@@ -170,7 +163,7 @@ def start(host: Any, ticket: int, awaitable: Any) -> Callable[[], object]:
     return _on_loop(loop, run())
 
 
-class Stream:
+class AsyncStepper:
     """Steps an async iterator within one task, as its timeouts and context variables expect."""
 
     def __init__(self, iterable: AsyncIterable[object]) -> None:

@@ -5,9 +5,8 @@ import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null } from "../../ffi/pointer.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { check } from "../errors/python-error.ts";
-import { stayingAlive } from "../host/doorbell.ts";
-import { defineSettler } from "../host/host.ts";
-import { isClosed, onClose, withGil } from "../interpreter/gil.ts";
+import { isClosed, withGil } from "../gil/gil.ts";
+import { keepingProcessAlive } from "../host/wake-socket.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
@@ -38,11 +37,11 @@ export interface Work {
 const waiting = new Map<number, [PromiseWithResolvers<unknown>, Subject]>();
 let nextTicket = 0;
 
-onClose(() => {
+export function rejectPending(): void {
   for (const [{ reject }] of waiting.values()) {
     reject(new Error("Python was closed while this call was pending."));
   }
-});
+}
 
 function settle(ticket: number, outcome: Borrowed): void {
   // After an abort, nobody waits.
@@ -58,12 +57,12 @@ function settle(ticket: number, outcome: Borrowed): void {
   }
 }
 
-defineSettler((settled) => {
+export function settleAll(settled: Borrowed): void {
   for (let index = 0; index < Number(c.PyTuple_Size(settled)); index++) {
     const pair = itemOf(settled, index);
     settle(c.PyLong_AsDouble(itemOf(pair, 0)), itemOf(pair, 1));
   }
-});
+}
 
 export async function pending(work: Work, options: AbortOptions & Subject): Promise<Dynamic> {
   const { signal } = options;
@@ -85,7 +84,7 @@ export async function pending(work: Work, options: AbortOptions & Subject): Prom
   signal?.addEventListener("abort", abort);
   waiting.set(ticket, [outcome, options]);
   try {
-    return await stayingAlive(outcome.promise);
+    return await keepingProcessAlive(outcome.promise);
   } finally {
     signal?.removeEventListener("abort", abort);
     waiting.delete(ticket);

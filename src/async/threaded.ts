@@ -2,14 +2,14 @@ import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { jsInteger } from "../convert/scalars.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelper, check, checkAndHold } from "../errors/python-error.ts";
+import { callHelperRaw, check, checkAndHold } from "../errors/python-error.ts";
+import { withGil } from "../gil/gil.ts";
+import { Helper } from "../helpers/helper.ts";
 import { hostObject } from "../host/host.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { keepForThread } from "../interpreter/thread-owned.ts";
-import { askHelper, callers, invoke } from "../object/call.ts";
+import { callers, callHelper, invoke } from "../object/call.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
+import { keepForThread } from "../workers/thread-owned.ts";
 import { type AbortOptions, pending } from "./pending.ts";
 import source from "./pool.py" with { type: "text" };
 
@@ -18,7 +18,7 @@ const helper = new Helper("pool", source);
 let submit: Borrowed | undefined;
 
 function stop(job: PyObject): void {
-  askHelper(helper, "abort", job);
+  callHelper(helper, "abort", job);
   withGil(() => {
     const aborted = check(helper.get("Aborted"));
     // No bytecode runs between these two calls, so the thread cannot have moved on.
@@ -39,7 +39,7 @@ export function threaded(
     pending({
       start(ticket) {
         submit ??= keepForThread(
-          callHelper(helper, "submitter", hostObject(), check(callers.get("call"))),
+          callHelperRaw(helper, "submitter", hostObject(), check(callers.get("call"))),
         );
         return checkAndHold(invoke(submit, [ticket, fn, ...args]));
       },

@@ -6,7 +6,7 @@ import { newRef } from "../../ffi/ownership.ts";
 import type { Owned } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { takeError } from "../errors/python-error.ts";
-import * as gil from "../interpreter/gil.ts";
+import * as gil from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
 import { isAsyncFunction } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";

@@ -1,22 +1,17 @@
 /** The `capi` object, whose members are each bound on first use. */
 
+import { features } from "../../ffi/compat.ts";
 import * as constants from "../../ffi/constants.ts";
 import type { Declaration } from "../../ffi/declaration.ts";
-import {
-  bindPython,
-  c,
-  isAtLeast,
-  pythonVersion,
-  symbolAddress,
-  variable,
-} from "../../ffi/libpython.ts";
+import { bindPython, c, pythonVersion, symbolAddress, variable } from "../../ffi/libpython.ts";
 import { toBigInt } from "../../ffi/memory.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import type { NativeFunction } from "../../ffi/runtime/interface.ts";
-import { finalizing, holdsGil, withGil } from "../interpreter/gil.ts";
+import { finalizing } from "../exit/exit.ts";
+import { holdsGil, withGil } from "../gil/gil.ts";
 import { scope } from "../reference/scope.ts";
 import { importModule } from "../source/modules.ts";
-import { Frame } from "./fixed.ts";
+import { FixedArguments } from "./fixed.ts";
 import { macros, positionalCount } from "./macros.ts";
 import { EXCEPTIONS, functionTable, SINGLETONS, TYPES } from "./names.ts";
 import type { Capi } from "./types.ts";
@@ -25,7 +20,7 @@ import { callVariadic } from "./variadic.ts";
 
 function bind(name: string, declaration: Declaration): NativeFunction {
   if (Object.hasOwn(macros, name)) return macros[name as keyof typeof macros] as NativeFunction;
-  if (name.endsWith("Inittab") && isAtLeast(12)) {
+  if (name.endsWith("Inittab") && !features.lateInittab()) {
     throw new Error(
       `${name} would end the process: Python ${pythonVersion()} allows it only before it starts.`,
     );
@@ -50,7 +45,7 @@ function expose(name: string, declaration: Declaration): NativeFunction {
     using args = new Arguments(name, values);
     if (declaration.variadic) return callVariadic(declaration, args);
     native ??= bind(name, declaration);
-    const frame = new Frame(declaration, args);
+    const frame = new FixedArguments(declaration, args);
     args.end();
     if (declaration.args[1] === "objects") {
       checkVector(name, (values[1] ?? []) as unknown[], frame.natives);

@@ -6,14 +6,15 @@ import { bytesAt, type Words } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { encodeString, readString } from "../../ffi/strings.ts";
+import { system } from "../../ffi/system/mod.ts";
 import { bytesIn } from "../convert/bytes.ts";
-import { closeDescriptor, takeFile } from "./files.ts";
+import { takeFile } from "./files.ts";
 import { type Arguments, integerResult, LONG_BITS, pointerResult } from "./values.ts";
 
 const sizeIn = (word: Words) => new BigInt64Array(word.buffer);
 
 /** The arguments of a declaration in C's form, and the means to read its out-parameters. */
-export class Frame {
+export class FixedArguments {
   readonly natives: unknown[];
   readonly #outs: [type: ArgumentType, word: Words][] = [];
   #descriptor = -1;
@@ -89,7 +90,7 @@ export class Frame {
 
   /** What the caller gets for C's result. */
   answer(result: unknown): unknown {
-    if (this.#closes) closeDescriptor(this.#descriptor);
+    if (this.#closes) system.closeDescriptor(this.#descriptor);
     const { returns, error, nullable } = this.declaration;
     const value = resultValue(returns, result);
     if (this.#outs.length === 0) return value;

@@ -1,7 +1,8 @@
 /** Reads the format strings that say which further arguments go into a variadic function. */
 
-import { isAtLeast } from "../../ffi/libpython.ts";
+import { features } from "../../ffi/compat.ts";
 import { encodeWideString } from "../../ffi/strings.ts";
+import { abi } from "../../ffi/system/abi.ts";
 import type { Slot } from "../../ffi/variadic.ts";
 import { type Arguments, LONG_BITS } from "./values.ts";
 
@@ -40,7 +41,7 @@ function wideSlots(args: Arguments, sized: boolean): Slot[] {
   const text = args.string(true);
   const encoded = text === null ? undefined : encodeWideString(text);
   if (sized && text !== null) {
-    args.limitNext(process.platform === "win32" ? text.length : [...text].length);
+    args.limitNext(abi.wideCharBytes === 2 ? text.length : [...text].length);
   }
   return [encoded ? args.addressOf(encoded) : 0n];
 }
@@ -56,7 +57,7 @@ function buildSlots(args: Arguments, unit: string): Slot[] | undefined {
   if ("OSN".includes(unit)) return [args.address(true)];
   if (unit === "d" || unit === "f") return [args.double()];
   if (unit === "c" || unit === "C") return [args.character(unit === "c" ? 0xff : LAST_CHARACTER)];
-  if (unit === "b" || (unit === "p" && isAtLeast(14))) return [args.integer(32, true)];
+  if (unit === "b" || (unit === "p" && features.buildsBooleans())) return [args.integer(32, true)];
   if (unit !== "D") return INTEGER_UNITS[unit] && [args.integer(...INTEGER_UNITS[unit])];
   const parts = args.take();
   if (!Array.isArray(parts) || parts.length !== 2 || parts.some((n) => typeof n !== "number")) {

@@ -1,9 +1,9 @@
 /** What C has only as a macro, or exports only in later versions, on top of exported functions. */
 
-import { Py_TPFLAGS_HAVE_VECTORCALL } from "../../ffi/constants.ts";
+import { vectorcallFunction } from "../../ffi/compat.ts";
 import type { Bindings, Table } from "../../ffi/declaration.ts";
-import { bindPython, c, hasSymbol, statics } from "../../ffi/libpython.ts";
-import { offset, Words } from "../../ffi/memory.ts";
+import { c, statics } from "../../ffi/libpython.ts";
+import { Words } from "../../ffi/memory.ts";
 import { hasType, itemOf, newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
@@ -66,16 +66,6 @@ function vectorcall(callable: Borrowed, array: Pointer, count: number, names: Bo
   return result;
 }
 
-/** Reads the layout of Python 3.9 and 3.10, which can no longer change. */
-function oldVectorcallFunction(callable: Borrowed): Pointer | Null {
-  const TP_VECTORCALL_OFFSET = 7;
-  const type = typeOf(callable);
-  if (!(Number(c.PyType_GetFlags(type)) & Py_TPFLAGS_HAVE_VECTORCALL)) return NULL;
-  return new Words(1, offset(callable, new Words(8, type).size(TP_VECTORCALL_OFFSET))).pointer(0);
-}
-
-let exportedVectorcallFunction: ((callable: Borrowed) => unknown) | undefined;
-
 export const macros: Bindings<typeof macroTable> = {
   Py_NewRef: newRef,
   Py_TYPE: typeOf,
@@ -104,9 +94,5 @@ export const macros: Bindings<typeof macroTable> = {
     c.Py_IncRef(c.PyTuple_GetItem(tuple, index));
     c.PyTuple_SetItem(tuple, index, item);
   },
-  PyVectorcall_Function(callable) {
-    const name = "PyVectorcall_Function";
-    if (!hasSymbol(name)) return oldVectorcallFunction(callable);
-    return (exportedVectorcallFunction ??= bindPython(name, macroTable[name]))(callable) as Pointer;
-  },
+  PyVectorcall_Function: vectorcallFunction,
 };

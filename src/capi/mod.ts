@@ -4,7 +4,9 @@
  * @module
  */
 
-import "../python.ts";
+import { connect } from "../wiring.ts";
+
+connect();
 
 export { adopt, borrow, pointerOf, throwIfError, withGil } from "./bridge.ts";
 export { capi } from "./capi.ts";

@@ -1,15 +1,15 @@
 /** JavaScript values as C's arguments, each checked first, and C's results as JavaScript values. */
 
-import { LONG_IS_32_BITS } from "../../ffi/bind.ts";
 import { toBigInt, Words } from "../../ffi/memory.ts";
 import type { Null, Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { encodeString } from "../../ffi/strings.ts";
+import { abi } from "../../ffi/system/abi.ts";
 import { bytesIn } from "../convert/bytes.ts";
 import { describe } from "../reference/shapes.ts";
 import { isPyObject } from "../reference/wrapper.ts";
 
-export const LONG_BITS: number = LONG_IS_32_BITS ? 32 : 64;
+export const LONG_BITS: number = abi.longBits;
 
 /** No system maps the first page, so a smaller bigint is an integer that was taken for a pointer. */
 const FIRST_ADDRESS = 4096n;

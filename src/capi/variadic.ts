@@ -1,24 +1,23 @@
 /** The variadic functions. Each takes its further arguments as its format string asks. */
 
-import type { Declaration } from "../../ffi/declaration.ts";
 import { bindLazily } from "../../ffi/bind.ts";
-import { bindPython, c, isAtLeast, statics } from "../../ffi/libpython.ts";
+import { sizeCleanName } from "../../ffi/compat.ts";
+import type { Declaration } from "../../ffi/declaration.ts";
+import { bindPython, c, statics } from "../../ffi/libpython.ts";
 import { toBigInt } from "../../ffi/memory.ts";
 import { hasType, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL, runtime, wide } from "../../ffi/runtime/mod.ts";
 import { modsupport } from "../../ffi/symbols/modsupport.ts";
 import { callWithWords, pack, type Slot, vaList } from "../../ffi/variadic.ts";
-import { Frame } from "./fixed.ts";
+import { FixedArguments } from "./fixed.ts";
 import { takeBuildArguments, takePrintArguments } from "./formats.ts";
 import { takeOutputs } from "./parse-format.ts";
 import { type Arguments, pointerResult } from "./values.ts";
 
-/** Before 3.13, `#` lengths are `Py_ssize_t` only in the twins that `PY_SSIZE_T_CLEAN` selects. */
-const sizeClean = (name: string) => isAtLeast(13) ? name : `_${name}_SizeT`;
 const withLists = bindLazily(
   modsupport,
-  (name, signature) => bindPython(sizeClean(name), signature),
+  (name, signature) => bindPython(sizeCleanName(name), signature),
 );
 
 /** A call whose fixed arguments have been taken. */
@@ -26,7 +25,7 @@ class Call {
   readonly fixed: unknown[];
 
   constructor(readonly declaration: Declaration, readonly args: Arguments) {
-    this.fixed = new Frame(declaration, args).natives;
+    this.fixed = new FixedArguments(declaration, args).natives;
   }
 
   /** The last fixed argument. */
@@ -159,7 +158,7 @@ const CALLS: Record<string, (call: Call) => unknown> = {
     parse(
       call.args,
       call.format,
-      (slots) => call.withWords(slots, sizeClean("PyArg_Parse")),
+      (slots) => call.withWords(slots, sizeCleanName("PyArg_Parse")),
       () => true,
     ),
   PyArg_ParseTuple: parseTuple,

@@ -3,8 +3,8 @@
 import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
-import { callHelper, checkAndHold } from "../errors/python-error.ts";
-import { bytesOf } from "../interpreter/text.ts";
+import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
+import { bytesOf } from "../strings/text.ts";
 import type { Path } from "./path.ts";
 import { pythonString } from "./scalars.ts";
 import { values } from "./values.ts";
@@ -57,5 +57,5 @@ export function copyBinary(data: Binary, path: Path): Borrowed {
   // Sound because nothing else has seen this object yet.
   bytesOf(bytes).set(bytesIn(data));
   if (kind === "DataView" || kind === "Uint8Array") return bytes;
-  return callHelper(values, "make_array", checkAndHold(pythonString(typeCodeOf(data))), bytes);
+  return callHelperRaw(values, "make_array", checkAndHold(pythonString(typeCodeOf(data))), bytes);
 }

@@ -1,12 +1,12 @@
 /** Conversions that check the type first, and so can promise one. */
 
+import { hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { typeName } from "../errors/describe.ts";
-import { forgive } from "../errors/python-error.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { hold } from "../interpreter/held.ts";
+import { clearOrThrow } from "../errors/python-error.ts";
+import { withGil } from "../gil/gil.ts";
 import { scope } from "../reference/scope.ts";
 import { describe, isPlainObject } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject } from "../reference/wrapper.ts";
@@ -43,7 +43,7 @@ function isA(value: unknown, ...types: (keyof typeof statics)[]): boolean {
 function isIntegral(value: unknown): boolean {
   return withGil(() => {
     const integer = c.PyNumber_Index(lend(value));
-    if (!integer) forgive("TypeError");
+    if (!integer) clearOrThrow("TypeError");
     return Boolean(integer && hold(integer));
   });
 }

@@ -4,9 +4,9 @@ import { PyBUF_READ } from "../../ffi/constants.ts";
 import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
-import { callHelper, checkAndHold } from "../errors/python-error.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { type Staging, takeStaging } from "../interpreter/staging.ts";
+import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
+import { Helper } from "../helpers/helper.ts";
+import { type Staging, takeStaging } from "../strings/staging.ts";
 import source from "./marshal-load.py" with { type: "text" };
 
 const helper = new Helper("marshal", source);
@@ -112,7 +112,7 @@ export class MarshalWriter {
   /** What was written, owned by the enclosing `releaseHeld`. */
   load(): Borrowed {
     const memory = c.PyMemoryView_FromMemory(this.#staging.address, wide(this.size), PyBUF_READ);
-    return callHelper(helper, "load", checkAndHold(memory));
+    return callHelperRaw(helper, "load", checkAndHold(memory));
   }
 
   [Symbol.dispose](): void {

@@ -1,12 +1,12 @@
 /** Numbers and strings, which cross by value. All of this needs the GIL. */
 
+import { releaseHeld } from "../../ffi/held.ts";
 import { c, exceptionType } from "../../ffi/libpython.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { check, checkAndHold, takeError } from "../errors/python-error.ts";
-import { releaseHeld } from "../interpreter/held.ts";
-import { newString, readText } from "../interpreter/text.ts";
+import { newString, readText } from "../strings/text.ts";
 
 /** Whether a number becomes an `int`. */
 export function isWhole(value: number): boolean {

@@ -4,10 +4,10 @@
  */
 
 import { Buffer } from "node:buffer";
+import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
-import { hold, releaseHeld } from "../interpreter/held.ts";
-import { bytesOf, shortText } from "../interpreter/text.ts";
+import { bytesOf, shortText } from "../strings/text.ts";
 import { REFERENCED } from "./marshal-writer.ts";
 import { MAX_DEPTH } from "./path.ts";
 import { setEntry } from "./records.ts";

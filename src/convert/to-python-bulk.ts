@@ -19,24 +19,24 @@ const MAX_LEVELS = 32;
 const MAX_BYTES = 2 ** 30;
 const MAX_TEXT = 256;
 
-/** Where a batch has put the copy of a container. */
-export class Place {
-  constructor(readonly batch: Batch, readonly index: number) {}
+/** Where a bulk copy has put one container. */
+export class BulkSlot {
+  constructor(readonly bulk: BulkCopy, readonly index: number) {}
 
-  /** It exists once the batch has been loaded. */
+  /** It exists once the bulk copy has been loaded. */
   get copy(): Borrowed {
-    return this.batch.objectAt(this.index);
+    return this.bulk.objectAt(this.index);
   }
 }
 
 export interface Gap {
-  readonly container: Place;
+  readonly container: BulkSlot;
   readonly key: number | string;
   readonly value: unknown;
   readonly steps: readonly unknown[];
 }
 
-export class Batch {
+export class BulkCopy {
   readonly gaps: Gap[] = [];
   readonly #writer: MarshalWriter;
   readonly #names = new Map<string, number>();
@@ -48,7 +48,7 @@ export class Batch {
   /** `copies` holds every container that the whole conversion has met, and gains those met here. */
   constructor(
     private readonly path: Path,
-    private readonly copies: Map<unknown, Borrowed | Place>,
+    private readonly copies: Map<unknown, Borrowed | BulkSlot>,
     length: number,
   ) {
     this.#writer = new MarshalWriter(9 * length + 32);
@@ -60,7 +60,7 @@ export class Batch {
     using writer = this.#writer;
     writer.int(Code.TUPLE, 2);
     this.#list(array, length);
-    // A second item refers to each marked value, so that a Place can find it.
+    // A second item refers to each marked value, so that a BulkSlot can find it.
     writer.int(Code.TUPLE, this.#marked);
     for (let index = 0; index < this.#marked; index++) writer.int(Code.REFERENCE, index);
     this.#objects = itemOf(writer.load(), 1);
@@ -71,20 +71,20 @@ export class Batch {
     return itemOf(this.#objects!, index);
   }
 
-  #mark(container: object): Place {
-    const place = new Place(this, this.#marked++);
-    this.copies.set(container, place);
-    return place;
+  #mark(container: object): BulkSlot {
+    const slot = new BulkSlot(this, this.#marked++);
+    this.copies.set(container, slot);
+    return slot;
   }
 
   #list(array: unknown[], length: number): void {
-    const place = this.#mark(array);
+    const slot = this.#mark(array);
     this.#writer.int(Code.LIST | REFERENCED, length);
     this.path.enter();
     for (let index = 0; index < length; index++) {
       const item = array[index];
       if (typeof item === "number") this.#number(item);
-      else this.#item(place, index, item);
+      else this.#item(slot, index, item);
     }
     if (array.length !== length) throw this.path.changedSize("Array");
     this.path.leave();
@@ -92,14 +92,14 @@ export class Batch {
 
   #record(record: Record<string, unknown>): void {
     const names = keysOf(record, this.path);
-    const place = this.#mark(record);
+    const slot = this.#mark(record);
     this.#writer.code(Code.DICT | REFERENCED);
     this.path.enter();
     for (const name of names) {
       this.#name(name);
       const item = record[name];
       if (typeof item === "number") this.#number(item);
-      else this.#item(place, name, item);
+      else this.#item(slot, name, item);
     }
     this.#writer.code(Code.END);
     this.path.leave();
@@ -118,7 +118,7 @@ export class Batch {
     else this.#writer.long(value);
   }
 
-  #item(container: Place, key: number | string, value: unknown): void {
+  #item(container: BulkSlot, key: number | string, value: unknown): void {
     const writer = this.#writer;
     if (value === null || value === undefined) return writer.code(Code.NONE);
     if (typeof value === "boolean") return writer.code(value ? Code.TRUE : Code.FALSE);
@@ -132,11 +132,11 @@ export class Batch {
     this.gaps.push({ container, key, value, steps: this.path.steps() });
   }
 
-  /** Says whether it was one that a batch can take. */
+  /** Says whether it was one that a bulk copy can take. */
   #container(value: object): boolean {
     const known = this.copies.get(value);
     if (known !== undefined) {
-      const isOurs = known instanceof Place && known.batch === this;
+      const isOurs = known instanceof BulkSlot && known.bulk === this;
       if (isOurs) this.#writer.int(Code.REFERENCE, known.index);
       return isOurs;
     }

@@ -1,23 +1,24 @@
 /** JavaScript values to Python. All of this but `toPy` needs the GIL. */
 
+import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
-import { callHelper, check, checkStatus, takeError } from "../errors/python-error.ts";
-import { withGil, withoutGil } from "../interpreter/gil.ts";
-import { hold, releaseHeld } from "../interpreter/held.ts";
-import { keepForThread } from "../interpreter/thread-owned.ts";
+import { callHelperRaw, check, checkStatus, takeError } from "../errors/python-error.ts";
+import { withGil, withoutGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
 import { describe, isPlainObject } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { upcalls } from "../upcalls.ts";
+import { keepForThread } from "../workers/thread-owned.ts";
 import { copyBinary, isBinary } from "./bytes.ts";
 import { isArray, keysOf, lengthOf } from "./js-containers.ts";
 import { Keywords } from "./keywords.ts";
 import { Path } from "./path.ts";
 import { pythonBigInt, pythonNumber, pythonString } from "./scalars.ts";
-import { Batch, BULK_FROM, Place } from "./to-python-bulk.ts";
+import { BULK_FROM, BulkCopy, BulkSlot } from "./to-python-bulk.ts";
 import { values } from "./values.ts";
 
 /**
@@ -32,21 +33,8 @@ export interface ToPyOptions {
 const FIRST_DATE = -62_135_596_800_000;
 const LAST_DATE = 253_402_300_799_999;
 
-/** How values that are not copied reach Python. `host/` defines it, and itself converts values. */
-interface StandIns {
-  function(value: (...args: never[]) => unknown): Borrowed;
-  error(value: Error): Borrowed;
-  object(value: object): Borrowed;
-}
-
-let standIns: StandIns;
-
-export function defineStandIns(defined: StandIns): void {
-  standIns = defined;
-}
-
 /** Converts what needs no copying. Gives `undefined` for anything else. */
-export function directly(value: unknown): Owned | undefined {
+export function convertWithoutCopy(value: unknown): Owned | undefined {
   if (typeof value === "number") return pythonNumber(value);
   if (typeof value === "string") return pythonString(value);
   if (typeof value === "boolean") return newRef(value ? statics.True : statics.False);
@@ -68,25 +56,25 @@ export class Copier {
   #deep: DeepCopier | undefined;
 
   copy(value: unknown): Owned {
-    return directly(value) ?? (this.#deep ??= new DeepCopier()).copy(value);
+    return convertWithoutCopy(value) ?? (this.#deep ??= new DeepCopier()).copy(value);
   }
 }
 
 /** One deep copy. The enclosing `releaseHeld` owns each container that it makes. */
 class DeepCopier {
   readonly #path = new Path();
-  readonly #copies = new Map<unknown, Borrowed | Place>();
+  readonly #copies = new Map<unknown, Borrowed | BulkSlot>();
   readonly #names = new Map<string, Borrowed>();
 
   constructor(private readonly convert?: ToPyOptions["convert"]) {}
 
   copy(value: unknown): Owned {
-    return directly(value) ?? newRef(this.#known(value) ?? this.#copyObject(value));
+    return convertWithoutCopy(value) ?? newRef(this.#known(value) ?? this.#copyObject(value));
   }
 
   #known(value: unknown): Borrowed | undefined {
     const known = this.#copies.get(value);
-    return known instanceof Place ? known.copy : known;
+    return known instanceof BulkSlot ? known.copy : known;
   }
 
   #remember(value: unknown, copy: Borrowed): Borrowed {
@@ -103,8 +91,8 @@ class DeepCopier {
     }
     if (value instanceof Date) return this.#remember(value, this.#date(value));
     if (isBinary(value)) return this.#remember(value, copyBinary(value, this.#path));
-    if (typeof value === "function") return standIns.function(value as () => unknown);
-    if (value instanceof Error) return this.#remember(value, standIns.error(value));
+    if (typeof value === "function") return upcalls.lendFunction(value as () => unknown);
+    if (value instanceof Error) return this.#remember(value, upcalls.lendException(value));
     if (Keywords.valuesOf(value)) {
       throw this.#path.error("kw() can only be the last argument of a call");
     }
@@ -115,7 +103,7 @@ class DeepCopier {
     const { convert } = this;
     const replacement = convert && withoutGil(() => convert(value));
     if (replacement === undefined || replacement === value) {
-      if (typeof value === "object") return standIns.object(value!);
+      if (typeof value === "object") return upcalls.lendLiveProxy(value!);
       throw this.#path.error(`Python has no counterpart of ${describe(value)}`);
     }
     // Counts as a level, so that replacements which never end are stopped.
@@ -132,7 +120,7 @@ class DeepCopier {
     if (time < FIRST_DATE || time > LAST_DATE) {
       throw this.#path.error("The Date is outside Python's years 1 to 9999");
     }
-    return callHelper(values, "make_datetime", hold(pythonNumber(time)));
+    return callHelperRaw(values, "make_datetime", hold(pythonNumber(time)));
   }
 
   #list(array: unknown[]): Borrowed {
@@ -151,9 +139,9 @@ class DeepCopier {
 
   #listInBulk(array: unknown[], length: number): Borrowed {
     const here = this.#path.steps();
-    const batch = new Batch(this.#path, this.#copies, length);
-    const list = batch.load(array, length);
-    for (const { container, key, value, steps } of batch.gaps) {
+    const bulk = new BulkCopy(this.#path, this.#copies, length);
+    const list = bulk.load(array, length);
+    for (const { container, key, value, steps } of bulk.gaps) {
       this.#path.goTo(steps);
       if (typeof key === "string") this.#setItem(container.copy, this.#name(key), value);
       else c.PyList_SetItem(container.copy, wide(key), this.copy(value));
@@ -232,7 +220,7 @@ class DeepCopier {
 
   /** Keys must be hashable, so an Array becomes a tuple and a Set a frozenset. */
   key(key: unknown): Borrowed {
-    const direct = directly(key);
+    const direct = convertWithoutCopy(key);
     if (direct) return hold(direct);
     if (!isArray(key, this.#path)) {
       if (!(key instanceof Set)) return hold(this.copy(key));
@@ -251,7 +239,7 @@ class DeepCopier {
 }
 
 export function toPython(value: unknown): Owned {
-  return directly(value) ?? releaseHeld(() => new DeepCopier().copy(value));
+  return convertWithoutCopy(value) ?? releaseHeld(() => new DeepCopier().copy(value));
 }
 
 /** A value in Python, owned by the enclosing `withGil`. */

@@ -1,4 +1,4 @@
-import { Helper } from "../interpreter/helper.ts";
+import { Helper } from "../helpers/helper.ts";
 import source from "./values.py" with { type: "text" };
 
 export const values: Helper = new Helper("values", source);

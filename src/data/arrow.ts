@@ -5,13 +5,15 @@
  */
 
 import { isArrowTable, type Table, tableFromIPC, tableToIPC } from "apache-arrow";
-import { Helper } from "../interpreter/helper.ts";
-import { askHelper } from "../object/call.ts";
-import "../python.ts";
+import { Helper } from "../helpers/helper.ts";
+import { callHelper } from "../object/call.ts";
 import { describe } from "../reference/shapes.ts";
 import { isPyObject, type PyObject } from "../reference/wrapper.ts";
+import { connect } from "../wiring.ts";
 import source from "./arrow.py" with { type: "text" };
 import { share } from "./share.ts";
+
+connect();
 
 const helper = new Helper("arrow", source);
 
@@ -20,10 +22,10 @@ export function toArrow(table: PyObject): Table {
   if (!isPyObject(table)) {
     throw new TypeError(`toArrow() takes a Python table, not ${describe(table)}.`);
   }
-  using converted: PyObject = askHelper(helper, "as_table", table);
-  const stream = new Uint8Array(askHelper(helper, "stream_size", converted));
+  using converted: PyObject = callHelper(helper, "as_table", table);
+  const stream = new Uint8Array(callHelper(helper, "stream_size", converted));
   using memory = share(stream);
-  askHelper(helper, "write_into", converted, memory);
+  callHelper(helper, "write_into", converted, memory);
   return tableFromIPC(stream);
 }
 
@@ -32,5 +34,5 @@ export function fromArrow(table: Table): PyObject {
   if (isPyObject(table) || !isArrowTable(table)) {
     throw new TypeError("fromArrow() takes a Table of apache-arrow.");
   }
-  return askHelper(helper, "read", tableToIPC(table, "stream"));
+  return callHelper(helper, "read", tableToIPC(table, "stream"));
 }

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import array
 import ctypes
-import sys
+
+from dlpython import _compat
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ def exporter(key: int, address: int, length: int, owner: memoryview | None) -> o
 
 
 def typed_view(memory: Any, code: Any) -> memoryview:
-    if code == "e" and (sys.version_info < (3, 12) or not memory):
+    if code == "e" and not (_compat.HAS_HALF_FLOAT_VIEWS and memory):
         view = _half_floats(memory)
     elif memory:
         view = memoryview(memory).cast("B").cast(code)

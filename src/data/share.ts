@@ -7,16 +7,16 @@ import { runtime } from "../../ffi/runtime/mod.ts";
 import { type Binary, bufferOf, bytesIn, isBinary, typeCodeOf } from "../convert/bytes.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
-import { callHelper } from "../errors/python-error.ts";
-import { lendStandIn } from "../host/host.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { Helper } from "../interpreter/helper.ts";
+import { callHelperRaw } from "../errors/python-error.ts";
+import { withGil } from "../gil/gil.ts";
+import { compat, Helper } from "../helpers/helper.ts";
+import { lendProxy } from "../host/host.ts";
 import { describe } from "../reference/shapes.ts";
 import { type PyObject, wrap } from "../reference/wrapper.ts";
 import source from "./share.py" with { type: "text" };
 import { viewOwners } from "./view.ts";
 
-const helper = new Helper("share", source);
+const helper = new Helper("share", source, compat);
 
 /** A writable `memoryview` on a typed array's memory, which lives while Python holds any of it. */
 export function share(data: Binary): PyObject {
@@ -31,10 +31,10 @@ export function share(data: Binary): PyObject {
   return withGil(() => {
     // The memory of a view is Python's own, and must outlive that view's disposal.
     const owner = viewOwners.get(buffer)?.borrow() ?? statics.None;
-    const exporter = lendStandIn({
+    const exporter = lendProxy({
       value: data,
-      make: (_, key) => callHelper(helper, "exporter", key, lend(address), lend(length), owner),
+      make: (_, key) => callHelperRaw(helper, "exporter", key, lend(address), lend(length), owner),
     });
-    return wrap(newRef(callHelper(helper, "typed_view", exporter, lend(typeCodeOf(data)))));
+    return wrap(newRef(callHelperRaw(helper, "typed_view", exporter, lend(typeCodeOf(data)))));
   });
 }

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 def finish(kind: Any, name: str, labels: list[str | None]) -> None:
     if "." not in name:
-        # Takes the stand-in module out of its repr.
+        # Takes "__main__.", which was added to avoid a warning, out of its repr.
         kind.__name__ = name
 
     def show(self: tuple[object, ...]) -> str:

@@ -1,15 +1,16 @@
 /** `python.structSequence`: types like `os.stat_result`, made by CPython's own machinery. */
 
-import { allocate, keptString } from "../../ffi/libc.ts";
-import { c, isAtLeast, pythonVersion, variable } from "../../ffi/libpython.ts";
+import { allocate, keptString } from "../../ffi/allocate.ts";
+import { features } from "../../ffi/compat.ts";
+import { c, pythonVersion, variable } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Pointer } from "../../ffi/pointer.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelper, check, checkAndHold, pythonError } from "../errors/python-error.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { Helper } from "../interpreter/helper.ts";
+import { callHelperRaw, check, checkAndHold, pythonError } from "../errors/python-error.ts";
+import { withGil } from "../gil/gil.ts";
+import { Helper } from "../helpers/helper.ts";
 import { type PyObject, wrap } from "../reference/wrapper.ts";
 import {
   arrange,
@@ -73,13 +74,13 @@ function writeDescription({ name, doc, names, docs, visible }: Description): Poi
 
 function lendType(description: Description): Borrowed {
   const { name, names, visible } = description;
-  if (names.includes(null) && !isAtLeast(11)) {
+  if (names.includes(null) && !features.unnamedFields()) {
     throw pythonError("TypeError", `unnamed fields need Python 3.11, not ${pythonVersion()}`);
   }
   const key = JSON.stringify(description);
   if (!descriptions.has(key)) descriptions.set(key, writeDescription(description));
   const type = checkAndHold(c.PyStructSequence_NewType(descriptions.get(key)!));
-  callHelper(helper, "finish", type, lend(name), lend(names.slice(0, visible)));
+  callHelperRaw(helper, "finish", type, lend(name), lend(names.slice(0, visible)));
   return type;
 }
 

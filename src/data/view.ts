@@ -6,7 +6,7 @@ import { newRef } from "../../ffi/ownership.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { checkAndHold } from "../errors/python-error.ts";
-import { isClosed, withGil } from "../interpreter/gil.ts";
+import { isClosed, withGil } from "../gil/gil.ts";
 import { leaveToCollector } from "../reference/lifetime.ts";
 import { Ref } from "../reference/ref.ts";
 import { describe } from "../reference/shapes.ts";

@@ -1,12 +1,12 @@
 /** Remembers a probe's answer while nothing that it depends on has changed. Safe to delete. */
 
 import { basename, dirname, join } from "node:path";
-import type { Place } from "./choose.ts";
+import type { Surroundings } from "./choose.ts";
 import { findUpward, fs, isFile, listFolder, readText, realPath, stat } from "./files.ts";
 import { type Facts, startupVariables, venvConfig } from "./layout.ts";
 import { probe } from "./probe.ts";
 
-export function cacheFolder({ platform, env }: Place): string | undefined {
+export function cacheFolder({ platform, env }: Surroundings): string | undefined {
   const home = env.HOME && join(env.HOME, platform === "darwin" ? "Library/Caches" : ".cache");
   const root = env.XDG_CACHE_HOME || (platform === "win32" ? env.LOCALAPPDATA : home);
   return root ? join(root, "dlpython") : undefined;
@@ -18,7 +18,7 @@ function fingerprint(path: string): unknown {
 }
 
 /** All that a pyenv shim's choice depends on, or nothing if this is not one. */
-function pyenvSelection(executable: string, { cwd, env }: Place): unknown {
+function pyenvSelection(executable: string, { cwd, env }: Surroundings): unknown {
   const root = dirname(dirname(executable));
   if (basename(dirname(executable)) !== "shims") return undefined;
   if (!readText(executable)?.includes("PYENV_ROOT")) return undefined;
@@ -37,14 +37,15 @@ export function checksum(text: string): string {
 }
 
 /** Binds an answer to the question and to the Python that gave it. */
-function seal(question: string, facts: Facts): string {
+function signature(question: string, facts: Facts): string {
   return checksum(JSON.stringify([question, facts, fingerprint(facts.executable)]));
 }
 
 function load(file: string, question: string): Facts | undefined {
   try {
     const entry = JSON.parse(readText(file) ?? "");
-    const fresh = entry.seal === seal(question, entry.facts) && isFile(entry.facts.landmark);
+    const fresh = entry.signature === signature(question, entry.facts) &&
+      isFile(entry.facts.landmark);
     return fresh ? entry.facts : undefined;
   } catch {
     return undefined;
@@ -54,27 +55,27 @@ function load(file: string, question: string): Facts | undefined {
 function store(file: string, question: string, facts: Facts): void {
   try {
     fs().mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    // A reader that meets a half-written entry rejects it by its seal.
-    fs().writeFileSync(file, JSON.stringify({ facts, seal: seal(question, facts) }));
+    // A reader that meets a half-written entry rejects it by its signature.
+    fs().writeFileSync(file, JSON.stringify({ facts, signature: signature(question, facts) }));
   } catch {
     // Without a cache, the next start asks again.
   }
 }
 
-export function cachedProbe(executable: string, place: Place): Facts {
-  const folder = cacheFolder(place);
-  const variables = startupVariables(place);
+export function cachedProbe(executable: string, surroundings: Surroundings): Facts {
+  const folder = cacheFolder(surroundings);
+  const variables = startupVariables(surroundings);
   // A search path can gain a module that breaks start-up, with no change that is visible from here.
   const searchPath = variables.some(([name]) => name === "PYTHONPATH" || name === "PYTHONHOME");
-  if (!folder || searchPath) return probe(executable, place);
-  const selection = pyenvSelection(executable, place);
+  if (!folder || searchPath) return probe(executable, surroundings);
+  const selection = pyenvSelection(executable, surroundings);
   const question = JSON.stringify(
     [executable, fingerprint(executable), venvConfig(executable), variables, selection],
   );
   const file = join(folder, `python-${checksum(executable)}.json`);
   const cached = load(file, question);
   if (cached) return cached;
-  const facts = probe(executable, place);
+  const facts = probe(executable, surroundings);
   // Any other launcher chooses by rules unknown here, so it is asked every time.
   if (selection || facts.executable === executable) store(file, question, facts);
   return facts;

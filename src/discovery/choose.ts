@@ -1,18 +1,20 @@
 /** Which Python the user means, and where its executable is. */
 
 import { basename, dirname, join, resolve } from "node:path";
+import { system } from "../../ffi/system/mod.ts";
 import { findUpward, isFile, isFolder, realPath, stat } from "./files.ts";
 import { PythonNotFoundError, Unusable } from "./not-found.ts";
 
-/** The surroundings of a search. */
-export interface Place {
+/** All that a search depends on besides files. As data, it lets any system's search be tested. */
+export interface Surroundings {
   readonly platform: string;
+  readonly arch: string;
   readonly cwd: string;
   readonly env: Readonly<Record<string, string | undefined>>;
 }
 
-export function currentPlace(): Place {
-  return { platform: process.platform, cwd: process.cwd(), env: process.env };
+export function currentSurroundings(): Surroundings {
+  return { platform: system.platform, arch: system.arch, cwd: process.cwd(), env: process.env };
 }
 
 /** The origin of a Python that nothing chose. */
@@ -24,9 +26,15 @@ export interface Choice {
   readonly origin: string;
 }
 
-export function findCommand(name: string, { platform, cwd, env }: Place): string | undefined {
+/** The name of a command's file. */
+export function executableName(command: string, { platform }: Surroundings): string {
+  return platform === "win32" && !command.endsWith(".exe") ? `${command}.exe` : command;
+}
+
+export function findCommand(name: string, surroundings: Surroundings): string | undefined {
+  const { platform, cwd, env } = surroundings;
   const windows = platform === "win32";
-  const file = windows && !name.endsWith(".exe") ? `${name}.exe` : name;
+  const file = executableName(name, surroundings);
   return (env.PATH ?? "").split(windows ? ";" : ":").filter(Boolean)
     .map((folder) => resolve(cwd, folder, file))
     // WindowsApps holds aliases that open the Microsoft Store.
@@ -34,30 +42,30 @@ export function findCommand(name: string, { platform, cwd, env }: Place): string
     .find((path) => isFile(path) && (windows || (stat(path)!.mode & 0o111) !== 0));
 }
 
-export function isCondaBase(prefix: string, { env }: Place): boolean {
+export function isCondaBase(prefix: string, { env }: Surroundings): boolean {
   return env.CONDA_DEFAULT_ENV === "base" || isFolder(join(prefix, "condabin"));
 }
 
-export function choose(option: string | undefined, place: Place): Choice {
-  const { DLPYTHON_PYTHON, VIRTUAL_ENV, CONDA_PREFIX } = place.env;
+export function choose(option: string | undefined, surroundings: Surroundings): Choice {
+  const { DLPYTHON_PYTHON, VIRTUAL_ENV, CONDA_PREFIX } = surroundings.env;
   if (option) return { value: option, origin: "the python option" };
   if (DLPYTHON_PYTHON) return { value: DLPYTHON_PYTHON, origin: "DLPYTHON_PYTHON" };
   if (VIRTUAL_ENV) return { value: VIRTUAL_ENV, origin: "VIRTUAL_ENV" };
-  if (CONDA_PREFIX && !isCondaBase(CONDA_PREFIX, place)) {
+  if (CONDA_PREFIX && !isCondaBase(CONDA_PREFIX, surroundings)) {
     return { value: CONDA_PREFIX, origin: "CONDA_PREFIX" };
   }
-  const venv = findUpward(place.cwd, ".venv", isFolder);
+  const venv = findUpward(surroundings.cwd, ".venv", isFolder);
   if (venv) return { value: venv, origin: "the nearest .venv" };
-  const command = findCommand("python3", place) ?? findCommand("python", place);
+  const command = findCommand("python3", surroundings) ?? findCommand("python", surroundings);
   if (command) return { value: command, origin: FROM_PATH };
   throw new PythonNotFoundError(
     "Found no Python. DLPYTHON_PYTHON, VIRTUAL_ENV and CONDA_PREFIX name none, there is no .venv " +
-      `at or above ${place.cwd}, and neither python3 nor python is on PATH.\n` +
+      `at or above ${surroundings.cwd}, and neither python3 nor python is on PATH.\n` +
       "Install Python 3.9 or later, or set DLPYTHON_PYTHON to one.",
   );
 }
 
-function executableInFolder(folder: string, { platform }: Place): string {
+function executableInFolder(folder: string, { platform }: Surroundings): string {
   const names = platform === "win32"
     ? [join("Scripts", "python.exe"), "python.exe"]
     : ["bin/python", "bin/python3"];
@@ -85,11 +93,14 @@ function executableForLibrary(library: string): string {
 }
 
 /** Links are not followed, because a venv's executable is known by where its link stands. */
-export function locate(value: string, place: Place): { executable: string; library?: string } {
-  const path = resolve(place.cwd, value);
-  const command = /[\\/]/.test(value) ? undefined : findCommand(value, place);
+export function locate(
+  value: string,
+  surroundings: Surroundings,
+): { executable: string; library?: string } {
+  const path = resolve(surroundings.cwd, value);
+  const command = /[\\/]/.test(value) ? undefined : findCommand(value, surroundings);
   if (command) return { executable: command };
-  if (isFolder(path)) return { executable: executableInFolder(path, place) };
+  if (isFolder(path)) return { executable: executableInFolder(path, surroundings) };
   if (!isFile(path)) {
     throw new Unusable(
       "there is no such file, folder or command.",

@@ -1,7 +1,7 @@
 /** From the user's choice to a Python that is known to start. */
 
 import { cachedProbe } from "./cache.ts";
-import { choose, currentPlace, locate, type Place } from "./choose.ts";
+import { choose, currentSurroundings, locate, type Surroundings } from "./choose.ts";
 import { isFile } from "./files.ts";
 import { type Facts, libraryCandidates, readLayout } from "./layout.ts";
 import { Unusable } from "./not-found.ts";
@@ -19,18 +19,20 @@ export function refuseUnsupported({ version: [major, minor], abiFlags }: Facts):
   }
 }
 
-export function findInstallation(value: string, place: Place): Installation {
-  const located = locate(value, place);
+export function findInstallation(value: string, surroundings: Surroundings): Installation {
+  const located = locate(value, surroundings);
   const libraryOf = (facts: Facts) =>
-    located.library ?? libraryCandidates(facts, place.platform).find(isFile);
-  const read = readLayout(located.executable, place);
-  const facts = read && libraryOf(read) ? read : cachedProbe(located.executable, place);
+    located.library ?? libraryCandidates(facts, surroundings.platform).find(isFile);
+  const read = readLayout(located.executable, surroundings);
+  const facts = read && libraryOf(read) ? read : cachedProbe(located.executable, surroundings);
   refuseUnsupported(facts);
   const library = libraryOf(facts);
   if (library) return { ...facts, library };
   const version = facts.version.join(".");
   throw new Unusable(
-    `it has no shared library. Tried ${libraryCandidates(facts, place.platform).join(", ")}.`,
+    `it has no shared library. Tried ${
+      libraryCandidates(facts, surroundings.platform).join(", ")
+    }.`,
     `On Debian and Ubuntu, run "apt install libpython${version}". With pyenv, run ` +
       `"PYTHON_CONFIGURE_OPTS=--enable-shared pyenv install --force ${version}".`,
   );
@@ -38,10 +40,10 @@ export function findInstallation(value: string, place: Place): Installation {
 
 /** Finds the Python that is meant. If it or `use` proves unusable, says how it came to be chosen. */
 export function withChoice<T>(option: string | undefined, use: (found: Installation) => T): T {
-  const place = currentPlace();
-  const { value, origin } = choose(option, place);
+  const surroundings = currentSurroundings();
+  const { value, origin } = choose(option, surroundings);
   try {
-    return use(findInstallation(value, place));
+    return use(findInstallation(value, surroundings));
   } catch (error) {
     throw error instanceof Unusable ? error.explain(value, origin) : error;
   }

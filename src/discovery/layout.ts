@@ -1,8 +1,8 @@
 /** Where installations keep their files, on each system. */
 
 import { basename, dirname, join } from "node:path";
-import type { Place } from "./choose.ts";
-import { isFile, readText, realPath } from "./files.ts";
+import type { Surroundings } from "./choose.ts";
+import { isFile, isFolder, readText, realPath } from "./files.ts";
 
 /** What is known of a Python before it starts. */
 export interface Facts {
@@ -37,6 +37,12 @@ export function condaDllFolders(prefix: string): string[] {
     .map((folder) => join(prefix, folder));
 }
 
+/** The folders that must be on PATH for this Python's extensions to find their libraries. */
+export function neededOnPath({ basePrefix }: Facts, platform: string): string[] {
+  const isConda = platform === "win32" && isFolder(join(basePrefix, "conda-meta"));
+  return isConda ? condaDllFolders(basePrefix) : [];
+}
+
 /** Python looks beside its executable, then one folder up. */
 export function venvConfig(executable: string): string | undefined {
   const folder = dirname(executable);
@@ -49,18 +55,18 @@ export function canBreakStart([name]: [string, string]): boolean {
   return !harmless.test(name) || /^PYTHON_(GIL|CPU|FROZEN|PERF|TLBC)/.test(name);
 }
 
-export function startupVariables({ env }: Place): [string, string][] {
+export function startupVariables({ env }: Surroundings): [string, string][] {
   return Object.keys(env).filter((name) => name.startsWith("PYTHON") && env[name]).sort()
     .map((name) => [name, env[name]!]);
 }
 
 /** The facts of a plain Unix installation, or of a venv on one, without running anything. */
-export function readLayout(executable: string, place: Place): Facts | undefined {
+export function readLayout(executable: string, surroundings: Surroundings): Facts | undefined {
   const real = realPath(executable) ?? "";
   const name = basename(real);
   const minor = /^python3\.(\d+)$/.exec(name)?.[1];
   if (!minor) return undefined;
-  if (startupVariables(place).some(canBreakStart)) return undefined;
+  if (startupVariables(surroundings).some(canBreakStart)) return undefined;
   const config = venvConfig(executable);
   if (config !== undefined) {
     const home = /^home *= *(.+?)\s*$/m.exec(config)?.[1];
@@ -70,7 +76,7 @@ export function readLayout(executable: string, place: Place): Facts | undefined 
   const basePrefix = dirname(dirname(real));
   const landmark = join(basePrefix, "lib", name, "encodings", "__init__.py");
   if (!isFile(landmark)) return undefined;
-  const multiarch = `${process.arch === "arm64" ? "aarch64" : "x86_64"}-linux-gnu`;
+  const multiarch = `${surroundings.arch === "arm64" ? "aarch64" : "x86_64"}-linux-gnu`;
   return {
     executable,
     version: [3, Number(minor)],

@@ -1,15 +1,15 @@
 /** Asks a Python about itself in a child process, where a failure to start harms nothing. */
 
-import type { Place } from "./choose.ts";
+import type { Surroundings } from "./choose.ts";
 import { canBreakStart, type Facts, startupVariables } from "./layout.ts";
 import { Unusable } from "./not-found.ts";
 import source from "./probe.py" with { type: "text" };
 
 const TIMEOUT_MS = 30_000;
 
-export function probe(executable: string, place: Place): Facts {
+export function probe(executable: string, surroundings: Surroundings): Facts {
   const { spawnSync } = process.getBuiltinModule("node:child_process");
-  const { cwd, env } = place;
+  const { cwd, env, platform, arch } = surroundings;
   const options = { cwd, env: { ...env }, timeout: TIMEOUT_MS, encoding: "utf8" } as const;
   const { stdout, stderr, error, status } = spawnSync(executable, ["-c", source], options);
   if (!error && stderr === undefined) {
@@ -21,10 +21,10 @@ export function probe(executable: string, place: Place): Facts {
   if (error) {
     throw new Unusable(
       `it could not be run (${error.message}).`,
-      `Choose a Python executable that is built for ${process.platform} on ${process.arch}.`,
+      `Choose a Python executable that is built for ${platform} on ${arch}.`,
     );
   }
-  const variables = startupVariables(place).filter(canBreakStart).map(([name]) => name);
+  const variables = startupVariables(surroundings).filter(canBreakStart).map(([name]) => name);
   throw new Unusable(
     `it did not start as a Python does (exit code ${status}).\n${stderr.trim()}`.trim(),
     variables.length > 0

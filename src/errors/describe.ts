@@ -4,7 +4,7 @@ import { c, exceptionType } from "../../ffi/libpython.ts";
 import { hasType, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
-import { readText } from "../interpreter/text.ts";
+import { readText } from "../strings/text.ts";
 
 /** The text of a C result, or the fallback. Reporting one error must never raise another. */
 export function textOr(fallback: string, result: Owned | Null): string {

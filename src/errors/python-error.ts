@@ -1,19 +1,19 @@
 /** From Python's pending exception to a `PythonError`. */
 
+import { hold } from "../../ffi/held.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
-import { isClosed, withGil } from "../interpreter/gil.ts";
-import { hold } from "../interpreter/held.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { newString } from "../interpreter/text.ts";
+import { isClosed, withGil } from "../gil/gil.ts";
+import { Helper } from "../helpers/helper.ts";
 import { exportBehind } from "../reference/exports.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
+import { newString } from "../strings/text.ts";
 import { describeException, textOr } from "./describe.ts";
 import source from "./exceptions.py" with { type: "text" };
 
@@ -105,7 +105,8 @@ export class PythonError extends Error {
     }
     return withGil(() => {
       const kind = ref ? ref.borrow() : checkAndHold(newString(classOrName as string));
-      return callHelper(helper, "matches", refOf(this.#exception)!.borrow(), kind) === statics.True;
+      return callHelperRaw(helper, "matches", refOf(this.#exception)!.borrow(), kind) ===
+        statics.True;
     });
   }
 
@@ -114,7 +115,7 @@ export class PythonError extends Error {
     const { pointer } = refOf(this.#exception)!;
     if (!pointer || isClosed()) return undefined;
     return withGil(() => {
-      const answer = callHelper(helper, question, pointer);
+      const answer = callHelperRaw(helper, question, pointer);
       return answer === statics.None ? undefined : read(answer);
     });
   }
@@ -242,13 +243,13 @@ export function checkStatus(result: number | bigint): number {
 }
 
 /** Clears the pending exception if it is of one of these built-in classes, or else throws it. */
-export function forgive(...classes: string[]): void {
+export function clearOrThrow(...classes: string[]): void {
   if (!classes.some((name) => c.PyErr_ExceptionMatches(exceptionType(name)))) throw takeError();
   c.PyErr_Clear();
 }
 
 /** Calls a helper's function. The enclosing `withGil` owns the result. */
-export function callHelper(module: Helper, name: string, ...args: Borrowed[]): Borrowed {
+export function callHelperRaw(module: Helper, name: string, ...args: Borrowed[]): Borrowed {
   const packed = checkAndHold(pack(args));
   return checkAndHold(c.PyObject_Call(check(module.get(name)), packed, NULL));
 }

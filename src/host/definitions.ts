@@ -1,7 +1,7 @@
 /** `python.function` and `python.class`. */
 
-import { Helper } from "../interpreter/helper.ts";
-import { askHelper } from "../object/call.ts";
+import { Helper } from "../helpers/helper.ts";
+import { callHelper } from "../object/call.ts";
 import { isPlainObject } from "../reference/shapes.ts";
 import type { Dynamic, PyObject } from "../reference/wrapper.ts";
 import source from "./definitions.py" with { type: "text" };
@@ -36,7 +36,7 @@ export function defineFunction(fn: Callback, options: FunctionOptions = {}): PyO
     }
   }
   const { name = nameOf(fn), doc, signature } = options;
-  return askHelper(helper, "define_function", fn, name, doc, signature);
+  return callHelper(helper, "define_function", fn, name, doc, signature);
 }
 
 export function defineClass(name: string, bases: readonly unknown[], members: Members): PyObject {
@@ -51,5 +51,5 @@ export function defineClass(name: string, bases: readonly unknown[], members: Me
     // JavaScript fixes an accessor's parameters, so there `self` is `this`.
     else accessors.set(key, [get, set].map((fn) => fn && Function.prototype.call.bind(fn)));
   }
-  return askHelper(helper, "define_class", name, bases, values, accessors);
+  return callHelper(helper, "define_class", name, bases, values, accessors);
 }

@@ -2,9 +2,9 @@
 
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelper } from "../errors/python-error.ts";
+import { callHelperRaw } from "../errors/python-error.ts";
 import type { Identities } from "../reference/exports.ts";
-import { hostHelper, lendStandIn } from "./host.ts";
+import { hostHelper, lendProxy } from "./host.ts";
 
 export type AnyFunction = (...args: never[]) => unknown;
 
@@ -33,12 +33,12 @@ export function lendFunction(callable: AnyFunction | Method): Borrowed {
   const { fn, receiver } = callable instanceof Method
     ? callable
     : { fn: callable, receiver: undefined };
-  return lendStandIn({
+  return lendProxy({
     value: fn,
     receiver,
     identities,
     identity: callable,
-    make: (host, key) => callHelper(hostHelper, "make_function", host, key, lend(nameOf(fn))),
+    make: (host, key) => callHelperRaw(hostHelper, "make_function", host, key, lend(nameOf(fn))),
   });
 }
 

@@ -2,10 +2,10 @@
 
 import { newRef } from "../../ffi/ownership.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelper, errorFor, type PythonError } from "../errors/python-error.ts";
-import { isClosed, withGil } from "../interpreter/gil.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { askHelper } from "../object/call.ts";
+import { callHelperRaw, errorFor, type PythonError } from "../errors/python-error.ts";
+import { isClosed, withGil } from "../gil/gil.ts";
+import { Helper } from "../helpers/helper.ts";
+import { callHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { type Dynamic, wrap } from "../reference/wrapper.ts";
 import source from "./hooks.py" with { type: "text" };
@@ -36,12 +36,12 @@ export interface Unraisable {
 function install(name: string, ...args: unknown[]): () => void {
   let overrides: Disposable | undefined = trackingIn(
     undefined,
-    () => withGil(() => wrap(newRef(callHelper(helper, name, hostObject(), ...args.map(lend))))),
+    () => withGil(() => wrap(newRef(callHelperRaw(helper, name, hostObject(), ...args.map(lend))))),
   );
   return () => {
     using installed = overrides;
     overrides = undefined;
-    if (installed && !isClosed()) askHelper(helper, "undo", installed);
+    if (installed && !isClosed()) callHelper(helper, "undo", installed);
   };
 }
 

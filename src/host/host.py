@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import _thread
 import _weakref
-import os
 import sys
+
+from dlpython import JSError, _compat, _here
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,22 +17,19 @@ if TYPE_CHECKING:
 
 
 class Watch(_weakref.ref):  # type: ignore[type-arg]
-    """Reports a stand-in's death without running Python code, so from any thread at any time."""
+    """Reports a proxy's death without running Python code, so from any thread at any time."""
 
     __slots__ = ("key",)
     key: int
 
 
-_here = sys.modules["dlpython"]._here
-
-
-def _forked() -> None:
+def _disarm_after_fork() -> None:
     for host in _here.hosts:
         host.disarm()
 
 
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forked)
+def on_load() -> None:
+    _compat.after_fork_in_child(_disarm_after_fork)
 
 
 class Route(_thread._local):
@@ -69,8 +67,8 @@ class Host:
     def is_here(self) -> bool:
         return self.route.enter is self._native
 
-    def watch(self, stand_in: object, key: int) -> Watch:
-        watch = Watch(stand_in, self.dropped.append)
+    def watch(self, proxy: object, key: int) -> Watch:
+        watch = Watch(proxy, self.dropped.append)
         watch.key = key
         return watch
 
@@ -113,9 +111,7 @@ def make_function(host: Host, key: int, name: str) -> Callable[..., object]:
 
 
 def make_error(host: Host, key: int, name: str, message: str, stack: str) -> BaseException:
-    error: BaseException = vars(sys.modules["dlpython"])["JSError"](
-        ": ".join(filter(None, (name, message)))
-    )
+    error = JSError(": ".join(filter(None, (name, message))))
     vars(error).update(name=name, message=message, stack=stack)
     if stack:
         # Python 3.11 and later print notes under the traceback.

@@ -1,51 +1,40 @@
-/** This thread's `Host` object in Python, and the making and dropping of stand-ins. */
+/** This thread's `Host` object in Python, and the making and dropping of proxies. */
 
+import { allocate, keptString } from "../../ffi/allocate.ts";
 import { METH_VARARGS } from "../../ffi/constants.ts";
-import { allocate, keptString } from "../../ffi/libc.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
-import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
 import { fromBorrowed } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelper, check, checkAndHold } from "../errors/python-error.ts";
-import { beforeLeaving, isClosed, onClose, serving } from "../interpreter/gil.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { settings } from "../interpreter/options.ts";
-import { deposit, keepForThread } from "../interpreter/thread-owned.ts";
-import { addExport, type Identities, removeExport, standInOf } from "../reference/exports.ts";
-import { listen } from "./doorbell.ts";
+import { callHelperRaw, check, checkAndHold } from "../errors/python-error.ts";
+import { isClosed, serving } from "../gil/gil.ts";
+import { compat, Helper } from "../helpers/helper.ts";
+import { addExport, type Identities, proxyOf, removeExport } from "../reference/exports.ts";
+import { settings } from "../start/options.ts";
+import { upcalls } from "../upcalls.ts";
+import { deposit, keepForThread } from "../workers/thread-owned.ts";
 import source from "./host.py" with { type: "text" };
 import inboxSource from "./inbox.py" with { type: "text" };
+import { listen } from "./wake-socket.ts";
 
-export const hostHelper: Helper = new Helper("host", source);
-const inboxHelper = new Helper("inbox", inboxSource);
-
-/** Answers a call from Python, given its argument tuple. It must never throw. */
-type Door = (self: Borrowed | Null, args: Borrowed) => Owned | Null;
+export const hostHelper: Helper = new Helper("host", source, compat);
+const inboxHelper = new Helper("inbox", inboxSource, compat);
 
 /** The thread owns these. */
 interface Host {
   readonly object: Borrowed;
   readonly watch: Borrowed;
   readonly sweep: Borrowed;
+  readonly close: Borrowed;
+  /** The list of the proxies that Python has freed since the last sweep. */
+  readonly dropped: Borrowed;
 }
 
-let door: Door;
 let host: Host | undefined;
-
-export function defineDoor(answer: Door): void {
-  door = answer;
-}
-
-/** Takes a tuple of `(ticket, outcome)` pairs. `async/` defines it. */
-let settle: (settled: Borrowed) => void;
-
-export function defineSettler(defined: typeof settle): void {
-  settle = defined;
-}
 
 /** One C function serves every JavaScript function. */
 function nativeEntry(): Borrowed {
@@ -53,28 +42,29 @@ function nativeEntry(): Borrowed {
   method.setPointer(0, keptString("javascript"));
   method.setPointer(
     1,
-    runtime.callback({ args: ["pointer", "pointer"], returns: "pointer" }, door),
+    runtime.callback({ args: ["pointer", "pointer"], returns: "pointer" }, upcalls.callJavaScript),
   );
   method.setSize(2, METH_VARARGS);
   return checkAndHold(c.PyCFunction_NewEx(method.address(), NULL, NULL));
 }
 
 function createHost(): Host {
-  const inbox = callHelper(inboxHelper, "Inbox", lend(settings.callbackTimeout / 1000));
-  const object = keepForThread(callHelper(hostHelper, "Host", nativeEntry(), inbox));
+  const inbox = callHelperRaw(inboxHelper, "Inbox", lend(settings.callbackTimeout / 1000));
+  const object = keepForThread(callHelperRaw(hostHelper, "Host", nativeEntry(), inbox));
   const member = (name: string, of: Borrowed = object) =>
     keepForThread(checkAndHold(c.PyObject_GetAttrString(of, name)));
   const [serve, farEnd] = [member("serve", inbox), fromBorrowed(member("far_end", inbox))];
   const [close, dropped] = [member("close"), member("dropped")];
-  const created = { object, watch: member("watch"), sweep: member("sweep") };
+  const created = { object, close, dropped, watch: member("watch"), sweep: member("sweep") };
   listen(farEnd, () => {
-    if (!isClosed()) serving(() => settle(checkAndHold(c.PyObject_CallNoArgs(serve))));
-  });
-  onClose(() => checkAndHold(c.PyObject_CallNoArgs(close)));
-  beforeLeaving(() => {
-    if (Number(c.PyList_Size(dropped)) > 0) sweep(false);
+    if (!isClosed()) serving(() => upcalls.settle(checkAndHold(c.PyObject_CallNoArgs(serve))));
   });
   return created;
+}
+
+/** Has Python's threads refused from now on. Needs the GIL. */
+export function closeHost(): void {
+  if (host) checkAndHold(c.PyObject_CallNoArgs(host.close));
 }
 
 /** Needs the GIL. */
@@ -103,13 +93,17 @@ export function sweep(thorough: boolean): void {
   release(keys);
 }
 
+export function sweepIfDropped(): void {
+  if (host && Number(c.PyList_Size(host.dropped)) > 0) sweep(false);
+}
+
 /** Keys start above the integers that Python shares, as each needs a reference count of its own. */
 let nextKey = 2 ** 20;
 
-export interface StandIn {
+export interface ProxyPlan {
   value: unknown;
   receiver?: unknown;
-  /** Where to find, and to record, the one stand-in for `identity`. */
+  /** Where to find, and to record, the one proxy for `identity`. */
   identities?: Identities;
   identity?: unknown;
   dropped?: () => void;
@@ -118,9 +112,9 @@ export interface StandIn {
 }
 
 /** The Python object for a JavaScript value, owned by the enclosing `withGil`. */
-export function lendStandIn(plan: StandIn): Borrowed {
+export function lendProxy(plan: ProxyPlan): Borrowed {
   const { value, receiver, identities, identity = value, dropped } = plan;
-  const existing = standInOf(identities?.get(identity));
+  const existing = proxyOf(identities?.get(identity));
   if (existing) return checkAndHold(newRef(existing));
   const number = nextKey++;
   const key = lend(number);

@@ -5,9 +5,10 @@ from __future__ import annotations
 import _socket
 import _thread
 import os
-import sys
 import time
 from _collections import deque  # type: ignore[import-not-found]
+
+from dlpython import _compat, _here
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,38 +21,38 @@ _CHECK_SECONDS = 0.05
 
 class Inbox:
     def __init__(self, timeout: float) -> None:
-        # Odd while JavaScript is inside a call, and different for each call. [2] marks its end.
-        self._activity = sys.modules["dlpython"]._here.activity
+        assert _here.status
+        self._status = _here.status
         self._timeout = timeout
         self._tasks: deque[Callable[[], object]] = deque()
         self._settled: list[tuple[int, Callable[[], object]]] = []
-        self._rung = False
+        self._woken = False
         self._pid = os.getpid()
         self.closed = False
-        self._bell: Any = None
-        self._ring: Callable[[bytes], object]
+        self._socket_end: Any = None
+        self._send: Callable[[bytes], object]
         self.far_end: int | str
-        if sys.platform == "win32":
+        if not _compat.SOCKETS_ARE_DESCRIPTORS:
             self.far_end = rf"\\.\pipe\dlpython-{os.urandom(16).hex()}"
-            self._ring = self._connect_and_ring
+            self._send = self._connect_and_send
         else:
             near, far = _socket.socketpair()
             far.setblocking(False)
             self._far = os.fstat(far.fileno())
-            self.far_end, self._bell, self._ring = far.detach(), near, near.send
+            self.far_end, self._socket_end, self._send = far.detach(), near, near.send
 
-    def _connect_and_ring(self, signal: bytes) -> None:
-        self._bell = open(self.far_end, "wb", buffering=0)
-        self._ring = self._bell.write
-        self._ring(signal)
+    def _connect_and_send(self, signal: bytes) -> None:
+        self._socket_end = open(self.far_end, "wb", buffering=0)
+        self._send = self._socket_end.write
+        self._send(signal)
 
     def end(self) -> None:
-        """Let go of the queue and the doorbell, which Python's stand-ins would otherwise keep."""
+        """Let go of the queue and the wake-up socket, which proxies would otherwise keep."""
         self.closed = True
         self._tasks.clear()
         self._settled.clear()
-        if self._bell:
-            self._bell.close()
+        if self._socket_end:
+            self._socket_end.close()
         # Bun has closed its end by now, and the number may be in use again. Deno has not.
         try:
             if isinstance(self.far_end, int) and os.path.samestat(
@@ -65,15 +66,15 @@ class Inbox:
         """Why nothing that is posted will ever run."""
         if os.getpid() != self._pid:
             return "JavaScript cannot be called in a forked child process"
-        if self.closed or self._activity[2]:
+        if self.closed or self._status.has_ended():
             return "the JavaScript thread that this belongs to has ended or closed Python"
         return None
 
     def _wake(self) -> None:
-        if not self._rung:
-            self._rung = True
+        if not self._woken:
+            self._woken = True
             try:
-                self._ring(b"!")
+                self._send(b"!")
             except OSError:
                 self.closed = True
 
@@ -89,8 +90,8 @@ class Inbox:
             self._wake()
 
     def serve(self) -> tuple[tuple[int, Callable[[], object]], ...]:
-        """Run what is queued now. What comes meanwhile rings again, so timers get their turn."""
-        self._rung = False
+        """Run what is queued now. What comes meanwhile wakes it again, so timers get their turn."""
+        self._woken = False
         count = len(self._settled)
         try:
             for _ in range(len(self._tasks)):
@@ -105,15 +106,15 @@ class Inbox:
 
     def watchdog(self) -> Callable[[], None]:
         """A check, for a thread that waits on JavaScript, which raises when that is hopeless."""
-        stamp, since = self._activity[0], time.monotonic()
+        count, since = self._status.call_count(), time.monotonic()
 
         def check() -> None:
-            nonlocal stamp, since
+            nonlocal count, since
             if obstacle := self.obstacle():
                 raise RuntimeError(obstacle)
-            if stamp != self._activity[0]:
-                stamp, since = self._activity[0], time.monotonic()
-            elif stamp % 2 and time.monotonic() - since >= self._timeout:
+            if count != self._status.call_count():
+                count, since = self._status.call_count(), time.monotonic()
+            elif count % 2 and time.monotonic() - since >= self._timeout:
                 raise TimeoutError(
                     f"JavaScript has been inside one synchronous Python call for "
                     f"{self._timeout * 1000:.0f} ms (callbackTimeout), so it cannot answer this "

@@ -1,15 +1,15 @@
 /** What JavaScript throws, as Python exceptions. */
 
+import { releaseHeld } from "../../ffi/held.ts";
 import { c, exceptionType } from "../../ffi/libpython.ts";
 import { hasType, newRef, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelper, expectReturn, PythonError } from "../errors/python-error.ts";
-import { releaseHeld } from "../interpreter/held.ts";
+import { callHelperRaw, expectReturn, PythonError } from "../errors/python-error.ts";
 import { refOf } from "../reference/ref.ts";
 import { isInstance } from "../reference/shapes.ts";
 import { isPyObject } from "../reference/wrapper.ts";
-import { hostHelper, lendStandIn } from "./host.ts";
+import { hostHelper, lendProxy } from "./host.ts";
 
 /** Any value can be thrown, even one whose every property throws in turn. */
 function textOf(read: () => unknown): string {
@@ -28,9 +28,9 @@ function lendJSError(thrown: unknown): Borrowed {
     () => error?.stack,
   ].map(textOf);
   // A new one each time, or an error that is thrown twice would carry the first traceback too.
-  return lendStandIn({
+  return lendProxy({
     value: thrown,
-    make: (host, key) => callHelper(hostHelper, "make_error", host, key, ...parts.map(lend)),
+    make: (host, key) => callHelperRaw(hostHelper, "make_error", host, key, ...parts.map(lend)),
   });
 }
 

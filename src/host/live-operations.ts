@@ -1,7 +1,7 @@
 /** What Python can ask of a live proxy's object. These run without the GIL. */
 
 import { toJS } from "../convert/to-js.ts";
-import { isClosed } from "../interpreter/gil.ts";
+import { isClosed } from "../gil/gil.ts";
 import { op } from "../object/operators.ts";
 import { keep } from "../reference/scope.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";

@@ -3,13 +3,13 @@
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelper } from "../errors/python-error.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { Helper } from "../interpreter/helper.ts";
+import { callHelperRaw } from "../errors/python-error.ts";
+import { withGil } from "../gil/gil.ts";
+import { Helper } from "../helpers/helper.ts";
 import type { Identities } from "../reference/exports.ts";
 import { describe } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
-import { lendStandIn } from "./host.ts";
+import { lendProxy } from "./host.ts";
 import { deferRejection, isIndexed, sizeOf } from "./live-operations.ts";
 import source from "./live.py" with { type: "text" };
 
@@ -34,12 +34,12 @@ function protocolsOf(object: Dynamic): string {
   return Object.entries(protocols).flatMap(([name, suits]) => suits ? name : []).join(" ");
 }
 
-export function lendProxy(value: object): Borrowed {
-  return lendStandIn({
+export function lendLiveProxy(value: object): Borrowed {
+  return lendProxy({
     value,
     identities,
     dropped: value instanceof Promise ? deferRejection(value) : undefined,
-    make: (host, key) => callHelper(helper, "make_proxy", host, key, lend(protocolsOf(value))),
+    make: (host, key) => callHelperRaw(helper, "make_proxy", host, key, lend(protocolsOf(value))),
   });
 }
 
@@ -48,5 +48,5 @@ export function live(object: object): PyObject {
   if (Object(object) !== object) {
     throw new TypeError(`live() takes an object, not ${describe(object)}.`);
   }
-  return withGil(() => wrap(newRef(isPyObject(object) ? lend(object) : lendProxy(object))));
+  return withGil(() => wrap(newRef(isPyObject(object) ? lend(object) : lendLiveProxy(object))));
 }

@@ -16,19 +16,19 @@ def managed(manager: AbstractContextManager[object]) -> Generator[object, None, 
     except GeneratorExit:
         raise
     except BaseException as error:
-        # Raised through a generator, a StopIteration would turn into a RuntimeError.
-        yield Raised(error)
+        # Failure through a generator, a StopIteration would turn into a RuntimeError.
+        yield Failure(error)
     else:
         yield None
 
 
-class Raised:
+class Failure:
     def __init__(self, error: BaseException) -> None:
         self.error = error
 
 
 def _unwrap(outcome: object) -> object:
-    if isinstance(outcome, Raised):
+    if isinstance(outcome, Failure):
         try:
             raise outcome.error
         finally:
@@ -43,6 +43,6 @@ def advance(statement: Generator[object, None, None]) -> object:
 def fail(statement: Generator[object, None, None], error: BaseException) -> bool:
     """Hand an error to the manager. Say whether it was suppressed, or raise what replaced it."""
     outcome = statement.throw(error)
-    if isinstance(outcome, Raised) and outcome.error is error:
+    if isinstance(outcome, Failure) and outcome.error is error:
         return False
     return _unwrap(outcome) is None

@@ -1,8 +1,8 @@
 import { newRef } from "../../ffi/ownership.ts";
 import { lend } from "../convert/to-python.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { askHelper } from "../object/call.ts";
+import { withGil } from "../gil/gil.ts";
+import { Helper } from "../helpers/helper.ts";
+import { callHelper } from "../object/call.ts";
 import { supports } from "../object/names.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
@@ -23,8 +23,8 @@ export function withManager<T>(manager: unknown, body: (value: Dynamic) => T): T
     throw new TypeError("python.with() takes a function as its body.");
   }
   // An async body outlasts any scope around it.
-  const statement: PyObject = trackingIn(undefined, () => askHelper(helper, "managed", manager));
-  const step = (name: string, ...args: unknown[]) => askHelper(helper, name, statement, ...args);
+  const statement: PyObject = trackingIn(undefined, () => callHelper(helper, "managed", manager));
+  const step = (name: string, ...args: unknown[]) => callHelper(helper, name, statement, ...args);
   const succeed = <R>(result: R): R => {
     using _ = statement;
     step("advance");

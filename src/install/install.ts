@@ -1,13 +1,13 @@
 /** `python.install`. */
 
 import { basename, dirname, join } from "node:path";
-import { choose, currentPlace, FROM_PATH, isCondaBase } from "../discovery/choose.ts";
+import { choose, currentSurroundings, FROM_PATH, isCondaBase } from "../discovery/choose.ts";
 import { fs, isFile, isFolder, stat } from "../discovery/files.ts";
 import { withChoice } from "../discovery/find.ts";
 import { venvConfig } from "../discovery/layout.ts";
-import { hasStarted } from "../interpreter/gil.ts";
-import { settings } from "../interpreter/options.ts";
+import { hasStarted } from "../gil/gil.ts";
 import { py } from "../source/run.ts";
+import { settings } from "../start/options.ts";
 import { areSatisfied, findUv, installWith, mustRun } from "./installer.ts";
 
 /** Whether a Python belongs to a virtual environment, or to one of conda's other than its base. */
@@ -15,7 +15,7 @@ export function isInEnvironment(executable: string): boolean {
   if (venvConfig(executable) !== undefined) return true;
   const folder = dirname(executable);
   const prefix = basename(folder) === "bin" ? dirname(folder) : folder;
-  return isFolder(join(prefix, "conda-meta")) && !isCondaBase(prefix, currentPlace());
+  return isFolder(join(prefix, "conda-meta")) && !isCondaBase(prefix, currentSurroundings());
 }
 
 const chosenPython = () => withChoice(settings.python, ({ executable }) => executable);
@@ -37,7 +37,8 @@ async function createEnvironment(python: string): Promise<void> {
 
 async function environmentPython(requirements: string[]): Promise<string | undefined> {
   const python: string = hasStarted() ? py`__import__("sys").executable` : chosenPython();
-  const mayCreate = !hasStarted() && choose(settings.python, currentPlace()).origin === FROM_PATH;
+  const mayCreate = !hasStarted() &&
+    choose(settings.python, currentSurroundings()).origin === FROM_PATH;
   if (mayCreate && !isInEnvironment(python)) {
     await createEnvironment(python);
     return environmentPython(requirements);

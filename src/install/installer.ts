@@ -1,14 +1,15 @@
 /** Runs uv if there is one, and otherwise pip. */
 
 import { dirname, join } from "node:path";
-import { currentPlace, findCommand } from "../discovery/choose.ts";
+import { currentSurroundings, executableName, findCommand } from "../discovery/choose.ts";
 import { isFile } from "../discovery/files.ts";
 import { runChild } from "./child.ts";
 import launcher from "./installer.py" with { type: "text" };
 
 export function findUv(python: string): string | undefined {
-  const beside = join(dirname(python), process.platform === "win32" ? "uv.exe" : "uv");
-  return findCommand("uv", currentPlace()) ?? (isFile(beside) ? beside : undefined);
+  const surroundings = currentSurroundings();
+  const beside = join(dirname(python), executableName("uv", surroundings));
+  return findCommand("uv", surroundings) ?? (isFile(beside) ? beside : undefined);
 }
 
 /** Isolated, so that no file in the working directory can answer for pip. */

@@ -1,3 +1,4 @@
+import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
@@ -7,13 +8,12 @@ import { fromPython } from "../convert/from-python.ts";
 import { Keywords } from "../convert/keywords.ts";
 import { newNumber } from "../convert/scalars.ts";
 import { Copier, lend } from "../convert/to-python.ts";
-import { callHelper, check, checkAndHold, checkStatus, Raised } from "../errors/python-error.ts";
-import { enter, leave, withGil } from "../interpreter/gil.ts";
-import { heldMark, hold, releaseSince } from "../interpreter/held.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { newString } from "../interpreter/text.ts";
+import { callHelperRaw, check, checkAndHold, checkStatus, Raised } from "../errors/python-error.ts";
+import { enter, leave, withGil } from "../gil/gil.ts";
+import { Helper } from "../helpers/helper.ts";
 import type { Ref } from "../reference/ref.ts";
 import type { Dynamic } from "../reference/wrapper.ts";
+import { newString } from "../strings/text.ts";
 import callerSource from "./caller.py" with { type: "text" };
 import { lendName } from "./names.ts";
 
@@ -115,7 +115,7 @@ export function call(ref: Ref, args: unknown[]): Dynamic {
   return outcome;
 }
 
-/** Calls a function of one of our Python helpers with JavaScript values. */
-export function askHelper(helper: Helper, name: string, ...args: unknown[]): Dynamic {
-  return withGil(() => fromPython(newRef(callHelper(helper, name, ...args.map(lend)))));
+/** Calls a helper's function with JavaScript values. `callHelperRaw` takes and gives pointers. */
+export function callHelper(helper: Helper, name: string, ...args: unknown[]): Dynamic {
+  return withGil(() => fromPython(newRef(callHelperRaw(helper, name, ...args.map(lend)))));
 }

@@ -1,9 +1,9 @@
+import { hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { newRef, typeOf } from "../../ffi/ownership.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { check, checkAndHold, takeError } from "../errors/python-error.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { hold } from "../interpreter/held.ts";
+import { withGil } from "../gil/gil.ts";
 import { track } from "../reference/lifetime.ts";
 import { Ref } from "../reference/ref.ts";
 import type { Dynamic } from "../reference/wrapper.ts";

@@ -1,5 +1,6 @@
 /** Attribute and keyword names as interned strings, which Python looks up by address. */
 
+import { hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { typeOf } from "../../ffi/ownership.ts";
@@ -7,7 +8,6 @@ import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
 import { pythonString } from "../convert/scalars.ts";
 import { check, checkAndHold, checkStatus } from "../errors/python-error.ts";
-import { hold } from "../interpreter/held.ts";
 
 const MAX_NAMES = 4096;
 const MAX_LENGTH = 64;

@@ -1,4 +1,5 @@
 import { Py_EQ, Py_GE, Py_GT, Py_LE, Py_LT, Py_NE } from "../../ffi/constants.ts";
+import { hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
@@ -7,9 +8,8 @@ import { fromPython } from "../convert/from-python.ts";
 import { jsString } from "../convert/scalars.ts";
 import { toJS } from "../convert/to-js.ts";
 import { lend, lendKey, toPython } from "../convert/to-python.ts";
-import { check, checkAndHold, checkStatus, forgive } from "../errors/python-error.ts";
-import { withGil } from "../interpreter/gil.ts";
-import { hold } from "../interpreter/held.ts";
+import { check, checkAndHold, checkStatus, clearOrThrow } from "../errors/python-error.ts";
+import { withGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 
@@ -162,7 +162,7 @@ export const op: Readonly<Operators> = Object.freeze<Operators>({
       // PyObject_HasAttr would swallow every exception.
       const found = c.PyObject_GetAttr(lend(object), lend(name));
       if (found) hold(found);
-      else forgive("AttributeError");
+      else clearOrThrow("AttributeError");
       return Boolean(found);
     }),
 

@@ -1,12 +1,12 @@
 /** What a JavaScript property means on a Python object. All of this runs inside `withGil`. */
 
+import { hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
-import { checkAndHold, checkStatus, forgive, takeError } from "../errors/python-error.ts";
 import { typeName } from "../errors/describe.ts";
-import { hold } from "../interpreter/held.ts";
+import { checkAndHold, checkStatus, clearOrThrow, takeError } from "../errors/python-error.ts";
 import { refuseCoerced } from "./coerced-keys.ts";
 import { type Index, lendIndex, parseIndex } from "./index-keys.ts";
 import { lendName, supports } from "./names.ts";
@@ -27,14 +27,14 @@ function attribute(object: Borrowed, key: string): Owned | Null {
   const found = isGuessed
     ? c.PyObject_GenericGetAttr(object, name)
     : c.PyObject_GetAttr(object, name);
-  if (!found) forgive("AttributeError");
+  if (!found) clearOrThrow("AttributeError");
   return found;
 }
 
 /** Whether a mapping lacks a key for which it would make up an item. */
 function lacks(object: Borrowed, key: Borrowed): boolean {
   const status = c.PySequence_Contains(object, key);
-  if (status === -1) forgive("TypeError");
+  if (status === -1) clearOrThrow("TypeError");
   return status === 0;
 }
 
@@ -43,7 +43,7 @@ function item(object: Borrowed, key: Borrowed, refusals: string[]): Owned | Null
   // Merely looking must not add to a defaultdict.
   if (supports(object, "__missing__") && lacks(object, key)) return NULL;
   const found = c.PyObject_GetItem(object, key);
-  if (!found) forgive("KeyError", "IndexError", ...refusals);
+  if (!found) clearOrThrow("KeyError", "IndexError", ...refusals);
   if (found !== statics.None || !isMapping(object) || !supports(object, "__contains__")) {
     return found;
   }
@@ -133,7 +133,7 @@ function itemKeyToWrite(object: Borrowed, key: string): Borrowed | Null {
   const name = lendName(key);
   const own = c.PyObject_GenericGetAttr(object, name);
   if (own) hold(own);
-  else forgive("AttributeError");
+  else clearOrThrow("AttributeError");
   const isAttribute = own || supports(object, key);
   if (!isMapping(object)) {
     if (!isAttribute && isIndexer(object)) throw ambiguity(object, key);

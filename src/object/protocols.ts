@@ -8,11 +8,12 @@ import { toJS } from "../convert/to-js.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { checkAndHold, checkStatus } from "../errors/python-error.ts";
-import { withGil } from "../interpreter/gil.ts";
+import { withGil } from "../gil/gil.ts";
 import { type Ref, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
 import { isPlainObject } from "../reference/shapes.ts";
-import { isPyObject } from "../reference/wrapper.ts";
+import { isPyObject, type Target } from "../reference/wrapper.ts";
+import { upcalls } from "../upcalls.ts";
 import { noteContainerText } from "./coerced-keys.ts";
 import { DISPLAY, mediaBundle } from "./display.ts";
 import { PythonIterator } from "./iteration.ts";
@@ -67,26 +68,13 @@ function toPrimitive(wrapper: unknown, hint: string): unknown {
   );
 }
 
-/** `async/` defines these, and itself calls Python objects. */
-interface AsyncProtocols {
-  /** The `then` method of an awaitable; otherwise `undefined`. */
-  thenOf(object: Borrowed, wrapper: unknown): unknown;
-  iterate(wrapper: unknown): AsyncIterator<unknown>;
-}
-
-let asyncProtocols: AsyncProtocols;
-
-export function defineAsyncProtocols(defined: AsyncProtocols): void {
-  asyncProtocols = defined;
-}
-
 /** Runs inside `withGil`. */
 export function nameFallback(object: Borrowed, wrapper: unknown, name: string): unknown {
   switch (name) {
     case "length":
       return supports(object, "__len__") ? checkStatus(c.PyObject_Size(object)) : undefined;
     case "then":
-      return asyncProtocols.thenOf(object, wrapper);
+      return upcalls.thenOf(object, wrapper);
     case "toString":
       return () => op.str(wrapper);
     case "toJSON":
@@ -110,7 +98,7 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
       return "PyObject";
     case Symbol.asyncIterator: {
       const iterable = withGil(() => supports(ref.borrow(), "__aiter__"));
-      return iterable ? () => asyncProtocols.iterate(wrapper) : undefined;
+      return iterable ? () => upcalls.iterateAsync(wrapper) : undefined;
     }
     case Symbol.iterator: {
       const iterable = withGil(() =>
@@ -124,9 +112,9 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
 }
 
 /** What `console.log` shows. It never throws. */
-export function inspect(value: unknown): string {
+export function inspect(this: Target): string {
   try {
-    return op.repr(value);
+    return op.repr(this);
   } catch (error) {
     if (error instanceof ReleasedError) return "<released Python object>";
     return `<repr() failed: ${(error as Error).message}>`;

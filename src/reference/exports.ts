@@ -1,11 +1,11 @@
-/** The JavaScript values that Python holds. Each stays here until its Python stand-in is freed. */
+/** The JavaScript values that Python holds. Each stays here until its Python proxy is freed. */
 
-import { c, statics } from "../../ffi/libpython.ts";
+import { referentOf } from "../../ffi/compat.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
-import { withdraw } from "../interpreter/thread-owned.ts";
+import { withdraw } from "../workers/thread-owned.ts";
 
-/** The exports of one kind by what they were made for, so that a value has one stand-in. */
+/** The exports of one kind by what they were made for, so that a value has one proxy. */
 export type Identities = Map<unknown, Export>;
 
 export interface Export {
@@ -16,9 +16,9 @@ export interface Export {
   readonly identity: unknown;
   /** Called, with the GIL, once Python has dropped it. */
   readonly dropped: (() => void) | undefined;
-  /** Where the stand-in was. Only `standInOf` can say whether it is still there. */
+  /** Where the proxy was. Only `proxyOf` can say whether it is still there. */
   readonly address: Borrowed;
-  /** A weak reference to the stand-in, which the thread owns in `slot`. */
+  /** A weak reference to the proxy, which the thread owns in `slot`. */
   readonly watch: Owned;
   readonly slot: number;
 }
@@ -51,14 +51,12 @@ export function removeExport(key: number): void {
 }
 
 /** Needs the GIL. */
-export function standInOf(entry: Export | undefined): Borrowed | undefined {
-  // Calling the weak reference could fail near the recursion limit.
-  const referent = entry && c.PyWeakref_GetObject(entry.watch);
-  return referent && referent !== statics.None ? referent : undefined;
+export function proxyOf(entry: Export | undefined): Borrowed | undefined {
+  return entry && referentOf(entry.watch) || undefined;
 }
 
-/** The export that an object stands in for, if any. Needs the GIL. */
+/** The export that an object is the proxy of, if any. Needs the GIL. */
 export function exportBehind(object: Borrowed): Export | undefined {
   const entry = byAddress.size > 0 ? byAddress.get(object) : undefined;
-  return standInOf(entry) === object ? entry : undefined;
+  return proxyOf(entry) === object ? entry : undefined;
 }

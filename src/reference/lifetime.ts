@@ -6,12 +6,12 @@ import type { Ref } from "./ref.ts";
 const registry = new FinalizationRegistry<Ref>((ref) => ref.finalize());
 
 /** Wrappers in the order they were made, held strongly until it is clear who releases them. */
-export class Batch {
+export class WrapperList {
   readonly wrappers: object[] = [];
   readonly refs: Ref[] = [];
 
   add(wrapper: object, ref: Ref): void {
-    // Most wrappers die young and in reverse order, so this keeps a hot loop's batch empty.
+    // Most wrappers die young and in reverse order, so this keeps a hot loop's list empty.
     while (this.refs.length > 0 && !this.refs[this.refs.length - 1]!.pointer) {
       this.refs.pop();
       this.wrappers.pop();
@@ -25,14 +25,14 @@ export class Batch {
  * Registering costs more than all the rest of making a wrapper, and no finalizer could run before
  * the current job ends anyway. So wrappers wait here, and those released by then never register.
  */
-let nursery = new Batch();
+let nursery = new WrapperList();
 const NURSERY_LIMIT = 1024;
 let promotionQueued = false;
 let registered = false;
 
 function promote(): void {
   const { wrappers, refs } = nursery;
-  nursery = new Batch();
+  nursery = new WrapperList();
   refs.forEach((ref, index) => {
     if (!ref.pointer) return;
     // The registry holds `ref`, and through this link would hold the receiver.
@@ -55,17 +55,17 @@ export function leaveToCollector(wrapper: object, ref: Ref): void {
   });
 }
 
-let openScope: Batch | undefined;
+let openScope: WrapperList | undefined;
 
 export function track(wrapper: object, ref: Ref): void {
   if (openScope) openScope.add(wrapper, ref);
   else leaveToCollector(wrapper, ref);
 }
 
-/** Runs `body` with new wrappers going to `batch`, or with none to the garbage collector. */
-export function trackingIn<T>(batch: Batch | undefined, body: () => T): T {
+/** Runs `body` with new wrappers going to `scope`, or with none to the garbage collector. */
+export function trackingIn<T>(scope: WrapperList | undefined, body: () => T): T {
   const outer = openScope;
-  openScope = batch;
+  openScope = scope;
   try {
     return body();
   } finally {

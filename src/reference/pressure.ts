@@ -3,9 +3,8 @@
  * for long. This runs it when the process has grown.
  */
 
-import { libc } from "../../ffi/libc.ts";
-import { globalSymbol } from "../../ffi/loader.ts";
-import { runtime, wide } from "../../ffi/runtime/mod.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { system } from "../../ffi/system/mod.ts";
 
 /** Reading the size is a system call. */
 const LOOK_EVERY_MS = 10;
@@ -16,16 +15,12 @@ let lastLook = 0;
 let floor = Infinity;
 let collected = false;
 
-/** glibc keeps what was freed, which would raise the floor with each collection. */
-function returnFreeMemory(): void {
-  if (process.platform === "linux" && globalSymbol("malloc_trim")) libc.malloc_trim(wide(0));
-}
-
 export function collectUnderPressure(): void {
   const now = performance.now();
   if (now - lastLook < LOOK_EVERY_MS) return;
   lastLook = now;
-  if (collected) returnFreeMemory();
+  // Memory that the allocator keeps would raise the floor with each collection.
+  if (collected) system.returnFreeMemory();
   collected = false;
   const size = process.memoryUsage.rss();
   floor = Math.min(floor, size);

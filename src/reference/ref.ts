@@ -1,10 +1,13 @@
-/** One reference that JavaScript owns, behind one `PyObject`. */
+/**
+ * A `Ref` owns the one reference behind a `PyObject`, for as long as the user keeps it. For a
+ * reference that lasts one operation, use `hold`.
+ */
 
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
-import { abandon, enter, IS_WORKER, isClosed, leave } from "../interpreter/gil.ts";
-import { deposit, NO_SLOT, withdraw } from "../interpreter/thread-owned.ts";
+import { abandon, enter, IS_WORKER, isClosed, leave } from "../gil/gil.ts";
+import { deposit, NO_SLOT, withdraw } from "../workers/thread-owned.ts";
 
 /** A `PyObject` was used after `using`, `scope` or `Symbol.dispose` released it. */
 export class ReleasedError extends Error {
@@ -35,7 +38,7 @@ export class Ref {
   pointer: Owned | Null;
   /** Set by `keep`: no scope releases this. */
   kept = false;
-  /** Awaiting gave the awaitable itself, which JavaScript would go on awaiting for ever. */
+  /** Some awaitables return themselves. JavaScript would await one for ever, so this hides `then`. */
   awaited = false;
   /** How often JavaScript has set or deleted something through this reference. */
   writes = 0;

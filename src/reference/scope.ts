@@ -1,4 +1,4 @@
-import { Batch, leaveToCollector, track, trackingIn } from "./lifetime.ts";
+import { leaveToCollector, track, trackingIn, WrapperList } from "./lifetime.ts";
 import { type Ref, refOf } from "./ref.ts";
 import { isAsyncFunction, isPlainObject } from "./shapes.ts";
 
@@ -19,7 +19,7 @@ function refsWithin(root: unknown): Set<Ref> {
   return refs;
 }
 
-function close({ wrappers, refs }: Batch, returned: Set<Ref> | undefined): void {
+function close({ wrappers, refs }: WrapperList, returned: Set<Ref> | undefined): void {
   for (let index = refs.length - 1; index >= 0; index--) {
     const ref = refs[index]!;
     if (ref.kept) leaveToCollector(wrappers[index]!, ref);
@@ -37,15 +37,15 @@ const ASYNC_BODY = "scope() takes a synchronous body. In async code, release wit
 export function scope<T>(body: () => T): T {
   if (typeof body !== "function") throw new TypeError("scope() takes a function.");
   if (isAsyncFunction(body)) throw new TypeError(ASYNC_BODY);
-  const batch = new Batch();
+  const wrappers = new WrapperList();
   let returned: Set<Ref> | undefined;
   try {
-    const result = trackingIn(batch, body);
+    const result = trackingIn(wrappers, body);
     if (result instanceof Promise) throw new TypeError(ASYNC_BODY);
-    if (Object(result) === result && batch.refs.length > 0) returned = refsWithin(result);
+    if (Object(result) === result && wrappers.refs.length > 0) returned = refsWithin(result);
     return result;
   } finally {
-    close(batch, returned);
+    close(wrappers, returned);
   }
 }
 

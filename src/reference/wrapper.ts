@@ -1,7 +1,8 @@
-/** Making a `PyObject`. What one does is defined in `object/`, which itself makes them. */
+/** Making a `PyObject`. Its behaviour is in `object/`, and comes in through `upcalls`. */
 
 import { c } from "../../ffi/libpython.ts";
 import type { Owned } from "../../ffi/pointer.ts";
+import { upcalls } from "../upcalls.ts";
 import { track } from "./lifetime.ts";
 import { type Origin, REF, Ref, refOf } from "./ref.ts";
 
@@ -39,24 +40,11 @@ export interface Target {
   [INSPECT]: (this: Target) => string;
 }
 
-interface Behaviour {
-  traps: ProxyHandler<Target>;
-  /** The target of a callable. Bun calls that a third faster than an `apply` trap. */
-  callerOf(ref: Ref): (...args: unknown[]) => unknown;
-  inspect(this: Target): string;
-}
-
-let behaviour: Behaviour;
-
-export function defineBehaviour(defined: Behaviour): void {
-  behaviour = defined;
-}
-
 function callableTarget(ref: Ref): Target {
-  const target = behaviour.callerOf(ref) as unknown as Target;
+  const target = upcalls.callerOf(ref) as unknown as Target;
   target[REF] = ref;
-  // Both runtimes look past the traps for this.
-  target[INSPECT] = behaviour.inspect;
+  // `console.log` reads this from a Proxy's target, without using the traps.
+  target[INSPECT] = upcalls.inspect;
   return target;
 }
 
@@ -65,8 +53,8 @@ export function wrap(reference: Owned, byRef = false, origin?: Origin): PyObject
   const ref = new Ref(reference, byRef);
   const isCallable = c.PyCallable_Check(reference) !== 0;
   if (isCallable) ref.origin = origin;
-  const target = isCallable ? callableTarget(ref) : { [REF]: ref, [INSPECT]: behaviour.inspect };
-  const wrapper = new Proxy(target, behaviour.traps);
+  const target = isCallable ? callableTarget(ref) : { [REF]: ref, [INSPECT]: upcalls.inspect };
+  const wrapper = new Proxy(target, upcalls.traps);
   track(wrapper, ref);
   return wrapper as unknown as PyObject;
 }

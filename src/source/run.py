@@ -8,6 +8,8 @@ import _weakref
 import itertools
 import sys
 
+from dlpython import _after_import
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
@@ -16,7 +18,7 @@ if TYPE_CHECKING:
 
 _serials = itertools.count(1)
 _watches: dict[str, list[object]] = {}
-# Stands in for linecache's own until something imports that.
+# Holds the entries for linecache until something imports that.
 _lines: dict[str, object] = {}
 
 
@@ -26,7 +28,8 @@ def _move_to_linecache() -> None:
     _lines.update(early)
 
 
-sys.modules["dlpython"]._after_import("linecache", _serials, _move_to_linecache)
+def on_load() -> None:
+    _after_import("linecache", _serials, _move_to_linecache)
 
 
 def _with_nested(code: CodeType) -> Iterator[CodeType]:

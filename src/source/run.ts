@@ -2,8 +2,8 @@
 
 import { Keywords } from "../convert/keywords.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
-import { Helper } from "../interpreter/helper.ts";
-import { askHelper, call } from "../object/call.ts";
+import { Helper } from "../helpers/helper.ts";
+import { call, callHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import type { Dynamic, PyObject } from "../reference/wrapper.ts";
@@ -18,11 +18,11 @@ function prepare(text: unknown): string {
 }
 
 export function run(text: string, mode: "eval" | "exec", variables?: object): Dynamic {
-  return askHelper(helper, "run", prepare(text), mode, variables);
+  return callHelper(helper, "run", prepare(text), mode, variables);
 }
 
 export function compileModule(name: string, text: string): PyObject {
-  return askHelper(helper, "compile_source", prepare(text), name, "exec");
+  return callHelper(helper, "compile_source", prepare(text), name, "exec");
 }
 
 const RAW_IS_ESCAPED = String.raw`é` !== "é";
@@ -45,7 +45,7 @@ function compileSite(strings: TemplateStringsArray): PyObject {
   }
   const names = strings.raw.slice(1).map((_, index) => `_js${index + 1}_`);
   const text = strings.raw.map((part, index) => asTyped(part) + (names[index] ?? "")).join("");
-  const compiled = trackingIn(undefined, () => askHelper(helper, "template", dedent(text), names));
+  const compiled = trackingIn(undefined, () => callHelper(helper, "template", dedent(text), names));
   refOf(compiled)!.leaveUncounted();
   sites.set(strings, compiled);
   return compiled;

@@ -1,11 +1,11 @@
 /** `dlpython doctor`: each step from choosing a Python to using it, up to the first that fails. */
 
 import { py, python, threaded } from "../../mod.ts";
-import { choose, currentPlace } from "../discovery/choose.ts";
+import { choose, currentSurroundings } from "../discovery/choose.ts";
 import { withChoice } from "../discovery/find.ts";
-import { explain } from "./explain.ts";
 import { isInEnvironment } from "../install/install.ts";
 import { findUv } from "../install/installer.ts";
+import { explain } from "./explain.ts";
 
 const REPORT_IT = "Python was found and is not working. Try another one, and report this output.";
 
@@ -16,7 +16,7 @@ function expect(actual: unknown, expected: unknown, said: string): string {
 
 const STEPS: Record<string, () => string | Promise<string>> = {
   Chosen() {
-    const { value, origin } = choose(undefined, currentPlace());
+    const { value, origin } = choose(undefined, currentSurroundings());
     return `${value}, from ${origin}`;
   },
   Library: () => withChoice(undefined, ({ library }) => library),

@@ -9,7 +9,7 @@ import { dirname, extname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isFile, readText, stat } from "../discovery/files.ts";
 import { importForms, namesInBraces } from "./import-forms.ts";
-import { IS_WATCHING, watchThroughBell } from "./watch.ts";
+import { IS_WATCHING, watchThroughTrigger } from "./watch.ts";
 
 // Declared here so that Deno can check this file without Bun's types.
 interface Builder {
@@ -87,26 +87,26 @@ interface State {
   readonly tried: Map<string, string>;
   readonly ran: Map<string, string>;
   readonly failures: Map<string, unknown>;
-  readonly bells: Map<string, string | undefined>;
+  readonly triggers: Map<string, string | undefined>;
 }
 
 /** `bun --hot` keeps globals, and Python keeps its modules. */
 const STATE = "dlpython.plugin";
-const { tried, ran, failures, bells } =
+const { tried, ran, failures, triggers } =
   (globalThis as unknown as Record<symbol, State>)[Symbol.for(STATE)] ??= {
     tried: new Map(),
     ran: new Map(),
     failures: new Map(),
-    bells: new Map(),
+    triggers: new Map(),
   };
 
-const stampOf = (file: string) => `${stat(file)?.mtimeMs} ${readText(file)}`;
+const versionOf = (file: string) => `${stat(file)?.mtimeMs} ${readText(file)}`;
 
-function bellFor(file: string): string | undefined {
-  if (IS_WATCHING && !isFile(bells.get(file) ?? "")) {
-    bells.set(file, watchThroughBell(file, () => tried.get(file) !== stampOf(file)));
+function triggerFor(file: string): string | undefined {
+  if (IS_WATCHING && !isFile(triggers.get(file) ?? "")) {
+    triggers.set(file, watchThroughTrigger(file, () => tried.get(file) !== versionOf(file)));
   }
-  return bells.get(file);
+  return triggers.get(file);
 }
 
 /** A module that exports `then` would make `await import()` hang. */
@@ -114,12 +114,12 @@ const isExportable = (name: string) => name !== "default" && name !== "then";
 
 async function exportedNames({ target, isPath }: Request, code: string): Promise<string[]> {
   const { py, python, scope, toJS } = await import("../../mod.ts");
-  const stamp = isPath ? stampOf(target) : "";
-  tried.set(target, stamp);
+  const version = isPath ? versionOf(target) : "";
+  tried.set(target, version);
   return scope(() => {
     const module = python.import(target);
-    if ((ran.get(target) ?? stamp) !== stamp) python.reload(module);
-    ran.set(target, stamp);
+    if ((ran.get(target) ?? version) !== version) python.reload(module);
+    ran.set(target, version);
     // As in "from urllib import parse", a name may be a submodule.
     if (!isPath) {
       python.builtins.__import__(target, null, null, namesInBraces(code, `python:${target}`));
@@ -148,12 +148,12 @@ async function load({ path }: { path: string }): Promise<object> {
     failures.set(request.target, error);
     check = `throw globalThis[Symbol.for("${STATE}")].failures.get(${target});`;
   }
-  const bell = request.isPath && bellFor(request.target);
+  const trigger = request.isPath && triggerFor(request.target);
   const contents = [
     `import { python } from ${main};`,
     // Importing the text is also what makes Bun watch the file.
     request.isPath ? `import text from ${target} with { type: "text" };` : "",
-    bell ? `import ${JSON.stringify(bell)};` : "",
+    trigger ? `import ${JSON.stringify(trigger)};` : "",
     check,
     `const object = python.import(${target});`,
     `export default ${request.withText ? "text" : "object"};`,

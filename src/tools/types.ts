@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cacheFolder } from "../discovery/cache.ts";
-import { currentPlace } from "../discovery/choose.ts";
+import { currentSurroundings } from "../discovery/choose.ts";
 import { withChoice } from "../discovery/find.ts";
 import { runChild } from "../install/child.ts";
 import { installWith } from "../install/installer.ts";
@@ -42,7 +42,7 @@ const RUN = "import sys; sys.path[:] = [*sys.argv[1:3], *filter(None, sys.path)]
 
 /** A folder that has the libraries. One that is missing or damaged is made again. */
 async function libraryFolder(python: string, scratch: string): Promise<string> {
-  const cache = cacheFolder(currentPlace()) ?? scratch;
+  const cache = cacheFolder(currentSurroundings()) ?? scratch;
   const folder = join(cache, LIBRARIES.join("+").replaceAll("==", "-"));
   const works = async () => (await runChild([python, "-I", "-c", CHECK, folder], false)).succeeded;
   if (await works()) return folder;

@@ -6,7 +6,7 @@
 import { mkdirSync, watch, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { cacheFolder, checksum } from "../discovery/cache.ts";
-import { currentPlace } from "../discovery/choose.ts";
+import { currentSurroundings } from "../discovery/choose.ts";
 import { isFile, stat } from "../discovery/files.ts";
 
 export const IS_WATCHING: boolean = ["--hot", "--watch"].some((flag) =>
@@ -14,28 +14,28 @@ export const IS_WATCHING: boolean = ["--hot", "--watch"].some((flag) =>
 );
 
 /** Gives the file to import, which changes when `file` has been saved and `isStale` says so. */
-export function watchThroughBell(file: string, isStale: () => boolean): string | undefined {
-  const folder = cacheFolder(currentPlace());
+export function watchThroughTrigger(file: string, isStale: () => boolean): string | undefined {
+  const folder = cacheFolder(currentSurroundings());
   if (!folder) return undefined;
-  const bell = join(folder, `reload-${checksum(file)}.txt`);
-  const ring = () => {
+  const trigger = join(folder, `reload-${checksum(file)}.txt`);
+  const touch = () => {
     try {
       mkdirSync(folder, { recursive: true, mode: 0o700 });
-      writeFileSync(bell, `${Date.now()}`);
+      writeFileSync(trigger, `${Date.now()}`);
     } catch {
       // The cache is read-only.
     }
   };
-  if (!isFile(bell)) ring();
-  if (!isFile(bell)) return undefined;
+  if (!isFile(trigger)) touch();
+  if (!isFile(trigger)) return undefined;
   const original = stat(file)?.ino;
   let isLost = false;
   try {
     watch(dirname(file), () => {
       isLost ||= stat(file)?.ino !== original;
-      if (isLost && isFile(file) && isStale()) ring();
+      if (isLost && isFile(file) && isStale()) touch();
     }).unref();
-    return bell;
+    return trigger;
   } catch {
     // Bun's own watcher remains.
     return undefined;

@@ -3,7 +3,7 @@ import { ConversionError, op, py, python, scope, toJS, toPy } from "../../mod.ts
 import { BULK_FROM } from "../../src/convert/to-python-bulk.ts";
 import { readInBulk } from "../../src/convert/to-js-bulk.ts";
 import { lend } from "../../src/convert/to-python.ts";
-import { withGil } from "../../src/interpreter/gil.ts";
+import { withGil } from "../../src/gil/gil.ts";
 import { assert, same, test, throws } from "../support/harness.ts";
 import { holds, number, plain, scalar } from "../support/values.ts";
 import { account, bury, sameByEitherPath } from "../support/bulk.ts";

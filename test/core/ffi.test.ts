@@ -3,7 +3,7 @@ import { release } from "../../ffi/ownership.ts";
 import { pack, packByItem } from "../../ffi/variadic.ts";
 import { py, toJS, toPy } from "../../mod.ts";
 import { lend } from "../../src/convert/to-python.ts";
-import { withGil } from "../../src/interpreter/gil.ts";
+import { withGil } from "../../src/gil/gil.ts";
 import { assert, caught, same, test } from "../support/harness.ts";
 
 test("variadic and fixed-arity packing agree in a hot loop, and neither steals", () => {

@@ -47,7 +47,7 @@ test("Python also starts without Py_SetProgramName", () => {
   const script = `
     import { c } from ${from("ffi/libpython.ts")};
     import { findInstallation } from ${from("src/discovery/find.ts")};
-    import { initialize, open } from ${from("src/interpreter/start.ts")};
+    import { initialize, open } from ${from("src/start/start.ts")};
     const found = findInstallation(".venv", { platform: "linux", cwd: process.cwd(), env: {} });
     open(found.library);
     initialize(found, false);

@@ -5,13 +5,10 @@ from __future__ import annotations
 import ast
 import json
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from .lookup import Library
 from .reading import griffe
-
-if TYPE_CHECKING:
-    from .classes import Classes
 
 
 class Form(NamedTuple):
@@ -27,6 +24,14 @@ class Result(NamedTuple):
     arrives: str
     # What `toJS` gives for it.
     copied: str
+
+
+class ClassTypes(Protocol):
+    """How instances of a class cross. Their fields have annotations, which can name classes."""
+
+    def result(self, kind: Any) -> Result: ...
+
+    def argument(self, kind: Any) -> str: ...
 
 
 DYNAMIC = Result("any", "any")
@@ -77,7 +82,7 @@ def _is_beside_numpy(name: Any) -> bool:
 
 
 class Annotations:
-    classes: Classes
+    classes: ClassTypes
 
     def __init__(self, library: Library) -> None:
         self.library = library

@@ -1,5 +1,5 @@
 /**
- * Wakes this thread for its queue. It is a socket because ringing one is safe after a Worker has
+ * Wakes this thread for its inbox. It is a socket because writing to one is safe after a Worker has
  * gone and never blocks, which is not so of either runtime's thread-safe callback.
  */
 
@@ -22,7 +22,7 @@ export function listen(end: number | string, answer: () => void): void {
 }
 
 /** Keeps the process alive until `pending` settles. */
-export async function stayingAlive<T>(pending: Promise<T>): Promise<T> {
+export async function keepingProcessAlive<T>(pending: Promise<T>): Promise<T> {
   if (holds++ === 0) handle!.ref();
   try {
     return await pending;

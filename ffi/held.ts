@@ -1,7 +1,7 @@
 /** The owner of temporary references: a stack that is unwound on every way out of a block. */
 
-import { release } from "../../ffi/ownership.ts";
-import type { Borrowed, Owned } from "../../ffi/pointer.ts";
+import { release } from "./ownership.ts";
+import type { Borrowed, Owned } from "./pointer.ts";
 
 const held: Owned[] = [];
 

@@ -2,14 +2,14 @@
 /** The `dlpython` module, and calls into it that need none of the layers above. */
 
 import { Py_file_input, PyBUF_READ } from "../../ffi/constants.ts";
+import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import { callPacked, pack } from "../../ffi/variadic.ts";
-import source from "./boot.py" with { type: "text" };
-import { hold, releaseHeld } from "./held.ts";
-import { newString } from "./text.ts";
+import { newString } from "../strings/text.ts";
+import source from "./dlpython.py" with { type: "text" };
 
 function must(result: Owned | Null): Owned {
   if (result) return result;
@@ -17,8 +17,22 @@ function must(result: Owned | Null): Owned {
   throw new Error("dlpython failed to set Python up. Python's own error is on stderr.");
 }
 
+/** `_PROTOCOL` in dlpython.py. */
+const PROTOCOL = 2;
+
+/** Whether the module, if there is one yet, was made by a copy of dlpython that this can join. */
+export function canJoin(): boolean {
+  const module = c.PyDict_GetItemString(c.PyImport_GetModuleDict(), "dlpython");
+  if (!module) return true;
+  const protocol = c.PyObject_GetAttrString(module, "_PROTOCOL");
+  const isSame = Boolean(protocol) && c.PyLong_AsDouble(protocol as Owned) === PROTOCOL;
+  c.PyErr_Clear();
+  release(protocol);
+  return isSame;
+}
+
 /** Makes the module unless it exists. */
-export function createBootModule(): void {
+export function createModule(): void {
   if (c.PyDict_GetItemString(c.PyImport_GetModuleDict(), "dlpython")) return;
   releaseHeld(() => {
     const code = hold(must(c.Py_CompileString(source, "<dlpython>", Py_file_input)));
@@ -27,7 +41,7 @@ export function createBootModule(): void {
 }
 
 /** Calls one of the module's functions. Gives NULL with an exception set if that fails. */
-export function tryCallBoot(name: string, ...texts: string[]): Owned | Null {
+export function tryCallModule(name: string, ...texts: string[]): Owned | Null {
   return releaseHeld(() => {
     const held = (result: Owned | Null) => result && hold(result);
     const module = held(c.PyImport_ImportModule("dlpython"));
@@ -39,16 +53,16 @@ export function tryCallBoot(name: string, ...texts: string[]): Owned | Null {
   });
 }
 
-/** Tells Python where this thread's activity words are. */
-export function attachActivity(address: Pointer, byteLength: number): void {
+/** Tells Python where the memory behind this thread's `Status` is. */
+export function attachStatus(address: Pointer, byteLength: number): void {
   releaseHeld(() => {
     const view = hold(must(c.PyMemoryView_FromMemory(address, wide(byteLength), PyBUF_READ)));
-    release(must(callPacked(bootMember("_attach"), [view])));
+    release(must(callPacked(moduleMember("_attach"), [view])));
   });
 }
 
 /** Sound to borrow because the module is never unloaded. */
-export function bootMember(name: string): Borrowed {
+export function moduleMember(name: string): Borrowed {
   return releaseHeld(() => {
     const module = hold(must(c.PyImport_ImportModule("dlpython")));
     return hold(must(c.PyObject_GetAttrString(module, name)));
@@ -57,9 +71,9 @@ export function bootMember(name: string): Borrowed {
 
 /** The list that owns this thread's references, which Python holds until the thread ends. */
 export function ownerList(): Borrowed {
-  return releaseHeld(() => hold(must(c.PyObject_GetAttrString(bootMember("_here"), "owned"))));
+  return releaseHeld(() => hold(must(c.PyObject_GetAttrString(moduleMember("_here"), "owned"))));
 }
 
-export function callBoot(name: string, ...texts: string[]): void {
-  release(must(tryCallBoot(name, ...texts)));
+export function callModule(name: string, ...texts: string[]): void {
+  release(must(tryCallModule(name, ...texts)));
 }

@@ -1,15 +1,15 @@
-/** The traps that make a `PyObject` act as its Python object. Importing this installs them. */
+/** The traps that make a `PyObject` act as its Python object. */
 
+import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { lend, toPy } from "../convert/to-python.ts";
-import { enter, leave, withGil } from "../interpreter/gil.ts";
-import { heldMark, hold, releaseSince } from "../interpreter/held.ts";
+import { enter, leave, withGil } from "../gil/gil.ts";
 import { REF, type Ref } from "../reference/ref.ts";
-import { defineBehaviour, INSPECT, type Target } from "../reference/wrapper.ts";
-import { call, callerOf } from "./call.ts";
+import { INSPECT, type Target } from "../reference/wrapper.ts";
+import { call } from "./call.ts";
 import { deleteProperty, getProperty, setProperty } from "./properties.ts";
-import { inspect, nameFallback, symbolProperty } from "./protocols.ts";
+import { nameFallback, symbolProperty } from "./protocols.ts";
 
 function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown {
   enter();
@@ -32,14 +32,14 @@ function writableName(target: Target, key: string | symbol): string {
   return key;
 }
 
-/** A Proxy must own up to the `prototype` of a function target. */
+/** JavaScript requires a Proxy to report the `prototype` of a function target as its own. */
 const fixedKeys = (target: Target) => typeof target === "function" ? ["prototype"] : [];
 
 function refuse(): never {
   throw new TypeError("A PyObject cannot be frozen, sealed or given JavaScript properties.");
 }
 
-const traps: ProxyHandler<Target> = {
+export const traps: ProxyHandler<Target> = {
   get(target, key, wrapper) {
     const ref = target[REF];
     if (typeof key === "string") {
@@ -84,11 +84,3 @@ const traps: ProxyHandler<Target> = {
 
 /** Keeps other libraries from taking a `PyObject` for a plain object and copying it as `{}`. */
 const PYOBJECT_PROTOTYPE: object = class PyObject {}.prototype;
-
-defineBehaviour({
-  traps,
-  callerOf,
-  inspect() {
-    return inspect(this);
-  },
-});

@@ -3,8 +3,8 @@
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
+import { Helper } from "../helpers/helper.ts";
 import source from "./contention.py" with { type: "text" };
-import { Helper } from "./helper.ts";
 
 const helper = new Helper("contention", source);
 
@@ -14,7 +14,7 @@ const SLOW_MS = 2;
 let takes = 0;
 let lastSample = 0;
 
-/** Says whether that took long enough to call `hurry`. */
+/** Says whether that took long enough to call `shortenSwitchInterval`. */
 export function takeGil(state: Pointer): boolean {
   if (++takes >= SAMPLE_EVERY) return takeAndTime(state);
   c.PyEval_RestoreThread(state);
@@ -32,10 +32,10 @@ function takeAndTime(state: Pointer): boolean {
 }
 
 /** It runs Python code, so the GIL must be on record as held. */
-export function hurry(): void {
-  const callee = helper.get("hurry");
+export function shortenSwitchInterval(): void {
+  const callee = helper.get("shorten");
   const result = callee && c.PyObject_CallNoArgs(callee);
-  // Failing to hurry costs only time.
+  // A failure costs only time.
   if (!result) c.PyErr_Clear();
   release(result);
 }

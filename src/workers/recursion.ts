@@ -1,4 +1,5 @@
-import { c, isAtLeast } from "../../ffi/libpython.ts";
+import { features } from "../../ffi/compat.ts";
+import { c } from "../../ffi/libpython.ts";
 
 /** What Python 3.12.1 allows on any thread. */
 const LEVELS = 1500;
@@ -8,7 +9,7 @@ const LEVELS = 1500;
  * stack is smaller. So this enters the surplus levels and never leaves them. Needs the GIL.
  */
 export function limitRecursion(): void {
-  if (!isAtLeast(12) || isAtLeast(14)) return;
+  if (!features.fixedRecursionLimit()) return;
   const { Py_EnterRecursiveCall, Py_LeaveRecursiveCall, PyErr_Clear } = c;
   let entered = 0;
   while (Py_EnterRecursiveCall("") === 0) entered++;

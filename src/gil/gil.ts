@@ -1,15 +1,15 @@
 /** Holding the GIL. JavaScript takes it for one operation at a time, so Python threads run on. */
 
+import { releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Owned, Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
-import { hurry, takeGil } from "./contention.ts";
-import { finish, onExit } from "./exit.ts";
-import { releaseHeld } from "./held.ts";
-import { start } from "./start.ts";
-import { withdraw } from "./thread-owned.ts";
-import { hasWorkers, regainingGil } from "./worker-guard.ts";
+import { start } from "../start/start.ts";
+import { upcalls } from "../upcalls.ts";
+import { regainingGil } from "../workers/regain-gil.ts";
+import { withdraw } from "../workers/thread-owned.ts";
+import { shortenSwitchInterval, takeGil } from "./contention.ts";
 
 interface Thread {
   /** How many operations are under way. The GIL is held unless this is zero. */
@@ -19,33 +19,33 @@ interface Thread {
   closed: boolean;
   /** `Py_Finalize` has run, so there is no GIL to release. */
   finalized?: true;
-  /** Read by Python threads: odd while a synchronous call is under way, and new for each. */
-  stamp: Int32Array;
+  /** Rises as each synchronous call starts and ends. Python's threads read it through `Status`. */
+  callCount: Int32Array;
 }
 
 // Every copy of this package on a thread shares the count, or one would wait for the other's GIL.
 const THREAD = Symbol.for("dlpython.thread");
-let thread: Thread = { depth: 0, paused: 0, closed: false, stamp: new Int32Array(1) };
+let thread: Thread = { depth: 0, paused: 0, closed: false, callCount: new Int32Array(1) };
 let state: Pointer | undefined;
 export const IS_WORKER: boolean = runtime.isWorker();
 
 /** References that finalizers gave up. Whoever next takes the GIL releases them. */
 const abandoned: [reference: Owned, slot: number][] = [];
 
-function attach(): Pointer {
+function attach(): void {
   const shared = globalThis as { [THREAD]?: Thread };
   const known = shared[THREAD];
   if (known?.depth) {
     throw new Error("A second copy of dlpython cannot start while the first converts a value.");
   }
-  const { state: attached, activity } = start(!known);
+  const started = start(!known);
+  state = started.state;
   thread = known ?? thread;
-  if (activity) {
-    thread.stamp = new Int32Array(runtime.bufferAt(activity, 4));
+  if (started.status) {
+    thread.callCount = new Int32Array(runtime.bufferAt(started.status, 4));
     Object.defineProperty(shared, THREAD, { value: thread });
-    onExit((natural) => isClosed() || withGil(() => finish(natural)));
   }
-  return attached;
+  upcalls.attached(!known);
 }
 
 export function isClosed(): boolean {
@@ -56,31 +56,17 @@ export function hasStarted(): boolean {
   return state !== undefined;
 }
 
-const closing: (() => void)[] = [];
-
-export function onClose(listener: () => void): void {
-  closing.push(listener);
-}
-
-export function close(): void {
-  // Closing a Python that never started must not start it.
-  if (hasStarted() && !isClosed()) {
-    withGil(() => finish(true));
-    withGil(() => closing.forEach((listener) => listener()));
-  }
+export function markClosed(): void {
   thread.closed = true;
 }
 
-/** Runs a C function that ends the interpreter. Needs the GIL. */
-export function finalizing<T>(end: () => T): T {
-  if (IS_WORKER || thread.depth > 1 || thread.paused > 0) {
-    throw new Error("Python can be finalized only from the main thread's outermost withGil().");
-  }
-  if (hasWorkers()) {
-    throw new Error("Python cannot be finalized until every Worker that used it has ended.");
-  }
-  close();
-  thread.closed = false;
+/** Whether this is the only operation under way on this thread. */
+export function isOutermost(): boolean {
+  return thread.depth === 1 && thread.paused === 0;
+}
+
+/** Runs a C function that ends the interpreter, and the GIL with it. */
+export function endingInterpreter<T>(end: () => T): T {
   try {
     return end();
   } finally {
@@ -92,20 +78,13 @@ export function holdsGil(): boolean {
   return thread.depth > 0 && !thread.closed;
 }
 
-let leaving: (() => void) | undefined;
-
-/** Has `task` run at the end of each operation, with the GIL. It must not throw. */
-export function beforeLeaving(task: () => void): void {
-  leaving = task;
-}
-
 export function enter(): void {
   if (isClosed()) throw new Error("Python cannot be used after python.close().");
-  state ??= attach();
+  if (!state) attach();
   if (thread.depth++ === 0) {
-    const waited = takeGil(state);
-    if (thread.paused === 0) thread.stamp[0]!++;
-    if (waited) hurry();
+    const waited = takeGil(state!);
+    if (thread.paused === 0) thread.callCount[0]!++;
+    if (waited) shortenSwitchInterval();
   }
   if (abandoned.length > 0) releaseAbandoned();
 }
@@ -116,9 +95,9 @@ function releaseAbandoned(): void {
 
 export function leave(): void {
   if (thread.finalized) return void thread.depth--;
-  if (thread.depth === 1) leaving?.();
+  if (thread.depth === 1) upcalls.leaving();
   if (--thread.depth > 0) return;
-  if (thread.paused === 0) thread.stamp[0]!++;
+  if (thread.paused === 0) thread.callCount[0]!++;
   c.PyEval_SaveThread();
 }
 
@@ -143,7 +122,7 @@ function pause<T>(body: () => T): T {
     const waited = takeGil(saved);
     thread.paused--;
     thread.depth = depth;
-    if (waited) hurry();
+    if (waited) shortenSwitchInterval();
   }
 }
 
@@ -152,7 +131,10 @@ export function withoutGil<T>(body: () => T): T {
   return IS_WORKER ? regainingGil(() => pause(body)) : pause(body);
 }
 
-/** Like `withGil`, for serving the queue. That is no synchronous call, but those made from it are. */
+/**
+ * Like `withGil`, for serving the inbox. A waiting Python thread must not take that for a
+ * synchronous call that blocks it, so only the calls that callbacks make from here are counted.
+ */
 export function serving(body: () => void): void {
   thread.paused--;
   try {

@@ -1,23 +1,22 @@
-/** The one way from Python into JavaScript. Importing this lets every JavaScript value cross. */
+/** The one C function through which Python calls JavaScript. */
 
-import { FE_INVALID, libc } from "../../ffi/libc.ts";
+import { heldMark, releaseSince } from "../../ffi/held.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
+import { system } from "../../ffi/system/mod.ts";
 import { fromBorrowed } from "../convert/from-python.ts";
 import { jsString } from "../convert/scalars.ts";
 import { entriesOf } from "../convert/to-js.ts";
-import { defineStandIns, directly, toPython } from "../convert/to-python.ts";
-import { withoutGil } from "../interpreter/gil.ts";
-import { heldMark, releaseSince } from "../interpreter/held.ts";
+import { convertWithoutCopy, toPython } from "../convert/to-python.ts";
+import { withoutGil } from "../gil/gil.ts";
 import { exportAt } from "../reference/exports.ts";
 import { isInstance } from "../reference/shapes.ts";
 import { type AnyFunction, invoke, lendFunction, Method } from "./functions.ts";
-import { defineDoor } from "./host.ts";
-import { lendException, raise } from "./js-errors.ts";
+import { raise } from "./js-errors.ts";
 import { ABSENT, operations, Uncopied } from "./live-operations.ts";
-import { lendProxy } from "./live.ts";
+import { lendLiveProxy } from "./live.ts";
 
 /** The key of a live proxy's operations, whose first arguments are a name and the proxy's key. */
 const OPERATIONS = 0;
@@ -42,15 +41,15 @@ function run(key: number, args: unknown[]): unknown {
 }
 
 function answerFor(result: unknown): Owned {
-  const direct = directly(result);
+  const direct = convertWithoutCopy(result);
   if (direct) return direct;
   if (result === ABSENT) return newRef(statics.NotImplemented);
   if (isInstance(result, Method)) return newRef(lendFunction(result));
-  return isInstance(result, Uncopied) ? newRef(lendProxy(result.object)) : toPython(result);
+  return isInstance(result, Uncopied) ? newRef(lendLiveProxy(result.object)) : toPython(result);
 }
 
-/** Passing these takes 128 KB of stack, which is ample for one more round trip and its error. */
-let stackBallast: undefined[] | undefined;
+/** Arguments that take 128 KB of stack to pass, which is ample for one round trip and its error. */
+let stackProbe: undefined[] | undefined;
 const CHECK_STACK_FROM = 4;
 let nesting = 0;
 
@@ -60,7 +59,7 @@ function hasStackToSpare(): boolean {
     Reflect.apply(
       Function.prototype,
       undefined,
-      stackBallast ??= new Array(16_384).fill(undefined),
+      stackProbe ??= new Array(16_384).fill(undefined),
     );
     return true;
   } catch {
@@ -68,7 +67,8 @@ function hasStackToSpare(): boolean {
   }
 }
 
-function answer(_: Borrowed | Null, call: Borrowed): Owned | Null {
+/** `call` is `(key, args, kwargs or None)`. Nothing that is thrown may unwind through C. */
+export function callJavaScript(_: Borrowed | Null, call: Borrowed): Owned | Null {
   if (nesting >= CHECK_STACK_FROM && !hasStackToSpare()) {
     c.PyErr_SetString(exceptionType("RecursionError"), "JavaScript's stack is nearly full");
     return NULL;
@@ -89,9 +89,6 @@ function answer(_: Borrowed | Null, call: Borrowed): Owned | Null {
   } finally {
     nesting--;
     // numpy would report it as a fault of the function that it has vectorized.
-    if (runtime.raisesInvalidFlag) libc.feclearexcept(FE_INVALID);
+    if (runtime.raisesInvalidFlag) system.clearInvalidFlag();
   }
 }
-
-defineDoor(answer);
-defineStandIns({ function: lendFunction, error: lendException, object: lendProxy });

@@ -4,6 +4,8 @@ import _io
 import _thread
 import sys
 
+from dlpython import _here, _workers
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -49,7 +51,7 @@ def _on_spare_thread(work: "Callable[[], object]") -> _thread.LockType:
 
 
 def _serve_threads() -> None:
-    for host in sys.modules["dlpython"]._here.hosts:
+    for host in _here.hosts:
         host.inbox.serve()
 
 
@@ -85,7 +87,7 @@ def _flush_files() -> None:
 
     # By identity, as a metaclass can make a class unhashable.
     kinds = {id(_io.TextIOWrapper), id(_io.BufferedWriter), id(_io.BufferedRandom)}
-    has_threads = len(sys._current_frames()) > 1 or sys.modules["dlpython"]._workers
+    has_threads = len(sys._current_frames()) > 1 or _workers
     for stream in (sys.stdout, sys.stderr, *(o for o in gc.get_objects() if id(type(o)) in kinds)):
         try:
             is_writable = id(type(stream)) not in kinds or stream.writable()

@@ -12,10 +12,16 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    import compat
     from typing_extensions import Buffer
 
+    _compat = compat
+
+# Copies of dlpython can share an interpreter only if this is the same in all of them.
+_PROTOCOL = 2
+
+_sources: "dict[str, str]" = {}
 _helpers: "dict[str, object]" = {}
-_helpers_lock = _thread.RLock()
 
 
 class JSError(Exception):
@@ -26,10 +32,24 @@ class JSError(Exception):
     stack = ""
 
 
-class _Here(_thread._local):
-    """What belongs to one JavaScript thread. On any other thread, `activity` is None."""
+class Status:
+    """What any thread may know of a JavaScript thread. It reads memory that JavaScript writes."""
 
-    activity: "memoryview | None" = None
+    def __init__(self, memory: memoryview) -> None:
+        self._words = memory.cast("i")
+
+    def call_count(self) -> int:
+        """Rises as each synchronous call into Python starts and ends, so it is odd during one."""
+        return self._words[0]
+
+    def has_ended(self) -> bool:
+        return self._words[2] != 0
+
+
+class _Here(_thread._local):
+    """What belongs to one JavaScript thread. On any other thread, `status` is None."""
+
+    status: "Status | None" = None
 
     def __init__(self) -> None:
         self.hosts: list[Any] = []
@@ -39,8 +59,8 @@ class _Here(_thread._local):
 _here = _Here()
 
 
-def _attach(activity: memoryview) -> None:
-    _here.activity = activity.cast("i")
+def _attach(status: memoryview) -> None:
+    _here.status = Status(status)
 
 
 # The Workers that will call Python as their threads end.
@@ -83,21 +103,31 @@ def _after_import(name: str, key: object, callback: "Callable[[], object]") -> N
         sys.meta_path.insert(0, _AfterImport(name, key, callback))  # type: ignore[arg-type]
 
 
-def _load_with_asyncio(name: str, source: str) -> None:
-    _after_import("asyncio", source, lambda: _helper(name, source))
+def _offer(name: str, source: str) -> None:
+    _sources.setdefault(name, source)
 
 
-def _helper(name: str, source: str) -> object:
-    """Load a helper once. The source is the key, as two versions of dlpython may share Python."""
-    if "\nimport asyncio\n" in source:
-        # First, since importing it loads this same helper, and holds a lock of its own meanwhile.
-        __import__("asyncio")
-    with _helpers_lock:
-        if source not in _helpers:
-            module = type(sys)(f"dlpython.{name}")
-            exec(compile(source, f"<dlpython.{name}>", "exec"), vars(module))
-            _helpers[source] = module
-        return _helpers[source]
+def _load(name: str) -> object:
+    """Load a helper that has been offered. Its on_load(), if it has one, runs once."""
+    if name not in _helpers:
+        # A lock here could deadlock with those of imports. So two threads may both run the
+        # source, and whatever must happen only once belongs in on_load().
+        module = type(sys)(f"dlpython.{name}")
+        exec(compile(_sources[name], f"<dlpython.{name}>", "exec"), vars(module))
+        if _helpers.setdefault(name, module) is module and "on_load" in vars(module):
+            module.on_load()
+    return _helpers[name]
+
+
+def __getattr__(name: str) -> object:
+    """Lets one helper write `from dlpython import _other`."""
+    if name.startswith("_") and name[1:] in _sources:
+        return _load(name[1:])
+    raise AttributeError(f"module 'dlpython' has no attribute {name!r}")
+
+
+def _load_after_import(module: str, helper: str) -> None:
+    _after_import(module, helper, lambda: _load(helper))
 
 
 class _Output(io.FileIO):

@@ -1,0 +1,64 @@
+/**
+ * What differs by Python version or build. The rest of dlpython asks here by feature, and never
+ * compares versions itself. `src/helpers/compat.py` does the same for the Python side.
+ */
+
+import { Py_TPFLAGS_HAVE_VECTORCALL } from "./constants.ts";
+import { bindPython, c, hasSymbol, pythonVersion, statics, symbolAddress } from "./libpython.ts";
+import { bytesAt, offset, Words } from "./memory.ts";
+import { typeOf } from "./ownership.ts";
+import type { Borrowed, Null, Pointer } from "./pointer.ts";
+import type { NativeFunction } from "./runtime/interface.ts";
+import { NULL } from "./runtime/mod.ts";
+
+function isAtLeast(minor: number): boolean {
+  return Number(pythonVersion().split(".")[1]) >= minor;
+}
+
+/** What the loaded Python does. */
+export const features = {
+  /** `Py_SetProgramName` can say where Python lives. */
+  programName: (): boolean => hasSymbol("Py_SetProgramName"),
+  /** UTF-8 mode is on unless it is turned off. */
+  utf8ByDefault: (): boolean => isAtLeast(15),
+  /** A struct sequence made at run time may have unnamed fields. */
+  unnamedFields: (): boolean => isAtLeast(11),
+  /** Adding a built-in module after the start is harmless, where later versions end the process. */
+  lateInittab: (): boolean => !isAtLeast(12),
+  /** Recursion in C is counted against a fixed limit, whatever the size of the thread's stack. */
+  fixedRecursionLimit: (): boolean => isAtLeast(12) && !isAtLeast(14),
+  /** `Py_BuildValue` has the unit `p`. */
+  buildsBooleans: (): boolean => isAtLeast(14),
+};
+
+/** Asks the coming `Py_Initialize` for UTF-8 mode. */
+export function requestUtf8Mode(): void {
+  if (!hasSymbol("Py_UTF8Mode")) return;
+  new Int32Array(bytesAt(symbolAddress("Py_UTF8Mode"), 4).buffer)[0] = 1;
+}
+
+/** Before 3.13, `#` lengths are `Py_ssize_t` only in the twins that `PY_SSIZE_T_CLEAN` selects. */
+export function sizeCleanName(name: string): string {
+  return isAtLeast(13) ? name : `_${name}_SizeT`;
+}
+
+/** The object behind a weak reference, if it lives. Unlike a call, this cannot fail. */
+export function referentOf(weak: Borrowed): Borrowed | Null {
+  const referent = c.PyWeakref_GetObject(weak);
+  return referent === statics.None ? NULL : referent;
+}
+
+let exportedVectorcallFunction: NativeFunction | undefined;
+
+/** `PyVectorcall_Function`. Python 3.9 and 3.10 do not export it, but their layout is final. */
+export function vectorcallFunction(callable: Borrowed): Pointer | Null {
+  const name = "PyVectorcall_Function";
+  if (hasSymbol(name)) {
+    exportedVectorcallFunction ??= bindPython(name, { args: ["object"], returns: "pointer" });
+    return exportedVectorcallFunction(callable) as Pointer | Null;
+  }
+  const TP_VECTORCALL_OFFSET = 7;
+  const type = typeOf(callable);
+  if (!(Number(c.PyType_GetFlags(type)) & Py_TPFLAGS_HAVE_VECTORCALL)) return NULL;
+  return new Words(1, offset(callable, new Words(8, type).size(TP_VECTORCALL_OFFSET))).pointer(0);
+}

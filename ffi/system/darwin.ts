@@ -1,0 +1,30 @@
+/** macOS. */
+
+import type { Bindings, Table } from "../declaration.ts";
+import type { NativeStep } from "./interface.ts";
+import { Posix } from "./posix.ts";
+
+const table = {
+  _tlv_atexit: { args: ["pointer", "pointer"], returns: "void" },
+} as const satisfies Table;
+
+export class Darwin extends Posix {
+  readonly #own: Bindings<typeof table> = this.bind(table);
+
+  constructor() {
+    super({
+      libraries: ["/usr/lib/libSystem.B.dylib"],
+      RTLD_GLOBAL: 0x8,
+      LC_CTYPE: 2,
+      stdin: "__stdinp",
+      stdout: "__stdoutp",
+    });
+  }
+
+  atThreadExit(steps: readonly NativeStep[]): boolean {
+    for (const step of steps.toReversed()) this.#own._tlv_atexit(...step);
+    return true;
+  }
+
+  returnFreeMemory(): void {}
+}

@@ -1,0 +1,56 @@
+import type { Null, Pointer } from "../pointer.ts";
+import type { StandardC } from "./libc.ts";
+
+export interface SharedLibrary {
+  readonly path: string;
+  addressOf(name: string): Pointer | Null;
+}
+
+/** A C function of one argument, and that argument. */
+export type NativeStep = readonly [step: Pointer, argument: Pointer];
+
+/** All that dlpython needs from an operating system. */
+export interface System {
+  /** As `process.platform` and `process.arch` name them. */
+  readonly platform: string;
+  readonly arch: string;
+  /** The functions of the C library that are the same everywhere. */
+  readonly libc: StandardC;
+
+  /** Opens a library for good. Its symbols become global, as C extensions expect of libpython. */
+  openLibrary(path: string): SharedLibrary;
+  /** The path of the libpython that this process has open, if any. */
+  loadedPythonPath(): string | undefined;
+
+  /**
+   * Has C functions run in order as this thread ends, before any that were added earlier. Says
+   * whether the system can do that.
+   */
+  atThreadExit(steps: readonly NativeStep[]): boolean;
+  /** A step that writes a 64-bit word other than zero to its argument. */
+  markingStep(word: Pointer): NativeStep;
+  /** Runs `body` under a lock that Workers and other copies of this package find by themselves. */
+  withProcessLock<T>(body: () => T): T;
+
+  /** The names in C's environment, where it can hold one that `process.env` has lost. */
+  variableNames(): string[];
+  /** Sets a variable in C's environment, or with no value removes it. */
+  setVariable(name: string, value: string | undefined): void;
+  /** Whether the environment selects the locale "C", whose encoding is ASCII. */
+  isCLocale(): boolean;
+
+  standardInput(): Pointer;
+  /** An unbuffered `FILE *` on a copy of a JavaScript descriptor, for the caller to close. */
+  openFile(descriptor: number): Pointer | Null;
+  closeDescriptor(descriptor: number): void;
+  /** Writes out what C code has buffered, which Bun's exit would lose. */
+  flushFiles(): void;
+
+  /** Runs `body`, then puts back the host's handling of Ctrl-C. */
+  keepingSignalHandlers(body: () => void): void;
+
+  /** Hands freed memory back to the system, where the allocator would keep it. */
+  returnFreeMemory(): void;
+  /** Clears the processor's flag for an invalid floating-point operation. */
+  clearInvalidFlag(): void;
+}

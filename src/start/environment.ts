@@ -1,0 +1,25 @@
+/** The environment that Python reads as it starts. */
+
+import { features, requestUtf8Mode } from "../../ffi/compat.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { system } from "../../ffi/system/mod.ts";
+
+/** Bun keeps changes to `process.env`, and what it read from `.env`, away from C. */
+export function exportEnvironment(): void {
+  // A Worker may have been given a smaller environment, which is not the process's.
+  for (const name of runtime.isWorker() ? [] : system.variableNames()) {
+    if (!(name in process.env)) system.setVariable(name, undefined);
+  }
+  for (const [name, value] of Object.entries(process.env)) {
+    // Bytes that are not UTF-8 reach JavaScript as U+FFFD, so C's own copy is the true one.
+    if (value === undefined || /[\0\uFFFD]/.test(name + value)) continue;
+    system.setVariable(name, value.toWellFormed());
+  }
+}
+
+/** `python` turns UTF-8 mode on by request, in the C locale and from 3.15. `Py_Initialize` may not. */
+export function chooseUtf8Mode(): void {
+  const { PYTHONUTF8 } = process.env;
+  const wanted = PYTHONUTF8 ? PYTHONUTF8 === "1" : system.isCLocale() || features.utf8ByDefault();
+  if (wanted) requestUtf8Mode();
+}

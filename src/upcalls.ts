@@ -1,0 +1,40 @@
+/**
+ * The only calls that go from a lower folder to a higher one. Objects, conversion and callbacks
+ * need each other: converting a value can make a `PyObject`, whose methods convert values. So the
+ * lower folders call through this table, and `wiring.ts` says which function each entry is.
+ */
+
+import type { Borrowed, Null, Owned } from "../ffi/pointer.ts";
+import type { Ref } from "./reference/ref.ts";
+import type { Target } from "./reference/wrapper.ts";
+
+export interface Upcalls {
+  /** `gil/` calls this once, when this copy of dlpython has joined the interpreter. */
+  attached(isNewThread: boolean): void;
+  /** `gil/` calls this at the end of each outermost operation, with the GIL. It must not throw. */
+  leaving(): void;
+
+  /** What `reference/` builds a `PyObject` from: its Proxy traps, */
+  traps: ProxyHandler<Target>;
+  /** the target of a callable one, which Bun calls a third faster than an `apply` trap, */
+  callerOf(ref: Ref): (...args: unknown[]) => unknown;
+  /** and what `console.log` shows. */
+  inspect(this: Target): string;
+
+  /** How `convert/` passes the values that are not copied. Each gives a held Python object. */
+  lendFunction(value: (...args: never[]) => unknown): Borrowed;
+  lendException(value: Error): Borrowed;
+  lendLiveProxy(value: object): Borrowed;
+
+  /** For `object/`: the `then` method of an awaitable, and `undefined` for any other object. */
+  thenOf(object: Borrowed, wrapper: unknown): unknown;
+  /** For `object/`: what `for await` steps through. */
+  iterateAsync(wrapper: unknown): AsyncIterator<unknown>;
+
+  /** The C function that `host/` gives Python for calling JavaScript. It must not throw. */
+  callJavaScript(self: Borrowed | Null, args: Borrowed): Owned | Null;
+  /** `host/` calls this with a tuple of `(ticket, outcome)` pairs that have come from threads. */
+  settle(settled: Borrowed): void;
+}
+
+export const upcalls = {} as Upcalls;

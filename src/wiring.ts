@@ -1,0 +1,37 @@
+/** Fills the table of upward calls. Every entry point calls `connect` before it can be used. */
+
+import { iterateAsync, thenOf, watchForAsyncio } from "./async/awaiting.ts";
+import { settleAll } from "./async/pending.ts";
+import { watchForExit } from "./exit/exit.ts";
+import { callJavaScript } from "./host/callback-entry.ts";
+import { lendFunction } from "./host/functions.ts";
+import { sweepIfDropped } from "./host/host.ts";
+import { lendException } from "./host/js-errors.ts";
+import { lendLiveProxy } from "./host/live.ts";
+import { callerOf } from "./object/call.ts";
+import { inspect } from "./object/protocols.ts";
+import { traps } from "./object/traps.ts";
+import { type Upcalls, upcalls } from "./upcalls.ts";
+
+function attached(isNewThread: boolean): void {
+  watchForAsyncio();
+  if (isNewThread) watchForExit();
+}
+
+export function connect(): void {
+  const table: Upcalls = {
+    attached,
+    leaving: sweepIfDropped,
+    traps,
+    callerOf,
+    inspect,
+    lendFunction,
+    lendException,
+    lendLiveProxy,
+    thenOf,
+    iterateAsync,
+    callJavaScript,
+    settle: settleAll,
+  };
+  Object.assign(upcalls, table);
+}
