@@ -22,6 +22,7 @@ export {
 } from "./src/convert/checked.ts";
 export { kw } from "./src/convert/keywords.ts";
 export { toJS } from "./src/convert/to-js.ts";
+export { toPlain } from "./src/convert/to-plain.ts";
 export { toPy } from "./src/convert/to-python.ts";
 export { share } from "./src/data/share.ts";
 export { view } from "./src/data/view.ts";
@@ -31,6 +32,7 @@ export { PythonError } from "./src/errors/python-error.ts";
 export { live } from "./src/host/live.ts";
 export { byRef, op } from "./src/object/operators.ts";
 export { python } from "./src/python.ts";
+export { at } from "./src/reference/item-keys.ts";
 export { ReleasedError } from "./src/reference/ref.ts";
 export { keep, scope } from "./src/reference/scope.ts";
 export { isPyObject, type PyObject } from "./src/reference/wrapper.ts";

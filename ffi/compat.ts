@@ -3,7 +3,9 @@
  * compares versions itself. `src/helpers/compat.py` does the same for the Python side.
  */
 
+import { bindLazily } from "./bind.ts";
 import { Py_TPFLAGS_HAVE_VECTORCALL } from "./constants.ts";
+import type { Table } from "./declaration.ts";
 import { bindPython, c, hasSymbol, pythonVersion, statics, symbolAddress } from "./libpython.ts";
 import { bytesAt, offset, Words } from "./memory.ts";
 import { typeOf } from "./ownership.ts";
@@ -46,6 +48,21 @@ export function sizeCleanName(name: string): string {
 export function referentOf(weak: Borrowed): Borrowed | Null {
   const referent = c.PyWeakref_GetObject(weak);
   return referent === statics.None ? NULL : referent;
+}
+
+/** Functions that only dlpython itself uses, and so `capi` does not offer. */
+export const internalTable = {
+  _PyType_Lookup: { args: ["object", "object"], returns: "borrowed", nullable: true },
+} as const satisfies Table;
+
+const internal = bindLazily(internalTable, bindPython);
+
+/**
+ * What a class or its bases define under a name, only to be compared. It never raises. CPython has
+ * no public form of this, but exports it in every version because Cython depends on it.
+ */
+export function lookUpInType(type: Borrowed, name: Borrowed): Borrowed | Null {
+  return internal._PyType_Lookup(type, name);
 }
 
 let exportedVectorcallFunction: NativeFunction | undefined;

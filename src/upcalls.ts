@@ -8,6 +8,8 @@ import type { Borrowed, Null, Owned } from "../ffi/pointer.ts";
 import type { Ref } from "./reference/ref.ts";
 import type { Target } from "./reference/wrapper.ts";
 
+export type PromiseMethod = "then" | "catch" | "finally";
+
 export interface Upcalls {
   /** `gil/` calls this once, when this copy of dlpython has joined the interpreter. */
   attached(isNewThread: boolean): void;
@@ -23,11 +25,11 @@ export interface Upcalls {
 
   /** How `convert/` passes the values that are not copied. Each gives a held Python object. */
   lendFunction(value: (...args: never[]) => unknown): Borrowed;
-  lendException(value: Error): Borrowed;
+  lendException(value: unknown): Borrowed;
   lendLiveProxy(value: object): Borrowed;
 
-  /** For `object/`: the `then` method of an awaitable, and `undefined` for any other object. */
-  thenOf(object: Borrowed, wrapper: unknown): unknown;
+  /** For `object/`: that method of a promise, for an awaitable. */
+  promiseMethod(wrapper: unknown, name: PromiseMethod): unknown;
   /** For `object/`: what `for await` steps through. */
   iterateAsync(wrapper: unknown): AsyncIterator<unknown>;
 

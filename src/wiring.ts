@@ -1,6 +1,6 @@
 /** Fills the table of upward calls. Every entry point calls `connect` before it can be used. */
 
-import { iterateAsync, thenOf, watchForAsyncio } from "./async/awaiting.ts";
+import { iterateAsync, promiseMethod, watchForAsyncio } from "./async/awaiting.ts";
 import { settleAll } from "./async/pending.ts";
 import { watchForExit } from "./exit/exit.ts";
 import { callJavaScript } from "./host/callback-entry.ts";
@@ -28,7 +28,7 @@ export function connect(): void {
     lendFunction,
     lendException,
     lendLiveProxy,
-    thenOf,
+    promiseMethod,
     iterateAsync,
     callJavaScript,
     settle: settleAll,

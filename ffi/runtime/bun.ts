@@ -102,6 +102,7 @@ export function bunRuntime(bun: BunGlobal): Runtime {
       delete error.stack;
       return () => framesOf(site);
     },
+    awaitIsOnStack: false,
     collectGarbage: () => bun.gc(true),
     isWorker: () => !bun.isMainThread,
     onSilentExit() {},

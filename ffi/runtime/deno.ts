@@ -110,6 +110,7 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
     // Every Error costs 5 µs or more, with or without frames.
     defersOwnFrames: true,
     deferStack,
+    awaitIsOnStack: true,
     collectGarbage: () => (collect ??= findCollector())(),
     // A web Worker claims to be the main thread when asked through node:worker_threads.
     isWorker: () => "WorkerGlobalScope" in globalThis,

@@ -54,6 +54,8 @@ export interface Runtime {
   deferStack(error: Error): () => string[];
   /** Whether `deferStack` needs the error to have been made with frames. If not, it is best without. */
   readonly defersOwnFrames: boolean;
+  /** Whether the line of an `await` is on the stack while it reads `then`. */
+  readonly awaitIsOnStack: boolean;
   collectGarbage(): void;
   isWorker(): boolean;
   /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */

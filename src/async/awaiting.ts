@@ -1,31 +1,34 @@
 /** `await`, `for await` and async `with` on Python objects. */
 
-import type { Borrowed } from "../../ffi/pointer.ts";
+import { isAwaitable, supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
+import { type CallSite, captureCallSite, creationSites } from "../errors/call-site.ts";
 import { callHelperRaw, PythonError, takeError } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
 import { callModule } from "../helpers/module.ts";
 import { hostObject } from "../host/host.ts";
 import { callHelper } from "../object/call.ts";
-import { supports } from "../object/names.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { isAsyncFunction } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
+import type { PromiseMethod } from "../upcalls.ts";
 import source from "./loop.py" with { type: "text" };
 import { type AbortOptions, pending } from "./pending.ts";
 
 const helper = new Helper("loop", source, compat);
 
-/** A future is known by its methods, so that Dask's count, and nothing need be imported to ask. */
-function isAwaitable(object: Borrowed): boolean {
-  return supports(object, "__await__") ||
-    ["add_done_callback", "result", "cancel"].every((method) => supports(object, method));
-}
-
 /** What `await` does with a Python object, with cancellation. */
 export function toPromise(awaitable: unknown, options: AbortOptions = {}): Promise<Dynamic> {
+  return awaitFrom(captureCallSite(), awaitable, options);
+}
+
+function awaitFrom(
+  site: CallSite,
+  awaitable: unknown,
+  options: AbortOptions = {},
+): Promise<Dynamic> {
   const ref = isPyObject(awaitable) && refOf(awaitable)!;
   // Using a released object is left to fail inside the promise.
   if (!ref || (ref.pointer && !withGil(() => isAwaitable(lend(awaitable))))) {
@@ -39,20 +42,20 @@ export function toPromise(awaitable: unknown, options: AbortOptions = {}): Promi
       const result = cancel();
       if (isPyObject(result)) result[Symbol.dispose]();
     },
-  }, { ...options, byRef: ref.byRef, awaited: ref.pointer });
+  }, { ...options, byRef: ref.byRef, awaited: ref.pointer, site });
 }
 
-function awaitAndRelease(coroutine: PyObject): Promise<Dynamic> {
+function awaitAndRelease(site: CallSite, coroutine: PyObject): Promise<Dynamic> {
   using released = coroutine;
-  return toPromise(released);
+  return awaitFrom(site, released);
 }
 
-async function* iterate(stream: PyObject): AsyncGenerator<Dynamic> {
+async function* iterate(site: CallSite, stream: PyObject): AsyncGenerator<Dynamic> {
   using released = stream;
   let suspended = false;
   try {
     while (true) {
-      const item = await awaitAndRelease(released.step(false));
+      const item = await awaitAndRelease(site, released.step(false));
       suspended = true;
       yield item;
       suspended = false;
@@ -61,7 +64,7 @@ async function* iterate(stream: PyObject): AsyncGenerator<Dynamic> {
     if (!(error instanceof PythonError && error.type === "StopAsyncIteration")) throw error;
     error.exception[Symbol.dispose]();
   } finally {
-    if (suspended) await awaitAndRelease(released.step(true));
+    if (suspended) await awaitAndRelease(site, released.step(true));
   }
 }
 
@@ -78,7 +81,7 @@ export async function withAsync(manager: unknown, body: (value: Dynamic) => unkn
   let result: unknown;
   // The result stays on this side, as passing through Python would copy it.
   const run = async (value: unknown) => void (result = await body(value));
-  await awaitAndRelease(callHelper(helper, "run_with", manager, run));
+  await awaitAndRelease(captureCallSite(), callHelper(helper, "run_with", manager, run));
   return result;
 }
 
@@ -90,12 +93,16 @@ export function watchForAsyncio(): void {
   });
 }
 
-export function thenOf(object: Borrowed, wrapper: unknown): unknown {
-  if (!isAwaitable(object)) return undefined;
-  return (resolve: () => unknown, reject: () => unknown) =>
-    toPromise(wrapper).then(resolve, reject);
+export function promiseMethod(wrapper: unknown, name: PromiseMethod): unknown {
+  // `await` reads `then` on the user's line, and calls it only later.
+  const site = creationSites.get(wrapper as object) ?? captureCallSite();
+  return (...handlers: unknown[]) =>
+    Reflect.apply(Promise.prototype[name], awaitFrom(site, wrapper), handlers);
 }
 
 export function iterateAsync(wrapper: unknown): AsyncIterator<unknown> {
-  return iterate(trackingIn(undefined, () => callHelper(helper, "AsyncStepper", wrapper)));
+  return iterate(
+    captureCallSite(),
+    trackingIn(undefined, () => callHelper(helper, "AsyncStepper", wrapper)),
+  );
 }

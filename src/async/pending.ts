@@ -4,7 +4,8 @@ import { c } from "../../ffi/libpython.ts";
 import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null } from "../../ffi/pointer.ts";
 import { fromPython } from "../convert/from-python.ts";
-import { check } from "../errors/python-error.ts";
+import type { CallSite } from "../errors/call-site.ts";
+import { takeErrorFrom } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { keepingProcessAlive } from "../host/wake-socket.ts";
 import { trackingIn } from "../reference/lifetime.ts";
@@ -23,6 +24,8 @@ export interface AbortOptions {
 interface Subject {
   /** Whether a scalar result stays a `PyObject`. */
   byRef: boolean;
+  /** Where the user's code asked for the work. */
+  site: CallSite;
   /** The address of the awaitable, only to be compared. */
   awaited?: Borrowed | Null;
 }
@@ -46,9 +49,10 @@ export function rejectPending(): void {
 function settle(ticket: number, outcome: Borrowed): void {
   // After an abort, nobody waits.
   if (!waiting.has(ticket)) return;
-  const [{ resolve, reject }, { byRef, awaited }] = waiting.get(ticket)!;
+  const [{ resolve, reject }, { byRef, awaited, site }] = waiting.get(ticket)!;
   try {
-    const object = check(c.PyObject_CallNoArgs(outcome));
+    const object = c.PyObject_CallNoArgs(outcome);
+    if (!object) return reject(takeErrorFrom(site));
     const result = fromPython(object, byRef);
     if (object === awaited && isPyObject(result)) refOf(result)!.awaited = true;
     resolve(result);

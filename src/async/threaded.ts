@@ -2,11 +2,13 @@ import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { jsInteger } from "../convert/scalars.ts";
 import { lend } from "../convert/to-python.ts";
+import { captureCallSite } from "../errors/call-site.ts";
 import { callHelperRaw, check, checkAndHold } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
 import { hostObject } from "../host/host.ts";
-import { callers, callHelper, invoke } from "../object/call.ts";
+import { callHelper, invoke } from "../object/call.ts";
+import { frames } from "../object/frame.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { keepForThread } from "../workers/thread-owned.ts";
@@ -39,10 +41,10 @@ export function threaded(
     pending({
       start(ticket) {
         submit ??= keepForThread(
-          callHelperRaw(helper, "submitter", hostObject(), check(callers.get("call"))),
+          callHelperRaw(helper, "submitter", hostObject(), frames().call),
         );
         return checkAndHold(invoke(submit, [ticket, fn, ...args]));
       },
       stop,
-    }, { ...options, byRef: refOf(fn)!.byRef });
+    }, { ...options, byRef: refOf(fn)!.byRef, site: captureCallSite() });
 }

@@ -3,12 +3,15 @@
 import { c, statics } from "../../ffi/libpython.ts";
 import { newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { captureCallSite, creationSites } from "../errors/call-site.ts";
 import { exportBehind } from "../reference/exports.ts";
 import type { Origin } from "../reference/ref.ts";
-import { type Dynamic, wrap } from "../reference/wrapper.ts";
-import { jsInteger, jsString } from "./scalars.ts";
-
-export type Scalar = null | boolean | number | bigint | string;
+import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
+import { settings } from "../start/options.ts";
+import { numpyScalarValue } from "./numpy-scalars.ts";
+import { mayBeAwaited } from "./protocols.ts";
+import { jsInteger, jsString, type Scalar } from "./scalars.ts";
 
 /** The value of an exact scalar, or `undefined` for any other object. */
 export function scalarValue(object: Borrowed, type: Borrowed): Scalar | undefined {
@@ -19,18 +22,29 @@ export function scalarValue(object: Borrowed, type: Borrowed): Scalar | undefine
   return object === statics.None ? null : undefined;
 }
 
+function wrapNotingSite(result: Owned, type: Borrowed, origin: Origin | undefined): PyObject {
+  const wrapper = wrap(result, false, origin);
+  const needsSite = !runtime.awaitIsOnStack && typeof wrapper === "object" && mayBeAwaited(type);
+  if (needsSite) creationSites.set(wrapper, captureCallSite());
+  return wrapper;
+}
+
 /** Consumes a new reference. `origin` is where it was read, should it turn out to be callable. */
 export function fromPython(result: Owned, byRef = false, origin?: Origin): Dynamic {
   if (byRef) return wrap(result, true, origin);
   let scalar: Scalar | undefined;
+  const type = typeOf(result);
   try {
-    scalar = scalarValue(result, typeOf(result));
+    scalar = scalarValue(result, type);
+    if (scalar === undefined && settings.numpyScalars === "values") {
+      scalar = numpyScalarValue(result, type);
+    }
   } catch (error) {
     release(result);
     throw error;
   }
   const original = scalar === undefined ? exportBehind(result) : undefined;
-  if (scalar === undefined && !original) return wrap(result, false, origin);
+  if (scalar === undefined && !original) return wrapNotingSite(result, type, origin);
   release(result);
   return original ? original.value : scalar;
 }

@@ -8,6 +8,8 @@ import { ConversionError } from "../errors/conversion-error.ts";
 import { check, checkAndHold, takeError } from "../errors/python-error.ts";
 import { newString, readText } from "../strings/text.ts";
 
+export type Scalar = null | boolean | number | bigint | string;
+
 /** Whether a number becomes an `int`. */
 export function isWhole(value: number): boolean {
   return value === (value | 0) ? value !== 0 || 1 / value > 0 : Number.isSafeInteger(value);

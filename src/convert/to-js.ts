@@ -8,9 +8,11 @@ import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
 import { withGil, withoutGil } from "../gil/gil.ts";
 import { exportBehind } from "../reference/exports.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { checkChoice, checkFunction } from "../start/check-options.ts";
 import { bytesOf } from "../strings/text.ts";
 import { fromBorrowed, scalarValue } from "./from-python.ts";
-import { Path } from "./path.ts";
+import { numpyScalarValue } from "./numpy-scalars.ts";
+import { MAX_DEPTH, Path } from "./path.ts";
 import { define, setEntry } from "./records.ts";
 import { jsString } from "./scalars.ts";
 import { fieldPositions } from "./struct-layout.ts";
@@ -27,6 +29,8 @@ export interface ToJSOptions {
   depth?: number;
   /** With `"map"`, every dict becomes a Map. */
   dicts?: "auto" | "map";
+  /** The time zone of a datetime that has none. By default it is `"local"`. */
+  naive?: "local" | "utc";
   /** Sees each value that has no rule, and returns its replacement or `undefined`. */
   convert?: (value: PyObject) => unknown;
 }
@@ -40,12 +44,26 @@ function defineField(array: unknown[], name: string, value: unknown): void {
  * One deep copy. It reads each container through a snapshot, which the enclosing `withGil` owns.
  * So no item dies, and no address is reused, even if Python code changes the container meanwhile.
  */
-class Reader {
-  readonly #path = new Path();
+export class Reader {
+  protected readonly path: Path = new Path();
+  protected readonly options: ToJSOptions;
   readonly #copies = new Map<Borrowed, unknown>();
   readonly #structs = new Map<Borrowed, Map<string, number>>();
+  #substitutions = 0;
 
-  constructor(private readonly options: ToJSOptions) {}
+  constructor(options: ToJSOptions) {
+    this.options = options;
+  }
+
+  /** Asks Python how to copy an object that is not exactly of a built-in type. */
+  protected simplify(object: Borrowed, naiveIsUtc: Borrowed): Borrowed {
+    return callHelperRaw(values, "simplify", object, naiveIsUtc);
+  }
+
+  /** What stands in the copy for a JavaScript value that Python holds. */
+  protected fromJavaScript(value: unknown): unknown {
+    return value;
+  }
 
   read(object: Borrowed): unknown {
     const type = typeOf(object);
@@ -61,7 +79,7 @@ class Reader {
   }
 
   get #tooDeep(): boolean {
-    return this.#path.depth >= (this.options.depth ?? Infinity);
+    return this.path.depth >= (this.options.depth ?? Infinity);
   }
 
   /** Copies `object`, which is `original` or a plainer form of it. */
@@ -71,7 +89,7 @@ class Reader {
     const isSet = type === statics.set || type === statics.frozenset;
     if (!isSequence && !isSet && type !== statics.dict) return this.#simplified(object, original);
     if (this.#tooDeep) return fromBorrowed(original);
-    const whole = this.#path.depth === 0 && !isSet ? this.#inBulk(object) : undefined;
+    const whole = this.path.depth === 0 && !isSet ? this.#inBulk(object) : undefined;
     if (whole) return whole;
     if (isSequence) return this.#array(object, original);
     return isSet ? this.#set(object, original) : this.#dict(object, original, this.options.dicts);
@@ -85,29 +103,72 @@ class Reader {
 
   #simplified(object: Borrowed, original: Borrowed): unknown {
     const exported = exportBehind(object);
-    if (exported) return exported.value;
+    if (exported) return this.fromJavaScript(exported.value);
     const type = typeOf(object);
+    const scalar = numpyScalarValue(object, type);
+    if (scalar !== undefined) return scalar;
     const positions = this.#structs.get(type);
     if (positions) return this.#struct(object, positions);
-    const answer = callHelperRaw(values, "simplify", object);
+    const answer = this.simplify(object, statics[this.options.naive === "utc" ? "True" : "False"]);
     const plain = itemOf(answer, 1);
     const kind = jsString(itemOf(answer, 0));
-    if (kind === "opaque") return this.#remember(original, this.#replacement(original));
+    if (kind === "opaque") return this.#remember(original, this.replacement(original));
     if (kind === "struct") {
       this.#structs.set(type, fieldPositions(type, plain));
       return this.#simplified(object, original);
     }
-    if (kind === "refused") throw this.#path.error(jsString(plain));
+    if (kind === "refused") throw this.path.error(jsString(plain));
     if (kind === "date") return this.#remember(original, new Date(this.read(plain) as number));
     if (kind === "same") {
       const scalar = scalarValue(plain, typeOf(plain));
       return scalar !== undefined ? scalar : this.#copy(plain, typeOf(plain), original);
     }
+    if (kind === "value") return this.#standFor(plain, original);
     if (this.#tooDeep) return fromBorrowed(original);
+    if (kind === "table") return this.#table(plain, original);
     return kind === "named" ? this.#named(plain, original) : this.#dict(plain, original, "auto");
   }
 
-  #replacement(object: Borrowed): unknown {
+  /** Copies a value in place of another. Such values can lead to each other without end. */
+  #standFor(value: Borrowed, original: Borrowed): unknown {
+    if (this.#substitutions++ > MAX_DEPTH) throw this.path.error("The value stands for itself");
+    const copy = this.#remember(original, this.read(value));
+    this.#substitutions--;
+    return copy;
+  }
+
+  /** Rows from `(names, columns, length)`. Most columns can cross whole, in bulk. */
+  #table(parts: Borrowed, original: Borrowed): object[] {
+    const length = c.PyLong_AsDouble(itemOf(parts, 2));
+    const rows = Array.from({ length }, (): Record<string, unknown> => ({}));
+    this.#remember(original, rows);
+    const [names, columns] = [itemOf(parts, 0), itemOf(parts, 1)];
+    for (let position = 0; position < Number(c.PyTuple_Size(names)); position++) {
+      const name = jsString(itemOf(names, position));
+      const column = itemOf(columns, position);
+      const cells = readInBulk(column) as unknown[] | undefined ?? this.#cells(column, name);
+      for (let row = 0; row < length; row++) setEntry(rows[row]!, name, cells[row]);
+    }
+    return rows;
+  }
+
+  #cells(column: Borrowed, name: string): unknown[] {
+    const items = checkAndHold(c.PySequence_Tuple(column));
+    this.path.enter();
+    const cells = Array.from({ length: Number(c.PyTuple_Size(items)) }, (_, row) => {
+      this.path.at(row);
+      this.path.enter();
+      this.path.at(name);
+      const cell = this.read(itemOf(items, row));
+      this.path.leave();
+      return cell;
+    });
+    this.path.leave();
+    return cells;
+  }
+
+  /** What stands in the copy for an object that has no rule. */
+  protected replacement(object: Borrowed): unknown {
     const wrapper = wrap(newRef(object));
     const { convert } = this.options;
     const replacement = convert && withoutGil(() => convert(wrapper));
@@ -117,12 +178,12 @@ class Reader {
   #each(container: Borrowed, use: (item: unknown) => void): void {
     const items = checkAndHold(c.PySequence_Tuple(container));
     const length = Number(c.PyTuple_Size(items));
-    this.#path.enter();
+    this.path.enter();
     for (let index = 0; index < length; index++) {
-      this.#path.at(index);
+      this.path.at(index);
       use(this.read(itemOf(items, index)));
     }
-    this.#path.leave();
+    this.path.leave();
   }
 
   #array(sequence: Borrowed, original: Borrowed): unknown[] {
@@ -134,24 +195,24 @@ class Reader {
   #set(members: Borrowed, original: Borrowed): Set<unknown> {
     const set = this.#remember(original, new Set());
     this.#each(members, (member) => {
-      if (set.has(member)) throw this.#merged();
+      if (set.has(member)) throw this.merged();
       set.add(member);
     });
     return set;
   }
 
-  #merged(): Error {
-    return this.#path.error("Two keys would merge, as JavaScript holds them equal");
+  protected merged(): Error {
+    return this.path.error("Two keys would merge, as JavaScript holds them equal");
   }
 
   #eachEntry(keys: Borrowed[], items: Borrowed[], use: (key: unknown, item: unknown) => void) {
-    this.#path.enter();
+    this.path.enter();
     keys.forEach((object, index) => {
       const key = this.read(object);
-      this.#path.at(key);
+      this.path.at(key);
       use(key, this.read(items[index]!));
     });
-    this.#path.leave();
+    this.path.leave();
   }
 
   #dict(dict: Borrowed, original: Borrowed, form: ToJSOptions["dicts"]): object {
@@ -159,7 +220,7 @@ class Reader {
     if (form === "map" || !keys.every((key) => hasType(key, statics.str))) {
       const map = this.#remember(original, new Map());
       this.#eachEntry(keys, items, (key, item) => {
-        if (map.has(key)) throw this.#merged();
+        if (map.has(key)) throw this.merged();
         map.set(key, item);
       });
       return map;
@@ -167,7 +228,7 @@ class Reader {
     const record = this.#remember<Record<string, unknown>>(original, {});
     this.#eachEntry(keys, items, (key, item) => {
       const name = key as string;
-      if (Object.hasOwn(record, name)) throw this.#merged();
+      if (Object.hasOwn(record, name)) throw this.merged();
       setEntry(record, name, item);
     });
     return record;
@@ -184,14 +245,14 @@ class Reader {
   #struct(struct: Borrowed, positions: Map<string, number>): unknown {
     if (this.#tooDeep) return fromBorrowed(struct);
     const array = this.#array(struct, struct);
-    this.#path.enter();
+    this.path.enter();
     for (const [name, position] of positions) {
-      this.#path.at(name);
+      this.path.at(name);
       // C may leave a hidden field NULL, which Python shows as None.
       const item = c.PyStructSequence_GetItem(struct, wide(position));
       defineField(array, name, item ? this.read(item) : null);
     }
-    this.#path.leave();
+    this.path.leave();
     return array;
   }
 }
@@ -211,16 +272,13 @@ export function entriesOf(dict: Borrowed): [keys: Borrowed[], items: Borrowed[]]
   ];
 }
 
-function checkOptions({ depth, dicts, convert }: ToJSOptions): void {
+export function checkToJSOptions({ depth, dicts, naive, convert }: ToJSOptions): void {
   if (depth !== undefined && depth !== Infinity && !(Number.isInteger(depth) && depth >= 0)) {
     throw new TypeError('The option "depth" must be a whole number, 0 or more.');
   }
-  if (dicts !== undefined && dicts !== "auto" && dicts !== "map") {
-    throw new TypeError('The option "dicts" must be "auto" or "map".');
-  }
-  if (convert !== undefined && typeof convert !== "function") {
-    throw new TypeError('The option "convert" must be a function.');
-  }
+  checkChoice("dicts", dicts, ["auto", "map"]);
+  checkChoice("naive", naive, ["local", "utc"]);
+  checkFunction("convert", convert);
 }
 
 /** Copies a value of a module that `dlpython types` has typed. */
@@ -228,7 +286,7 @@ export function toJS<T = Dynamic>(value: { readonly "~js": T } | (T & (boolean |
 /** Copies a Python value deeply, keeping shared references and cycles. Other values pass through. */
 export function toJS<T = Dynamic>(value: unknown, options?: ToJSOptions): T;
 export function toJS<T>(value: unknown, options: ToJSOptions = {}): T {
-  checkOptions(options);
+  checkToJSOptions(options);
   if (!isPyObject(value)) return value as T;
   return withGil(() => new Reader(options).read(lend(value))) as T;
 }

@@ -50,6 +50,7 @@ export class BulkCopy {
     private readonly path: Path,
     private readonly copies: Map<unknown, Borrowed | BulkSlot>,
     length: number,
+    private readonly allFloats: boolean,
   ) {
     this.#writer = new MarshalWriter(9 * length + 32);
     this.#deepest = path.depth + MAX_LEVELS;
@@ -113,7 +114,7 @@ export class BulkCopy {
   }
 
   #number(value: number): void {
-    if (!isWhole(value)) this.#writer.float(value);
+    if (this.allFloats || !isWhole(value)) this.#writer.float(value);
     else if (value === (value | 0)) this.#writer.int(Code.INT, value);
     else this.#writer.long(value);
   }

@@ -11,6 +11,7 @@ import { withGil, withoutGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
 import { describe, isPlainObject } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { checkChoice, checkFunction } from "../start/check-options.ts";
 import { upcalls } from "../upcalls.ts";
 import { keepForThread } from "../workers/thread-owned.ts";
 import { copyBinary, isBinary } from "./bytes.ts";
@@ -26,6 +27,8 @@ import { values } from "./values.ts";
  * @internal
  */
 export interface ToPyOptions {
+  /** With `"float"`, every number becomes a `float`. By default a whole number is an `int`. */
+  numbers?: "auto" | "float";
   /** Sees each value that has no rule, and returns its replacement or `undefined`. */
   convert?: (value: unknown) => unknown;
 }
@@ -66,10 +69,22 @@ class DeepCopier {
   readonly #copies = new Map<unknown, Borrowed | BulkSlot>();
   readonly #names = new Map<string, Borrowed>();
 
-  constructor(private readonly convert?: ToPyOptions["convert"]) {}
+  readonly #convert: ToPyOptions["convert"];
+  readonly #allFloats: boolean;
+
+  constructor(options?: ToPyOptions) {
+    this.#convert = options?.convert;
+    this.#allFloats = options?.numbers === "float";
+  }
 
   copy(value: unknown): Owned {
-    return convertWithoutCopy(value) ?? newRef(this.#known(value) ?? this.#copyObject(value));
+    return this.#withoutCopy(value) ?? newRef(this.#known(value) ?? this.#copyObject(value));
+  }
+
+  #withoutCopy(value: unknown): Owned | undefined {
+    return this.#allFloats && typeof value === "number"
+      ? check(c.PyFloat_FromDouble(value))
+      : convertWithoutCopy(value);
   }
 
   #known(value: unknown): Borrowed | undefined {
@@ -100,7 +115,7 @@ class DeepCopier {
   }
 
   #replacement(value: unknown): Borrowed {
-    const { convert } = this;
+    const convert = this.#convert;
     const replacement = convert && withoutGil(() => convert(value));
     if (replacement === undefined || replacement === value) {
       if (typeof value === "object") return upcalls.lendLiveProxy(value!);
@@ -139,7 +154,7 @@ class DeepCopier {
 
   #listInBulk(array: unknown[], length: number): Borrowed {
     const here = this.#path.steps();
-    const bulk = new BulkCopy(this.#path, this.#copies, length);
+    const bulk = new BulkCopy(this.#path, this.#copies, length, this.#allFloats);
     const list = bulk.load(array, length);
     for (const { container, key, value, steps } of bulk.gaps) {
       this.#path.goTo(steps);
@@ -220,7 +235,7 @@ class DeepCopier {
 
   /** Keys must be hashable, so an Array becomes a tuple and a Set a frozenset. */
   key(key: unknown): Borrowed {
-    const direct = convertWithoutCopy(key);
+    const direct = this.#withoutCopy(key);
     if (direct) return hold(direct);
     if (!isArray(key, this.#path)) {
       if (!(key instanceof Set)) return hold(this.copy(key));
@@ -254,9 +269,7 @@ export function lendKey(value: unknown): Borrowed {
 
 /** Copies a value deeply into Python, keeping shared references and cycles. */
 export function toPy(value: unknown, options: ToPyOptions = {}): PyObject {
-  const { convert } = options;
-  if (convert !== undefined && typeof convert !== "function") {
-    throw new TypeError('The option "convert" must be a function.');
-  }
-  return withGil(() => wrap(new DeepCopier(convert).copy(value)));
+  checkFunction("convert", options.convert);
+  checkChoice("numbers", options.numbers, ["auto", "float"]);
+  return withGil(() => wrap(new DeepCopier(options).copy(value)));
 }

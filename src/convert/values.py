@@ -10,6 +10,9 @@ if TYPE_CHECKING:
     import datetime
     from typing import Any
 
+    # How the value is to be copied, and what from.
+    Answer = tuple[str, object]
+
 
 def make_array(code: str, data: bytes) -> array.array[Any]:
     import array
@@ -29,12 +32,47 @@ def _is(value: object, module: str, name: str) -> bool:
     return isinstance(kind, type) and issubclass(type(value), kind)
 
 
-def _date(value: datetime.datetime) -> tuple[str, object]:
-    from datetime import datetime
+def class_names(value: object) -> list[str]:
+    """The value's class and its bases, each as "package:Name"."""
+    bases = type(value).__mro__
+    return [f"{str(getattr(b, '__module__', '')).partition('.')[0]}:{b.__name__}" for b in bases]
+
+
+def defines(kind: type, *names: str) -> bool:
+    """Whether a class has all these members. Unlike hasattr(), this ignores its metaclass."""
+    return all(any(vars(base).get(name) is not None for base in kind.__mro__) for name in names)
+
+
+def is_sequence(value: object) -> bool:
+    return issubclass(type(value), sys.modules["_collections_abc"].Sequence)
+
+
+def names_are_items(value: object) -> bool:
+    """Whether a new name that is written to it means an item, though it has no keys()."""
+    return not {"bs4:Tag", "polars:DataFrame"}.isdisjoint(class_names(value))
+
+
+def reading_makes_items(mapping: object) -> bool:
+    """Whether reading a missing key is how its items are meant to be made."""
+    return "openpyxl:BoundDictionary" in class_names(mapping)
+
+
+def numpy_scalar_types() -> tuple[tuple[type, ...], ...] | None:
+    """The booleans, the integers, and the floats that a double holds exactly."""
+    dtype = getattr(sys.modules.get("numpy"), "dtype", None)
+    if not isinstance(dtype, type):
+        return None
+    return tuple(tuple(dtype(code).type for code in codes) for codes in ("?", "bhilqBHILQ", "efd"))
+
+
+def _date(value: datetime.datetime, naive_is_utc: bool) -> Answer:
+    from datetime import datetime, timezone
 
     # Beyond those years, pandas keeps a made-up one in the base class.
     if value.year != datetime.date(value).year:
         return "refused", f"The time {value} is outside Python's years 1 to 9999"
+    if naive_is_utc and datetime.utcoffset(value) is None:
+        value = datetime.combine(datetime.date(value), datetime.time(value), timezone.utc)
     try:
         # The base class's method, because that of pandas takes a naive time for UTC.
         seconds = round(datetime.timestamp(value) - value.microsecond / 1e6)
@@ -43,7 +81,7 @@ def _date(value: datetime.datetime) -> tuple[str, object]:
     return "date", seconds * 1000 + value.microsecond // 1000
 
 
-def _tuple(value: tuple[object, ...]) -> tuple[str, object]:
+def _tuple(value: tuple[object, ...]) -> Answer:
     kind = type(value)
     members = vars(kind)
     # Only C can give a tuple type members of its own.
@@ -63,7 +101,7 @@ def _has_times(dtype: Any) -> bool:
     return dtype.kind in "mM" or any(_has_times(dtype[name].base) for name in dtype.names or ())
 
 
-def _numpy_scalar(value: Any) -> tuple[str, object]:
+def _numpy_scalar(value: Any) -> Answer:
     if value.dtype.names and _has_times(value.dtype):
         return "same", [value[name] for name in value.dtype.names]
     if value.dtype.kind == "M":
@@ -78,7 +116,7 @@ def _numpy_scalar(value: Any) -> tuple[str, object]:
     return "same", item
 
 
-def _numpy_array(value: Any) -> tuple[str, object]:
+def _numpy_array(value: Any) -> Answer:
     if _has_times(value.dtype) and not _is(value, "numpy", "matrix"):
         return "same", list(value) if value.ndim else value[()]
     items = value.tolist()
@@ -86,14 +124,14 @@ def _numpy_array(value: Any) -> tuple[str, object]:
     return ("opaque", None) if _is(items, "numpy", "ndarray") else ("same", items)
 
 
-def _buffer(value: Any) -> tuple[str, object]:
+def _buffer(value: Any) -> Answer:
     try:
         return "same", value.tolist()
     except NotImplementedError:
         return "refused", f"Python cannot list a memoryview of format {value.format!r}. Use view()"
 
 
-def simplify(value: Any) -> tuple[str, object]:
+def simplify(value: Any, naive_is_utc: bool) -> Answer:
     """Say how toJS treats an object that is not exactly of a built-in type, and with what."""
     kind = type(value)
     pandas = sys.modules.get("pandas")
@@ -114,7 +152,7 @@ def simplify(value: Any) -> tuple[str, object]:
     if kind is memoryview or _is(value, "array", "array"):
         return _buffer(value)
     if _is(value, "datetime", "datetime"):
-        return _date(value)
+        return _date(value, naive_is_utc)
     if issubclass(kind, tuple):
         return _tuple(value)
     if issubclass(kind, list):

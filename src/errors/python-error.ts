@@ -14,15 +14,14 @@ import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
 import { newString } from "../strings/text.ts";
+import { type CallSite, OWN_FRAMES, withoutOwnFrames } from "./call-site.ts";
 import { describeException, textOr } from "./describe.ts";
 import source from "./exceptions.py" with { type: "text" };
 
 const helper = new Helper("exceptions", source);
 
-const OWN_FRAMES = 7;
-/** Deno's frames show URLs, and Bun's show paths. */
-const OWN_FOLDERS = ["..", "../../ffi/"].map((folder) => new URL(folder, import.meta.url).pathname)
-  .flatMap((path) => [path, decodeURIComponent(path)]);
+/** The site for the error that is being made, if that is not where it is made. */
+let earlierSite: CallSite | undefined;
 
 /** A Python exception. It stays readable until the garbage collector takes it, whatever the scope. */
 export class PythonError extends Error {
@@ -34,7 +33,7 @@ export class PythonError extends Error {
   readonly type: string;
   readonly #exception: PyObject;
   /** Formats the JavaScript frames. Most errors are caught and never shown. */
-  readonly #site: () => string[];
+  readonly #site: CallSite;
   /** The errors of one chain by address, so that a cycle of causes closes. */
   #chain: Map<Borrowed, PythonError> | undefined;
   readonly #known: { stack?: string; cause?: unknown; errors?: Dynamic[] } = {};
@@ -48,7 +47,9 @@ export class PythonError extends Error {
     Error.stackTraceLimit = runtime.defersOwnFrames ? stackTraceLimit + OWN_FRAMES : 0;
     super(text ? `${type}: ${text}` : type);
     Error.stackTraceLimit = stackTraceLimit + OWN_FRAMES;
-    this.#site = runtime.deferStack(this);
+    const [here, earlier] = [runtime.deferStack(this), earlierSite];
+    // Formatting its own frames is what makes Deno print `stack` in their place.
+    this.#site = earlier ? () => (here(), earlier()) : here;
     Error.stackTraceLimit = stackTraceLimit;
     this.type = type;
     this.#exception = exception;
@@ -70,7 +71,7 @@ export class PythonError extends Error {
     if (!(#site in this)) return "";
     return this.#known.stack ??= [
       `${this.name}: ${this.message}${this.#askForText("format_frames", "")}`,
-      ...this.#site().filter((at) => !OWN_FOLDERS.some((own) => at.includes(own))),
+      ...withoutOwnFrames(this.#site()),
     ].join("\n");
   }
 
@@ -196,7 +197,8 @@ function knownAs(exception: Borrowed): { value: unknown } | undefined {
 /** Normalizing runs Python code that may fail in turn, so each fetch has words of its own. */
 const spareWords: Words[] = [];
 
-function fetchException(): Owned {
+/** Takes the pending exception out of Python. */
+export function fetchException(): Owned {
   if (!c.PyErr_Occurred()) {
     c.PyErr_SetString(exceptionType("SystemError"), "a C function failed without an exception");
   }
@@ -216,6 +218,17 @@ function fetchException(): Owned {
 /** Takes the pending exception out of Python, as what JavaScript should throw. */
 export function takeError(): unknown {
   return new Raised().toError();
+}
+
+/** Like `takeError`, for work that JavaScript asked for earlier, at `site`. */
+export function takeErrorFrom(site: CallSite): unknown {
+  const raised = new Raised();
+  earlierSite = site;
+  try {
+    return raised.toError();
+  } finally {
+    earlierSite = undefined;
+  }
 }
 
 /** An error of one of Python's built-in classes, for a rule that Python would enforce. */

@@ -25,7 +25,7 @@ def _restore_when_quiet(status: Status, usual: float, short: float) -> None:
 
 
 def shorten() -> None:
-    if _shortened.acquire(blocking=False):
+    if _here.status and _shortened.acquire(blocking=False):
         # Python truncates to microseconds, and half of one more survives that.
         usual = sys.getswitchinterval() + 5e-7
         sys.setswitchinterval(_SHORT_INTERVAL)

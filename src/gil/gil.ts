@@ -16,6 +16,8 @@ interface Thread {
   depth: number;
   /** How many operations are waiting for the user's JavaScript, with the GIL released. */
   paused: number;
+  /** The same count, but serving the inbox does not lower it. */
+  callbacks: number;
   closed: boolean;
   /** `Py_Finalize` has run, so there is no GIL to release. */
   finalized?: true;
@@ -25,7 +27,13 @@ interface Thread {
 
 // Every copy of this package on a thread shares the count, or one would wait for the other's GIL.
 const THREAD = Symbol.for("dlpython.thread");
-let thread: Thread = { depth: 0, paused: 0, closed: false, callCount: new Int32Array(1) };
+let thread: Thread = {
+  depth: 0,
+  paused: 0,
+  callbacks: 0,
+  closed: false,
+  callCount: new Int32Array(1),
+};
 let state: Pointer | undefined;
 export const IS_WORKER: boolean = runtime.isWorker();
 
@@ -58,6 +66,11 @@ export function hasStarted(): boolean {
 
 export function markClosed(): void {
   thread.closed = true;
+}
+
+/** Whether Python is waiting for the JavaScript that is running now. */
+export function isInCallback(): boolean {
+  return thread.callbacks > 0;
 }
 
 /** Whether this is the only operation under way on this thread. */
@@ -116,11 +129,13 @@ function pause<T>(body: () => T): T {
   const saved = c.PyEval_SaveThread();
   thread.depth = 0;
   thread.paused++;
+  thread.callbacks++;
   try {
     return body();
   } finally {
     const waited = takeGil(saved);
     thread.paused--;
+    thread.callbacks--;
     thread.depth = depth;
     if (waited) shortenSwitchInterval();
   }

@@ -12,10 +12,15 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    import annotated_classes
     import compat
+    import values
     from typing_extensions import Buffer
 
+    # The helpers that others import from here, which __getattr__ loads.
+    _annotated_classes = annotated_classes
     _compat = compat
+    _values = values
 
 # Copies of dlpython can share an interpreter only if this is the same in all of them.
 _PROTOCOL = 2

@@ -67,6 +67,7 @@ def define_class(
 ) -> type:
     def fill(namespace: dict[str, object]) -> None:
         namespace["__module__"] = "__main__"
+        namespace["__dlpython_class__"] = True
         # One by one, because a metaclass such as Enum's watches each assignment.
         for key, member in members.items():
             namespace[key] = member

@@ -4,6 +4,7 @@ import { Helper } from "../helpers/helper.ts";
 import { callHelper } from "../object/call.ts";
 import { isPlainObject } from "../reference/shapes.ts";
 import type { Dynamic, PyObject } from "../reference/wrapper.ts";
+import { refuseUnknownOptions } from "../start/check-options.ts";
 import source from "./definitions.py" with { type: "text" };
 import { nameOf } from "./functions.ts";
 
@@ -27,10 +28,8 @@ export type Members = Record<string, Callback | object | string | number | bigin
 
 export function defineFunction(fn: Callback, options: FunctionOptions = {}): PyObject {
   if (typeof fn !== "function") throw new TypeError("python.function() takes a function.");
+  refuseUnknownOptions(options, ["name", "doc", "signature"]);
   for (const [key, value] of Object.entries(options)) {
-    if (!["name", "doc", "signature"].includes(key)) {
-      throw new TypeError(`Unknown option "${key}". Known: name, doc, signature.`);
-    }
     if (value !== undefined && typeof value !== "string") {
       throw new TypeError(`The option "${key}" must be a string.`);
     }

@@ -1,9 +1,9 @@
 import { newRef } from "../../ffi/ownership.ts";
+import { supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
 import { withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
 import { callHelper } from "../object/call.ts";
-import { supports } from "../object/names.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";

@@ -6,16 +6,16 @@ import { NULL } from "../../ffi/runtime/mod.ts";
 import { callWith, pack } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { Keywords } from "../convert/keywords.ts";
+import { lendName } from "../convert/names.ts";
 import { newNumber } from "../convert/scalars.ts";
 import { Copier, lend } from "../convert/to-python.ts";
-import { callHelperRaw, check, checkAndHold, checkStatus, Raised } from "../errors/python-error.ts";
+import { callHelperRaw, checkAndHold, checkStatus, Raised } from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../gil/gil.ts";
-import { Helper } from "../helpers/helper.ts";
+import type { Helper } from "../helpers/helper.ts";
 import type { Ref } from "../reference/ref.ts";
 import type { Dynamic } from "../reference/wrapper.ts";
 import { newString } from "../strings/text.ts";
-import callerSource from "./caller.py" with { type: "text" };
-import { lendName } from "./names.ts";
+import { callInFrame, frames } from "./frame.ts";
 
 function keywordDict(keywords: Readonly<Record<string, unknown>>, copier: Copier): Borrowed {
   const dict = checkAndHold(c.PyDict_New());
@@ -25,12 +25,6 @@ function keywordDict(keywords: Readonly<Record<string, unknown>>, copier: Copier
   }
   return dict;
 }
-
-/**
- * Functions such as `DataFrame.query` look names up in their caller's frame, and fail if there is
- * none. A frame costs 40 ns, so a call that starts with a number or has no arguments goes without.
- */
-export const callers: Helper = new Helper("caller", callerSource);
 
 /** A call as C makes it. The enclosing `withGil` owns the converted arguments. */
 export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
@@ -43,9 +37,7 @@ export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   // Made last, since converting lets other threads run, and they must not meet its empty slots.
   const positional = checkAndHold(pack(items));
   const named = keywords ? keywordDict(keywords, copier) : NULL;
-  return typeof args[0] === "number"
-    ? c.PyObject_Call(callee, positional, named)
-    : callWith(check(callers.get("call")), callee, positional, named);
+  return callWith(frames().call, callee, positional, named);
 }
 
 /** The callee, with a reference for the call. In `o.m(x)` that is the wrapper's own. */
@@ -71,9 +63,7 @@ function callWithScalars(ref: Ref, receiver: unknown, args: unknown[]): Dynamic 
     callee = takeCallee(ref, receiver);
     if (args.length > 0 && !(first = newScalar(args[0]))) return new Raised();
     if (args.length > 1 && !(second = newScalar(args[1]))) return new Raised();
-    const result = typeof args[0] === "string"
-      ? callWith(check(callers.get(second ? "call_two" : "call_one")), callee, first, second)
-      : callWith(callee, first, second);
+    const result = callInFrame(callee, first, second);
     return result ? fromPython(result, ref.byRef) : new Raised();
   } finally {
     c.Py_DecRef(second);

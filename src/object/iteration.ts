@@ -1,13 +1,24 @@
 import { hold } from "../../ffi/held.ts";
-import { c, statics } from "../../ffi/libpython.ts";
-import { newRef, typeOf } from "../../ffi/ownership.ts";
+import { c, exceptionType, statics } from "../../ffi/libpython.ts";
+import { hasType, newRef, typeOf } from "../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { fromPython } from "../convert/from-python.ts";
-import { check, checkAndHold, takeError } from "../errors/python-error.ts";
+import { lendName } from "../convert/names.ts";
+import { supports } from "../convert/protocols.ts";
+import { lend } from "../convert/to-python.ts";
+import {
+  check,
+  checkAndHold,
+  errorFor,
+  fetchException,
+  takeError,
+} from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { track } from "../reference/lifetime.ts";
 import { Ref } from "../reference/ref.ts";
 import type { Dynamic } from "../reference/wrapper.ts";
-import { lendName } from "./names.ts";
+import { upcalls } from "../upcalls.ts";
+import { callInFrame, operate } from "./frame.ts";
 
 /** A Python iterator as JavaScript's. It lets go of the iterator as soon as the loop ends. */
 export class PythonIterator extends Iterator<Dynamic> {
@@ -17,37 +28,73 @@ export class PythonIterator extends Iterator<Dynamic> {
   constructor(iterable: Ref) {
     super();
     this.#ref = withGil(() =>
-      new Ref(check(c.PyObject_GetIter(hold(newRef(iterable.borrow())))), iterable.byRef)
+      new Ref(check(operate("iter", hold(newRef(iterable.borrow())))), iterable.byRef)
     );
     track(this, this.#ref);
   }
 
-  next(): IteratorResult<Dynamic> {
+  /** A generator receives `sent` as the value of its `yield`. */
+  next(sent?: unknown): IteratorResult<Dynamic> {
     if (this.#done) return { done: true, value: undefined };
-    return withGil(() => {
-      const item = c.PyIter_Next(hold(newRef(this.#ref.borrow())));
-      if (item) return { done: false, value: fromPython(item, this.#ref.byRef) };
-      const errors = c.PyErr_Occurred() ? [takeError()] : [];
+    return this.#resume((iterator) =>
+      sent !== undefined && supports(iterator, "send")
+        ? operate("send", iterator, lend(sent))
+        : operate("next", iterator)
+    );
+  }
+
+  /** Raises the error inside a generator. Any other iterator just ends. */
+  override throw(error?: unknown): IteratorResult<Dynamic> {
+    if (this.#done || !withGil(() => supports(this.#ref.borrow(), "throw"))) {
       this.#finish();
-      if (errors.length > 0) throw errors[0];
-      return { done: true, value: undefined };
-    });
+      throw error;
+    }
+    return this.#resume((iterator) =>
+      callInFrame(attribute(iterator, "throw"), upcalls.lendException(error))
+    );
   }
 
   /** Only a generator is closed: a file has a `close` too, and must outlive a `break`. */
-  override return(): IteratorResult<Dynamic> {
+  override return(value?: Dynamic): IteratorResult<Dynamic> {
     withGil(() => {
       const iterator = this.#ref.pointer && hold(newRef(this.#ref.pointer));
       this.#finish();
-      if (!iterator || typeOf(iterator) !== statics.generator) return;
-      const close = checkAndHold(c.PyObject_GetAttr(iterator, lendName("close")));
-      checkAndHold(c.PyObject_CallNoArgs(close));
+      if (iterator && typeOf(iterator) === statics.generator) {
+        checkAndHold(callInFrame(attribute(iterator, "close")));
+      }
     });
-    return { done: true, value: undefined };
+    return { done: true, value };
+  }
+
+  #resume(step: (iterator: Borrowed) => Owned | Null): IteratorResult<Dynamic> {
+    return withGil(() => {
+      const { byRef } = this.#ref;
+      const item = step(hold(newRef(this.#ref.borrow())));
+      if (item) return { done: false, value: fromPython(item, byRef) };
+      try {
+        return { done: true, value: returnedValue(byRef) };
+      } finally {
+        this.#finish();
+      }
+    });
   }
 
   #finish(): void {
     this.#done = true;
     this.#ref.dispose();
   }
+}
+
+function attribute(object: Borrowed, name: string): Borrowed {
+  return checkAndHold(c.PyObject_GetAttr(object, lendName(name)));
+}
+
+/** What the pending StopIteration carries. Any other exception is thrown. */
+function returnedValue(byRef: boolean): Dynamic {
+  if (!c.PyErr_ExceptionMatches(exceptionType("StopIteration"))) throw takeError();
+  const stop = hold(fetchException());
+  // Making the instance can fail in turn.
+  if (!hasType(stop, exceptionType("StopIteration"))) throw errorFor(newRef(stop));
+  const value = attribute(stop, "value");
+  return value === statics.None ? undefined : fromPython(newRef(value), byRef);
 }

@@ -1,17 +1,16 @@
-import { Py_EQ, Py_GE, Py_GT, Py_LE, Py_LT, Py_NE } from "../../ffi/constants.ts";
-import { hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL } from "../../ffi/runtime/mod.ts";
+import { pack } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
-import { jsString } from "../convert/scalars.ts";
+import { jsInteger, jsString } from "../convert/scalars.ts";
 import { toJS } from "../convert/to-js.ts";
 import { lend, lendKey, toPython } from "../convert/to-python.ts";
-import { check, checkAndHold, checkStatus, clearOrThrow } from "../errors/python-error.ts";
+import { check, checkAndHold } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { operate, sizeInFrame } from "./frame.ts";
 
 type Unary = (a: unknown) => Dynamic;
 type Binary = (a: unknown, b: unknown) => Dynamic;
@@ -75,113 +74,107 @@ export interface Operators
   dir(object: unknown): string[];
 }
 
-/** The names of the C functions that take these arguments and give a new reference. */
-type Taking<A extends unknown[]> = {
-  [N in keyof typeof c]: typeof c[N] extends (...args: A) => Owned | Null ? N : never;
-}[keyof typeof c];
-
 const isByRef = (value: unknown) => isPyObject(value) && refOf(value)!.byRef;
 
 function compute(operand: unknown, body: () => Owned | Null): Dynamic {
   return withGil(() => fromPython(check(body()), isByRef(operand)));
 }
 
-const test = (body: () => number) => withGil(() => checkStatus(body()) === 1);
-const perform = (body: () => number) => void test(body);
+const test = (body: () => Owned | Null) => withGil(() => checkAndHold(body()) === statics.True);
+const perform = (body: () => Owned | Null) => void test(body);
 
-const unary = (name: Taking<[Borrowed]>): Unary => (a) => compute(a, () => c[name](lend(a)));
-const binary = (name: Taking<[Borrowed, Borrowed]>): Binary => (a, b) =>
-  compute(a, () => c[name](lend(a), lend(b)));
-const compare = (operator: number): Binary => (a, b) =>
-  compute(a, () => c.PyObject_RichCompare(lend(a), lend(b), operator));
-const text = (name: Taking<[Borrowed]>) => (object: unknown) =>
-  withGil(() => jsString(checkAndHold(c[name](lend(object)))));
+const unary = (name: string): Unary => (a) => compute(a, () => operate(name, lend(a)));
+const binary = (name: string): Binary => (a, b) =>
+  compute(a, () => operate(name, lend(a), lend(b)));
+const text = (name: string) => (object: unknown) =>
+  withGil(() => jsString(checkAndHold(operate(name, lend(object)))));
 
-/** A dict or set needs a tuple where numpy and pandas give a list a meaning of its own. */
-function withKey(container: unknown, key: unknown): [Borrowed, Borrowed] {
+/**
+ * A container and its key, which is a tuple unless there is exactly one part. A dict or set needs
+ * an Array as a tuple, where numpy and pandas give a list a meaning of its own.
+ */
+export function lendWithKeys(container: unknown, parts: readonly unknown[]): [Borrowed, Borrowed] {
   const object = lend(container);
   const hashes = [statics.dict, statics.set, statics.frozenset].some((t) => hasType(object, t));
-  return [object, hashes ? lendKey(key) : lend(key)];
+  const keys = parts.map((part) => hashes ? lendKey(part) : lend(part));
+  return [object, keys.length === 1 ? keys[0]! : checkAndHold(pack(keys))];
+}
+
+export function getItemAt(container: unknown, parts: readonly unknown[]): Dynamic {
+  return compute(container, () => operate("getitem", ...lendWithKeys(container, parts)));
+}
+
+export function containsAt(container: unknown, parts: readonly unknown[]): boolean {
+  return test(() => operate("contains", ...lendWithKeys(container, parts)));
 }
 
 /** Python's operators and protocols, with reflected dispatch: `op.add(a, b)` is `a + b`. */
 export const op: Readonly<Operators> = Object.freeze<Operators>({
-  add: binary("PyNumber_Add"),
-  sub: binary("PyNumber_Subtract"),
-  mul: binary("PyNumber_Multiply"),
-  matmul: binary("PyNumber_MatrixMultiply"),
-  div: binary("PyNumber_TrueDivide"),
-  floorDiv: binary("PyNumber_FloorDivide"),
-  mod: binary("PyNumber_Remainder"),
-  divmod: binary("PyNumber_Divmod"),
-  and: binary("PyNumber_And"),
-  or: binary("PyNumber_Or"),
-  xor: binary("PyNumber_Xor"),
-  lshift: binary("PyNumber_Lshift"),
-  rshift: binary("PyNumber_Rshift"),
-  pow: (a, b, modulus) => compute(a, () => c.PyNumber_Power(lend(a), lend(b), lend(modulus))),
+  add: binary("add"),
+  sub: binary("sub"),
+  mul: binary("mul"),
+  matmul: binary("matmul"),
+  div: binary("truediv"),
+  floorDiv: binary("floordiv"),
+  mod: binary("mod"),
+  divmod: binary("divmod"),
+  and: binary("and_"),
+  or: binary("or_"),
+  xor: binary("xor"),
+  lshift: binary("lshift"),
+  rshift: binary("rshift"),
+  pow: (a, b, modulus) => compute(a, () => operate("pow", lend(a), lend(b), lend(modulus))),
 
-  iadd: binary("PyNumber_InPlaceAdd"),
-  isub: binary("PyNumber_InPlaceSubtract"),
-  imul: binary("PyNumber_InPlaceMultiply"),
-  imatmul: binary("PyNumber_InPlaceMatrixMultiply"),
-  idiv: binary("PyNumber_InPlaceTrueDivide"),
-  ifloorDiv: binary("PyNumber_InPlaceFloorDivide"),
-  imod: binary("PyNumber_InPlaceRemainder"),
-  iand: binary("PyNumber_InPlaceAnd"),
-  ior: binary("PyNumber_InPlaceOr"),
-  ixor: binary("PyNumber_InPlaceXor"),
-  ilshift: binary("PyNumber_InPlaceLshift"),
-  irshift: binary("PyNumber_InPlaceRshift"),
-  ipow: (a, b) => compute(a, () => c.PyNumber_InPlacePower(lend(a), lend(b), statics.None)),
+  iadd: binary("iadd"),
+  isub: binary("isub"),
+  imul: binary("imul"),
+  imatmul: binary("imatmul"),
+  idiv: binary("itruediv"),
+  ifloorDiv: binary("ifloordiv"),
+  imod: binary("imod"),
+  iand: binary("iand"),
+  ior: binary("ior"),
+  ixor: binary("ixor"),
+  ilshift: binary("ilshift"),
+  irshift: binary("irshift"),
+  ipow: binary("ipow"),
 
-  neg: unary("PyNumber_Negative"),
-  pos: unary("PyNumber_Positive"),
-  abs: unary("PyNumber_Absolute"),
-  invert: unary("PyNumber_Invert"),
+  neg: unary("neg"),
+  pos: unary("pos"),
+  abs: unary("abs"),
+  invert: unary("invert"),
 
-  eq: compare(Py_EQ),
-  ne: compare(Py_NE),
-  lt: compare(Py_LT),
-  le: compare(Py_LE),
-  gt: compare(Py_GT),
-  ge: compare(Py_GE),
+  eq: binary("eq"),
+  ne: binary("ne"),
+  lt: binary("lt"),
+  le: binary("le"),
+  gt: binary("gt"),
+  ge: binary("ge"),
   is: (a, b) => withGil(() => lend(a) === lend(b)),
-  contains: (container, item) => test(() => c.PySequence_Contains(...withKey(container, item))),
+  contains: (container, item) => containsAt(container, [item]),
 
-  getItem: (object, key) => compute(object, () => c.PyObject_GetItem(...withKey(object, key))),
+  getItem: (object, key) => getItemAt(object, [key]),
   setItem: (object, key, value) =>
-    perform(() => c.PyObject_SetItem(...withKey(object, key), lend(value))),
-  delItem: (object, key) => perform(() => c.PyObject_DelItem(...withKey(object, key))),
-  getAttr: (object, name) => compute(object, () => c.PyObject_GetAttr(lend(object), lend(name))),
+    perform(() => operate("setitem", ...lendWithKeys(object, [key]), lend(value))),
+  delItem: (object, key) => perform(() => operate("delitem", ...lendWithKeys(object, [key]))),
+  getAttr: binary("getattr"),
   setAttr: (object, name, value) =>
-    perform(() => c.PyObject_SetAttr(lend(object), lend(name), lend(value))),
-  delAttr: (object, name) => perform(() => c.PyObject_SetAttr(lend(object), lend(name), NULL)),
-  hasAttr: (object, name) =>
-    withGil(() => {
-      // PyObject_HasAttr would swallow every exception.
-      const found = c.PyObject_GetAttr(lend(object), lend(name));
-      if (found) hold(found);
-      else clearOrThrow("AttributeError");
-      return Boolean(found);
-    }),
+    perform(() => operate("setattr", lend(object), lend(name), lend(value))),
+  delAttr: (object, name) => perform(() => operate("delattr", lend(object), lend(name))),
+  hasAttr: (object, name) => test(() => operate("hasattr", lend(object), lend(name))),
 
-  len: (object) => withGil(() => checkStatus(c.PyObject_Size(lend(object)))),
-  repr: text("PyObject_Repr"),
-  str: text("PyObject_Str"),
-  hash: (object) =>
-    withGil(() => {
-      const hash = c.PyObject_Hash(lendKey(object));
-      return Number.isSafeInteger(checkStatus(hash)) ? Number(hash) : BigInt(hash);
-    }),
-  truthy: (object) => test(() => c.PyObject_IsTrue(lend(object))),
+  len: (object) => withGil(() => sizeInFrame(lend(object))),
+  repr: text("repr"),
+  str: text("str"),
+  hash: (object) => withGil(() => jsInteger(checkAndHold(operate("hash", lendKey(object))))),
+  truthy: (object) => test(() => operate("truth", lend(object))),
   type: (object) => withGil(() => wrap(c.PyObject_Type(lend(object)))),
   dir(object) {
-    using names = withGil(() => wrap(check(c.PyObject_Dir(lend(object)))));
+    using names = withGil(() => wrap(check(operate("dir", lend(object)))));
     return toJS(names);
   },
-  isInstance: (object, kind) => test(() => c.PyObject_IsInstance(lend(object), lendKey(kind))),
-  isSubclass: (type, kind) => test(() => c.PyObject_IsSubclass(lend(type), lendKey(kind))),
+  isInstance: (object, kind) => test(() => operate("isinstance", lend(object), lendKey(kind))),
+  isSubclass: (type, kind) => test(() => operate("issubclass", lend(type), lendKey(kind))),
 });
 
 /** The same object, but its reads and calls give a `PyObject` even for scalars. */

@@ -1,161 +1,166 @@
-/** What a JavaScript property means on a Python object. All of this runs inside `withGil`. */
+/** Whether a JavaScript property means an attribute or an item. All of this runs inside `withGil`. */
 
 import { hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
-import { hasType, newRef } from "../../ffi/ownership.ts";
+import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
+import { lendName } from "../convert/names.ts";
+import {
+  classDefines,
+  isAwaitable,
+  isIndexer,
+  isMapping,
+  isSequence,
+  supports,
+} from "../convert/protocols.ts";
+import { values } from "../convert/values.ts";
 import { typeName } from "../errors/describe.ts";
-import { checkAndHold, checkStatus, clearOrThrow, takeError } from "../errors/python-error.ts";
-import { refuseCoerced } from "./coerced-keys.ts";
+import { callHelperRaw, check, checkAndHold } from "../errors/python-error.ts";
+import { isInCallback } from "../gil/gil.ts";
+import { isArrayMethod } from "./array-methods.ts";
+import {
+  mayBeCoerced,
+  refuseContainerText,
+  refuseMissingText,
+  refuseNewText,
+} from "./coerced-keys.ts";
+import { findAttribute, operate } from "./frame.ts";
 import { type Index, lendIndex, parseIndex } from "./index-keys.ts";
-import { lendName, supports } from "./names.ts";
+import {
+  findAtIndex,
+  findItem,
+  hasItem,
+  hasOtherKeys,
+  indexToWrite,
+  NO_SUCH_NAME,
+  type Refusal,
+  WRONG_TYPE,
+} from "./items.ts";
 
 /** JavaScript reads these from any value that it awaits or serialises. */
 const isProbe = (key: string) => key === "then" || key === "toJSON";
 
-const isMapping = (object: Borrowed) => supports(object, "keys") && supports(object, "__getitem__");
-
-/** Such as `df.loc`: it takes items, and shows no keys by which to tell them from attributes. */
-const isIndexer = (object: Borrowed) =>
-  supports(object, "__setitem__") && !supports(object, "__len__") && !supports(object, "__iter__");
-
-function attribute(object: Borrowed, key: string): Owned | Null {
-  const name = lendName(key);
-  // A `__getattr__` that answers everything, as a Mock's does, would make `await` hang.
-  const isGuessed = isProbe(key) && supports(object, "__getattr__");
-  const found = isGuessed
-    ? c.PyObject_GenericGetAttr(object, name)
-    : c.PyObject_GetAttr(object, name);
-  if (!found) clearOrThrow("AttributeError");
-  return found;
+/** Names that JavaScript and its test frameworks give a meaning to. */
+function isJavaScriptName(object: Borrowed, key: string): boolean {
+  return key === "length" || key in Object.prototype ||
+    /^(__.+__|\$\$.+|asymmetricMatch)$/.test(key) ||
+    (isArrayMethod(key) && isSequence(object)) ||
+    ((key === "catch" || key === "finally") && isAwaitable(object));
 }
 
-/** Whether a mapping lacks a key for which it would make up an item. */
-function lacks(object: Borrowed, key: Borrowed): boolean {
-  const status = c.PySequence_Contains(object, key);
-  if (status === -1) clearOrThrow("TypeError");
-  return status === 0;
+/** How the object refuses a name that is not one of its items, if that name can mean an item. */
+function refusalOfName(object: Borrowed, key: string): Refusal | undefined {
+  if (isProbe(key) || !supports(object, "__getitem__")) return undefined;
+  if (supports(object, "keys")) return WRONG_TYPE;
+  // The methods of a `python.class` use names for `self`'s attributes, before those exist too.
+  const isOwnMethod = isInCallback() && classDefines(object, "__dlpython_class__");
+  return isOwnMethod || isJavaScriptName(object, key) ? undefined : NO_SUCH_NAME;
 }
 
-/** `refusals` are the errors by which the object may refuse a key whose type we chose. */
-function item(object: Borrowed, key: Borrowed, refusals: string[]): Owned | Null {
-  // Merely looking must not add to a defaultdict.
-  if (supports(object, "__missing__") && lacks(object, key)) return NULL;
-  const found = c.PyObject_GetItem(object, key);
-  if (!found) clearOrThrow("KeyError", "IndexError", ...refusals);
-  if (found !== statics.None || !isMapping(object) || !supports(object, "__contains__")) {
-    return found;
-  }
-  // An email Message gives None for whatever it lacks.
-  hold(found);
-  return lacks(object, key) ? NULL : newRef(found);
+/** An attribute that does not come from `__getattr__`. */
+function realAttribute(object: Borrowed, key: string): Owned | Null {
+  return findAttribute(object, lendName(key), "real");
 }
 
-/** os.environ refuses all types of key but one. */
-const WRONG_TYPE = ["TypeError"];
-/** networkx's `G.edges` takes a string for a sequence of the wrong length. */
-const WRONG_FORM = ["TypeError", "ValueError"];
-
-type Candidate = [key: Borrowed, refusals: string[]];
-
-/** The keys that an index may mean, in the order that they are tried. The first is usually right. */
-function* keysFor(object: Borrowed, key: string, index: Index): Generator<Candidate> {
-  if (isMapping(object)) {
-    yield [lendName(key), index.isTuple ? WRONG_FORM : WRONG_TYPE];
-    const cannotBeKey = hasType(object, statics.dict) && index.parts.some(Array.isArray);
-    if (!cannotBeKey) yield [lendIndex(index), WRONG_TYPE];
-  } else {
-    yield [lendIndex(index), []];
-    const isInteger = !index.isTuple && typeof index.parts[0] === "bigint";
-    if (isInteger && isIndexer(object)) yield [lendName(key), WRONG_FORM];
-  }
+function isRealAttribute(object: Borrowed, key: string): boolean {
+  if (classDefines(object, key)) return true;
+  const found = realAttribute(object, key);
+  return Boolean(found && hold(found));
 }
 
-function indexOn(object: Borrowed, key: string): Index | undefined {
-  const index = parseIndex(key);
-  return index && supports(object, "__getitem__") ? index : undefined;
+function refuseMissing(object: Borrowed, key: string): void {
+  refuseMissingText(object, key, (other) => hasItem(object, other, NO_SUCH_NAME));
 }
 
-/** The first of the keys that is present, and its item. */
-function firstItem(object: Borrowed, keys: Iterable<Candidate>): [Borrowed, Owned] | undefined {
-  for (const [key, refusals] of keys) {
-    const found = item(object, key, refusals);
-    if (found) return [key, found];
-  }
-  return undefined;
+/** Reading does not call `__missing__`, but for `sheet.column_dimensions["A"]` and its like. */
+function madeItem(object: Borrowed, key: string, index?: Index): Owned | Null {
+  const isMeant = supports(object, "__missing__") && !isJavaScriptName(object, key) &&
+    callHelperRaw(values, "reading_makes_items", object) === statics.True;
+  return isMeant
+    ? check(operate("getitem", object, index ? lendIndex(index) : lendName(key)))
+    : NULL;
+}
+
+function namedItem(object: Borrowed, key: string): Owned | Null {
+  const isRefusal = refusalOfName(object, key);
+  const found = isRefusal ? findItem(object, lendName(key), isRefusal) : NULL;
+  if (found || !isRefusal) return found;
+  refuseMissing(object, key);
+  return madeItem(object, key);
 }
 
 /** The value of a property, or NULL if there is none. */
 export function getProperty(object: Borrowed, key: string): Owned | Null {
-  refuseCoerced(key);
-  const index = indexOn(object, key);
-  if (index) return firstItem(object, keysFor(object, key, index))?.[1] ?? NULL;
-  const found = attribute(object, key);
-  return found || isProbe(key) || !isMapping(object)
-    ? found
-    : item(object, lendName(key), WRONG_TYPE);
-}
-
-/** Whether a mapping's first key is anything but a string. */
-function hasOtherKeys(mapping: Borrowed): boolean {
-  const method = checkAndHold(c.PyObject_GetAttr(mapping, lendName("keys")));
-  const keys = checkAndHold(c.PyObject_GetIter(checkAndHold(c.PyObject_CallNoArgs(method))));
-  const first = c.PyIter_Next(keys);
-  if (first) return !hasType(hold(first), statics.str);
-  if (c.PyErr_Occurred()) throw takeError();
-  return false;
-}
-
-function indexToWrite(object: Borrowed, key: string, index: Index): Borrowed {
-  const keys = [...keysFor(object, key, index)];
-  if (keys.length === 1 || !supports(object, "__getitem__")) return keys[0]![0];
-  const present = firstItem(object, keys);
-  if (!present) return keys[isMapping(object) && hasOtherKeys(object) ? 1 : 0]![0];
-  hold(present[1]);
-  return present[0];
+  refuseContainerText(key);
+  const index = parseIndex(key);
+  if (index && supports(object, "__getitem__")) {
+    return findAtIndex(object, key, index) || madeItem(object, key, index);
+  }
+  // A `__getattr__` that answers everything, as a Mock's does, would make `await` hang.
+  if (isProbe(key) && supports(object, "__getattr__")) return realAttribute(object, key);
+  const found = findAttribute(object, lendName(key));
+  if (!found) return namedItem(object, key);
+  // Beautiful Soup's `__getattr__` gives None for any name, which would hide `tag["href"]`.
+  if (found !== statics.None || !supports(object, "__getattr__")) return found;
+  hold(found);
+  const mayBeItem = supports(object, "__getitem__") && !isRealAttribute(object, key);
+  return (mayBeItem && namedItem(object, key)) || newRef(found);
 }
 
 function ambiguity(object: Borrowed, key: string): TypeError {
+  const name = JSON.stringify(key);
   return new TypeError(
-    `On a ${typeName(object)}, ${JSON.stringify(key)} could mean an item or an attribute. ` +
-      "Use op.setItem or op.delItem for the one, and op.setAttr or op.delAttr for the other.",
+    `On a ${typeName(object)}, ${name} could mean an item or an attribute. For the item, write ` +
+      `object[at(${name})], or use op.setItem or op.delItem. For the attribute, use op.setAttr ` +
+      "or op.delAttr.",
   );
 }
 
-/** The item that a write goes to, which is the one a read would find. NULL means the attribute. */
-function itemKeyToWrite(object: Borrowed, key: string): Borrowed | Null {
-  refuseCoerced(key);
-  const index = parseIndex(key);
-  if (index) return indexToWrite(object, key, index);
-  if (isProbe(key) || !supports(object, "__getitem__")) return NULL;
+function isItemOfMapping(mapping: Borrowed, key: string): boolean {
   // What only `__getattr__` offers, as a DataFrame does its columns, is an item.
-  const name = lendName(key);
-  const own = c.PyObject_GenericGetAttr(object, name);
-  if (own) hold(own);
-  else clearOrThrow("AttributeError");
-  const isAttribute = own || supports(object, key);
-  if (!isMapping(object)) {
-    if (!isAttribute && isIndexer(object)) throw ambiguity(object, key);
-    return NULL;
+  if (!isRealAttribute(mapping, key)) {
+    if (!mayBeCoerced(key) || hasItem(mapping, lendName(key), WRONG_TYPE)) return true;
+    refuseMissing(mapping, key);
+    if (hasOtherKeys(mapping)) refuseNewText(key);
+    return true;
   }
   // `df["mean"] = 0` must not hide the method.
-  if (own && c.PyCallable_Check(own) && supports(object, key)) throw ambiguity(object, key);
-  return isAttribute ? NULL : name;
+  const own = classDefines(mapping, key) && realAttribute(mapping, key);
+  if (own && c.PyCallable_Check(hold(own))) throw ambiguity(mapping, key);
+  return false;
+}
+
+/** A write goes to the item where a read would find one. */
+function isItemToWrite(object: Borrowed, key: string): boolean {
+  const isRefusal = refusalOfName(object, key);
+  if (!isRefusal) return false;
+  if (isMapping(object)) return isItemOfMapping(object, key);
+  if (isRealAttribute(object, key)) return false;
+  if (hasItem(object, lendName(key), isRefusal)) {
+    // An object that only computes an answer for any key at all has no item to protect.
+    return supports(object, "__setitem__") || !hasItem(object, lendName("\0"), isRefusal);
+  }
+  if (isIndexer(object)) throw ambiguity(object, key);
+  refuseMissing(object, key);
+  return supports(object, "__setitem__") &&
+    callHelperRaw(values, "names_are_items", object) === statics.True;
+}
+
+/** The key of the item that a write goes to. NULL means the attribute. */
+function itemKeyToWrite(object: Borrowed, key: string): Borrowed | Null {
+  refuseContainerText(key);
+  const index = parseIndex(key);
+  if (index) return indexToWrite(object, key, index);
+  return isItemToWrite(object, key) ? lendName(key) : NULL;
 }
 
 export function setProperty(object: Borrowed, key: string, value: Borrowed): void {
   const itemKey = itemKeyToWrite(object, key);
-  checkStatus(
-    itemKey
-      ? c.PyObject_SetItem(object, itemKey, value)
-      : c.PyObject_SetAttr(object, lendName(key), value),
-  );
+  checkAndHold(operate(itemKey ? "setitem" : "setattr", object, itemKey || lendName(key), value));
 }
 
 export function deleteProperty(object: Borrowed, key: string): void {
   const itemKey = itemKeyToWrite(object, key);
-  checkStatus(
-    itemKey ? c.PyObject_DelItem(object, itemKey) : c.PyObject_SetAttr(object, lendName(key), NULL),
-  );
+  checkAndHold(operate(itemKey ? "delitem" : "delattr", object, itemKey || lendName(key)));
 }

@@ -1,23 +1,25 @@
 /** How a `PyObject` answers JavaScript's own protocols, where Python has no answer. */
 
-import { c, statics } from "../../ffi/libpython.ts";
-import { hasType } from "../../ffi/ownership.ts";
+import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { primitiveOf } from "../convert/checked.ts";
-import { toJS } from "../convert/to-js.ts";
+import { isAwaitable, isSequence, supports } from "../convert/protocols.ts";
+import { toJsonData } from "../convert/to-plain.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
-import { checkAndHold, checkStatus } from "../errors/python-error.ts";
+import { checkAndHold } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
-import { type Ref, ReleasedError } from "../reference/ref.ts";
+import { type Ref, refOf, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
 import { isPlainObject } from "../reference/shapes.ts";
-import { isPyObject, type Target } from "../reference/wrapper.ts";
+import { EQUALITY, isPyObject, type PyObject, type Target } from "../reference/wrapper.ts";
 import { upcalls } from "../upcalls.ts";
-import { noteContainerText } from "./coerced-keys.ts";
+import { arrayMethod, isArrayMethod } from "./array-methods.ts";
+import { noteText } from "./coerced-keys.ts";
 import { DISPLAY, mediaBundle } from "./display.ts";
+import { equalityMark } from "./equality.ts";
+import { operate, sizeInFrame } from "./frame.ts";
 import { PythonIterator } from "./iteration.ts";
-import { supports } from "./names.ts";
 import { op } from "./operators.ts";
 
 type ExactJson = JSON & { rawJSON(text: string): object };
@@ -46,17 +48,13 @@ function forJson(value: unknown, open: Set<unknown>): unknown {
 
 function textOf(wrapper: unknown): string {
   const text = op.str(wrapper);
-  const isContainer = withGil(() => {
-    const object = lend(wrapper);
-    return supports(object, "__len__") && !hasType(object, statics.str);
-  });
-  if (isContainer) noteContainerText(text);
+  withGil(() => noteText(refOf(wrapper)!, text));
   return text;
 }
 
 function toPrimitive(wrapper: unknown, hint: string): unknown {
   if (hint === "number") {
-    return withGil(() => c.PyFloat_AsDouble(checkAndHold(c.PyNumber_Float(lend(wrapper)))));
+    return withGil(() => c.PyFloat_AsDouble(checkAndHold(operate("float", lend(wrapper)))));
   }
   if (hint === "string") return textOf(wrapper);
   // With `+` and `==`, a numpy scalar counts as its number. As a string, 3 + 1 would be "31".
@@ -72,15 +70,23 @@ function toPrimitive(wrapper: unknown, hint: string): unknown {
 export function nameFallback(object: Borrowed, wrapper: unknown, name: string): unknown {
   switch (name) {
     case "length":
-      return supports(object, "__len__") ? checkStatus(c.PyObject_Size(object)) : undefined;
+      return supports(object, "__len__") ? sizeInFrame(object) : undefined;
     case "then":
-      return upcalls.thenOf(object, wrapper);
+    case "catch":
+    case "finally":
+      return isAwaitable(object) ? upcalls.promiseMethod(wrapper, name) : undefined;
+    case "constructor": {
+      const ref = refOf(wrapper)!;
+      return ref.isProbed ? equalityMark(ref, inspect.call(wrapper as Target)).class : undefined;
+    }
     case "toString":
       return () => op.str(wrapper);
     case "toJSON":
-      return () => scope(() => forJson(toJS(wrapper, { convert: op.str }), new Set()));
+      return () => scope(() => forJson(toJsonData(wrapper, op.str), new Set()));
     default:
-      return undefined;
+      return isArrayMethod(name) && isSequence(object)
+        ? arrayMethod(wrapper as PyObject, name)
+        : undefined;
   }
 }
 
@@ -92,6 +98,8 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
       return (hint: string) => toPrimitive(wrapper, hint);
     case Symbol.hasInstance:
       return (value: unknown) => isPyObject(value) && op.isInstance(value, wrapper);
+    case EQUALITY:
+      return equalityMark(ref, inspect.call(wrapper as Target)).symbol;
     case DISPLAY:
       return () => mediaBundle(wrapper);
     case Symbol.toStringTag:
@@ -104,7 +112,8 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
       const iterable = withGil(() =>
         supports(ref.borrow(), "__iter__") || supports(ref.borrow(), "__getitem__")
       );
-      return iterable ? () => new PythonIterator(ref) : undefined;
+      ref.isProbed = iterable;
+      return iterable ? () => (ref.isProbed = false, new PythonIterator(ref)) : undefined;
     }
     default:
       return undefined;

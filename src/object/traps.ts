@@ -4,10 +4,14 @@ import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { lend, toPy } from "../convert/to-python.ts";
+import { checkAndHold } from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../gil/gil.ts";
+import { keysBehind } from "../reference/item-keys.ts";
 import { REF, type Ref } from "../reference/ref.ts";
-import { INSPECT, type Target } from "../reference/wrapper.ts";
+import { EQUALITY, INSPECT, type Target } from "../reference/wrapper.ts";
 import { call } from "./call.ts";
+import { operate } from "./frame.ts";
+import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
 import { deleteProperty, getProperty, setProperty } from "./properties.ts";
 import { nameFallback, symbolProperty } from "./protocols.ts";
 
@@ -26,10 +30,21 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
   }
 }
 
-function writableName(target: Target, key: string | symbol): string {
-  if (typeof key === "symbol") throw new TypeError(`Python has no attribute ${String(key)}`);
+/** Writes or deletes. With no `value`, it deletes. */
+function write(target: Target, key: string | symbol, ...value: unknown[]): true {
+  const keys = typeof key === "symbol" ? keysBehind(key) : undefined;
+  if (typeof key === "symbol" && !keys) {
+    throw new TypeError(`Python has no attribute ${String(key)}`);
+  }
   target[REF].writes++;
-  return key;
+  withGil(() => {
+    if (keys) {
+      const name = value.length > 0 ? "setitem" : "delitem";
+      checkAndHold(operate(name, ...lendWithKeys(target, keys), ...value.map(lend)));
+    } else if (value.length > 0) setProperty(lend(target), key as string, lend(value[0]));
+    else deleteProperty(lend(target), key as string);
+  });
+  return true;
 }
 
 /** JavaScript requires a Proxy to report the `prototype` of a function target as its own. */
@@ -47,19 +62,18 @@ export const traps: ProxyHandler<Target> = {
       return key === "then" && (!ref.pointer || ref.awaited) ? undefined : read(ref, wrapper, key);
     }
     if (key === REF) return ref;
+    const keys = keysBehind(key);
+    if (keys) return getItemAt(target, keys);
     return key === INSPECT ? target[INSPECT] : symbolProperty(ref, wrapper, key);
   },
-  set(target, key, value) {
-    withGil(() => setProperty(lend(target), writableName(target, key), lend(value)));
-    return true;
-  },
-  deleteProperty(target, key) {
-    withGil(() => deleteProperty(lend(target), writableName(target, key)));
-    return true;
-  },
+  set: (target, key, value) => write(target, key, value),
+  deleteProperty: (target, key) => write(target, key),
   has(target, key) {
     if (typeof key === "symbol") {
-      return key === INSPECT || symbolProperty(target[REF], target, key) !== undefined;
+      const keys = keysBehind(key);
+      if (keys) return containsAt(target, keys);
+      return key === INSPECT || key === EQUALITY ||
+        symbolProperty(target[REF], target, key) !== undefined;
     }
     return fixedKeys(target).includes(key) || withGil(() => {
       const found = getProperty(lend(target), key);
@@ -71,11 +85,15 @@ export const traps: ProxyHandler<Target> = {
     // JavaScript's `new` must give an object, even for `new int("7")`.
     return Object(result) === result ? result : toPy(result);
   },
-  ownKeys: fixedKeys,
-  getOwnPropertyDescriptor: (target, key) =>
-    fixedKeys(target).includes(key as string)
-      ? Reflect.getOwnPropertyDescriptor(target, key)
-      : undefined,
+  ownKeys: (target) => [...fixedKeys(target), EQUALITY],
+  getOwnPropertyDescriptor(target, key) {
+    if (key === EQUALITY) {
+      const value = symbolProperty(target[REF], target, key);
+      return { value, enumerable: true, configurable: true, writable: true };
+    }
+    const isFixed = fixedKeys(target).includes(key as string);
+    return isFixed ? Reflect.getOwnPropertyDescriptor(target, key) : undefined;
+  },
   getPrototypeOf: () => PYOBJECT_PROTOTYPE,
   defineProperty: refuse,
   preventExtensions: refuse,

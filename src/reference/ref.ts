@@ -40,6 +40,8 @@ export class Ref {
   kept = false;
   /** Some awaitables return themselves. JavaScript would await one for ever, so this hides `then`. */
   awaited = false;
+  /** `Symbol.iterator` was read and not called, as a test framework does. See `equality.ts`. */
+  isProbed = false;
   /** How often JavaScript has set or deleted something through this reference. */
   writes = 0;
   /**

@@ -1,8 +1,12 @@
+import { keysBehind } from "./item-keys.ts";
 import { leaveToCollector, track, trackingIn, WrapperList } from "./lifetime.ts";
 import { type Ref, refOf } from "./ref.ts";
 import { isAsyncFunction, isPlainObject } from "./shapes.ts";
 
+const mayHoldRefs = (value: unknown) => Object(value) === value || typeof value === "symbol";
+
 function itemsOf(value: unknown): Iterable<unknown> {
+  if (typeof value === "symbol") return keysBehind(value) ?? [];
   if (value instanceof Map || value instanceof Set) return value;
   return Array.isArray(value) || isPlainObject(value) ? Object.values(value) : [];
 }
@@ -14,7 +18,7 @@ function refsWithin(root: unknown): Set<Ref> {
   for (const value of containers) {
     const ref = refOf(value);
     if (ref) refs.add(ref);
-    else for (const item of itemsOf(value)) if (Object(item) === item) containers.add(item);
+    else for (const item of itemsOf(value)) if (mayHoldRefs(item)) containers.add(item);
   }
   return refs;
 }
@@ -42,7 +46,7 @@ export function scope<T>(body: () => T): T {
   try {
     const result = trackingIn(wrappers, body);
     if (result instanceof Promise) throw new TypeError(ASYNC_BODY);
-    if (Object(result) === result && wrappers.refs.length > 0) returned = refsWithin(result);
+    if (mayHoldRefs(result) && wrappers.refs.length > 0) returned = refsWithin(result);
     return result;
   } finally {
     close(wrappers, returned);

@@ -21,6 +21,8 @@ export interface PyObject extends Disposable, Iterable<Dynamic>, AsyncIterable<D
   new (...args: unknown[]): Dynamic;
   /** An attribute, an item or a slice. */
   [name: string]: Dynamic;
+  /** The item under a key that `at` has made. */
+  [key: symbol]: Dynamic;
   /** Python's attribute, not that of JavaScript functions. */
   name: Dynamic;
   /** Python's attribute, not that of JavaScript functions. */
@@ -35,15 +37,39 @@ export interface PyObject extends Disposable, Iterable<Dynamic>, AsyncIterable<D
 
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
+/** The one own key of a `PyObject`, by which test frameworks tell two apart. */
+export const EQUALITY: unique symbol = Symbol("Python");
+
 export interface Target {
-  [REF]: Ref;
-  [INSPECT]: (this: Target) => string;
+  readonly [REF]: Ref;
+  readonly [INSPECT]: (this: Target) => string;
 }
 
+/** Printers look at a Proxy's target, without using the traps. */
+const ObjectTarget = class PyObject implements Target {
+  readonly #ref: Ref;
+
+  constructor(ref: Ref) {
+    this.#ref = ref;
+  }
+
+  get [REF](): Ref {
+    return this.#ref;
+  }
+
+  get [INSPECT](): Target[typeof INSPECT] {
+    return upcalls.inspect;
+  }
+
+  /** `node:assert` turns custom inspection off, but shows this. */
+  get [Symbol.toStringTag](): string {
+    return this[INSPECT]();
+  }
+};
+
 function callableTarget(ref: Ref): Target {
-  const target = upcalls.callerOf(ref) as unknown as Target;
+  const target = upcalls.callerOf(ref) as unknown as { -readonly [K in keyof Target]: Target[K] };
   target[REF] = ref;
-  // `console.log` reads this from a Proxy's target, without using the traps.
   target[INSPECT] = upcalls.inspect;
   return target;
 }
@@ -53,7 +79,7 @@ export function wrap(reference: Owned, byRef = false, origin?: Origin): PyObject
   const ref = new Ref(reference, byRef);
   const isCallable = c.PyCallable_Check(reference) !== 0;
   if (isCallable) ref.origin = origin;
-  const target = isCallable ? callableTarget(ref) : { [REF]: ref, [INSPECT]: upcalls.inspect };
+  const target = isCallable ? callableTarget(ref) : new ObjectTarget(ref);
   const wrapper = new Proxy(target, upcalls.traps);
   track(wrapper, ref);
   return wrapper as unknown as PyObject;

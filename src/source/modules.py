@@ -63,6 +63,8 @@ def _origin(name: str) -> str | None:
 
 
 def import_file(path: str) -> ModuleType:
+    # Here, as Bun's idea of the working directory does not follow os.chdir().
+    path = os.path.abspath(path)
     # Raises the error that names the cause: missing, a folder or unreadable.
     with open(path, "rb"):
         pass
@@ -117,7 +119,13 @@ def define(name: str, code: CodeType, exports: dict[str, object]) -> ModuleType:
         raise ValueError(f"{name!r} is not a module name")
     if name in sys.modules and not _is_ours(sys.modules[name]):
         raise ValueError(f"a module named {name!r} is already imported; choose another name")
-    module = _define(ModuleSpec(name, None), lambda module: exec(code, vars(module)))
+
+    def execute(module: ModuleType) -> None:
+        # inspect finds the source of a class through its module's file.
+        module.__file__ = code.co_filename
+        exec(code, vars(module))
+
+    module = _define(ModuleSpec(name, None), execute)
     vars(module).update(exports, __dlpython_code__=code)
     return module
 

@@ -17,7 +17,8 @@ export function importModule<T = PyObject>(name: string | URL): T {
     throw new TypeError("python.import() takes a module name, a path or a file URL.");
   }
   if (name instanceof URL || /[\\/]|\.py$/.test(name)) {
-    return callHelper(helper, "import_file", toPath(name));
+    const isUrl = name instanceof URL || name.startsWith("file:");
+    return callHelper(helper, "import_file", isUrl ? toPath(name) : name);
   }
   return withGil(() => fromPython(check(c.PyImport_Import(lend(name)))));
 }

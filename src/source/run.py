@@ -8,7 +8,7 @@ import _weakref
 import itertools
 import sys
 
-from dlpython import _after_import
+import dlpython
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def _move_to_linecache() -> None:
 
 
 def on_load() -> None:
-    _after_import("linecache", _serials, _move_to_linecache)
+    dlpython._after_import("linecache", _serials, _move_to_linecache)
 
 
 def _with_nested(code: CodeType) -> Iterator[CodeType]:
@@ -79,11 +79,32 @@ def compile_source(source: str, label: str, mode: str) -> CodeType:
     return code
 
 
+def _namespace_maker(tree: ast.AST) -> Callable[[dict[str, object]], dict[str, object]]:
+    """Gives a function that copies __main__ for this source to run in, and may change the tree."""
+    has_classes = any(isinstance(node, ast.ClassDef) for node in _walk(tree))
+    is_marked = has_classes and dlpython._annotated_classes.mark(tree)
+
+    def make(variables: dict[str, object]) -> dict[str, object]:
+        namespace = {**_main(), **variables}
+        if is_marked:
+            dlpython._annotated_classes.register(namespace)
+        return namespace
+
+    return make
+
+
 def run(source: str, mode: str, variables: dict[str, object] | None) -> object:
     if variables is not None and not isinstance(variables, dict):
         raise TypeError(f"variables must be an object or a dict, not {type(variables).__name__}")
-    namespace = _main() if variables is None else {**_main(), **variables}
-    return eval(compile_source(source, mode, mode), namespace)
+    if variables is None or "class" not in source:
+        namespace = _main() if variables is None else {**_main(), **variables}
+        return eval(compile_source(source, mode, mode), namespace)
+    filename = _filename(mode)
+    tree: Any = compile(source, filename, mode, ast.PyCF_ONLY_AST, dont_inherit=True)
+    make_namespace = _namespace_maker(tree)
+    code = compile(tree, filename, mode, dont_inherit=True)
+    _publish(source, code)
+    return eval(code, make_namespace(variables))
 
 
 def _refuse_unbound(names: list[str], used: set[str]) -> None:
@@ -103,6 +124,7 @@ def template(source: str, names: list[str]) -> Callable[..., object]:
     nodes = _walk(tree)
     start: Any = {"lineno": 1, "col_offset": 0}
     _refuse_unbound(names, {node.id for node in nodes if isinstance(node, ast.Name)})
+    make_namespace = _namespace_maker(tree)
     last = tree.body.pop() if tree.body and isinstance(tree.body[-1], ast.Expr) else None
     value = last.value if isinstance(last, ast.Expr) else ast.Constant(None, **start)
 
@@ -126,7 +148,7 @@ def template(source: str, names: list[str]) -> Callable[..., object]:
     _publish(source, statements, result)
 
     def evaluate(*values: object) -> object:
-        namespace = {**_main(), **dict(zip(names, values))}
+        namespace = make_namespace(dict(zip(names, values)))
         exec(statements, namespace)
         return eval(result, namespace)
 

@@ -7,10 +7,11 @@ import { call, callHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import type { Dynamic, PyObject } from "../reference/wrapper.ts";
+import classesSource from "./annotated_classes.py" with { type: "text" };
 import { dedent } from "./dedent.ts";
 import source from "./run.py" with { type: "text" };
 
-const helper = new Helper("run", source);
+const helper = new Helper("run", source, new Helper("annotated_classes", classesSource));
 
 function prepare(text: unknown): string {
   if (typeof text !== "string") throw new TypeError("Python source must be a string.");

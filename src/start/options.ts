@@ -1,4 +1,5 @@
 import { toPath } from "../discovery/files.ts";
+import { refuseUnknownOptions } from "./check-options.ts";
 
 /** What `python.configure` takes. */
 export interface Options {
@@ -10,6 +11,8 @@ export interface Options {
   argv?: readonly string[];
   /** How many ms a Python thread waits for JavaScript that is inside one synchronous call. */
   callbackTimeout?: number;
+  /** With `"values"`, numpy's booleans, integers and floats arrive as JavaScript primitives. */
+  numpyScalars?: "objects" | "values";
 }
 
 export const settings: {
@@ -17,7 +20,8 @@ export const settings: {
   path?: string[];
   argv?: string[];
   callbackTimeout: number;
-} = { callbackTimeout: 10_000 };
+  numpyScalars: "objects" | "values";
+} = { callbackTimeout: 10_000, numpyScalars: "objects" };
 
 let frozen = false;
 
@@ -33,6 +37,7 @@ const RULES: Record<string, [expected: string, test: (value: unknown) => boolean
   path: ["an array of paths or file URLs", (v) => Array.isArray(v) && v.every(isLocation)],
   argv: ["an array of strings", (v) => Array.isArray(v) && v.every(isText)],
   callbackTimeout: ["a number of milliseconds", (v) => typeof v === "number" && v >= 0],
+  numpyScalars: ['"objects" or "values"', (v) => v === "objects" || v === "values"],
 };
 
 export function configure(options: Options): void {
@@ -40,10 +45,8 @@ export function configure(options: Options): void {
   if (typeof options !== "object" || options === null) {
     throw new TypeError("python.configure() takes an object of options.");
   }
+  refuseUnknownOptions(options, Object.keys(RULES));
   for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(RULES, name)) {
-      throw new TypeError(`Unknown option "${name}". Known: ${Object.keys(RULES).join(", ")}.`);
-    }
     const [expected, test] = RULES[name]!;
     if (value !== undefined && !test(value)) {
       throw new TypeError(`The option "${name}" must be ${expected}.`);
@@ -56,5 +59,6 @@ export function configure(options: Options): void {
     path: path?.map(toPath) ?? settings.path,
     argv: argv?.slice() ?? settings.argv,
     callbackTimeout: options.callbackTimeout ?? settings.callbackTimeout,
+    numpyScalars: options.numpyScalars ?? settings.numpyScalars,
   });
 }

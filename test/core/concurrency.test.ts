@@ -185,3 +185,34 @@ test("Python awaits promises and iterates async iterables", async () => {
   same(toJS(await collect(letters())), ["a", "b"]);
   raises("RuntimeError", () => asyncio.run(wait(Promise.resolve(1))), /threaded/);
 });
+
+test("an awaitable has catch and finally", async () => {
+  const { later, fail } = coroutines();
+  const log = [];
+  same(await fail(python.builtins.KeyError()).catch((error) => error.type), "KeyError");
+  same([await later(1).finally(() => log.push("finally")), log], [1, ["finally"]]);
+  same([py`[]`.catch, py`{"catch": 1}`.catch], [undefined, 1]);
+});
+
+test("an error from another thread shows the line that asked for the work", async () => {
+  const { fail } = coroutines();
+  const broken = py`
+    async def broken(): yield 1 / 0
+    broken`;
+  const ways = [
+    async function byThread() {
+      await threaded(python.builtins.int)("x");
+    },
+    async function byAwait() {
+      await fail(python.builtins.KeyError());
+    },
+    async function byLoop() {
+      for await (const _ of broken());
+    },
+  ];
+  for (const way of ways) {
+    const { stack } = await way().catch((error) => error);
+    assert.match(stack, new RegExp(`${way.name} .*concurrency\\.test\\.ts:\\d+`));
+    assert.doesNotMatch(stack, /socket|node:net/i);
+  }
+});

@@ -94,7 +94,7 @@ test("10,000 rounds of every operation leave a sentinel's count as it was", () =
   const round = () => {
     s.method(s, { s }, new Set([s]), kw({ s }));
     s.x = [s];
-    assert.ok("x" in s && s.x && s["1:, 2"] && !s.missing);
+    assert.ok("x" in s && s.x && s["1:, 2"] && op.is(s.missing, s));
     delete s.x;
     const [first] = s;
     toJS(toPy([first, ...s, new Map([[s, s]])]), { convert: (o) => o });

@@ -69,7 +69,12 @@ test("items and slices", () => {
   const keys = py`type("Keys", (), {"__getitem__": lambda self, key: repr(key)})()`;
   same(keys["1:, ::2"], "(slice(1, None, None), slice(None, None, 2))");
   same([keys["..., 0"], keys["None, -1"], keys["0,"]], ["(Ellipsis, 0)", "(None, -1)", "(0,)"]);
-  same([keys["1:2:3:4"], keys["01"], keys[""], py`object()`[0]], new Array(4).fill(undefined));
+  same([keys["1:2:3:4"], keys["01"], keys[""], py`object()`[0]], [
+    "'1:2:3:4'",
+    "'01'",
+    "''",
+    undefined,
+  ]);
 });
 
 test("on a mapping, the string is tried before the index", () => {
@@ -213,7 +218,7 @@ test("byRef keeps scalars in Python", () => {
   assert.ok([...byRef([1])].every(isPyObject));
 });
 
-test("a call that starts with anything but a number has a caller in __main__", () => {
+test("a call has a caller in __main__", () => {
   const caller = py`lambda *args, **keywords: __import__("sys")._getframe(1).f_globals["__name__"]`;
   const calls = [["a"], ["a", 1], ["a", [1], 2], ["a", kw({ b: 1 })], [kw({ b: 1 })], [null]];
   same(calls.map((args) => caller(...args)), calls.map(() => "__main__"));

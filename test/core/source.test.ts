@@ -126,3 +126,48 @@ test("with waits for an async body", async () => {
   same([await pending, manager.log.length], [7, 1]);
   await assert.rejects(python.with(manager, () => Promise.reject(new Error("late"))), /late/);
 });
+
+test("string annotations find the names of the source that they are in", () => {
+  const source = `
+    from __future__ import annotations
+    import dataclasses, decimal, typing
+    from typing import ClassVar
+    @dataclasses.dataclass
+    class Item:
+        "The docstring."
+        count: ClassVar[int] = 0
+        seed: dataclasses.InitVar[int]
+        price: decimal.Decimal
+    found.append([[f.name for f in dataclasses.fields(Item)], Item.__doc__, Item.__module__ == "__main__", Item])`;
+  const found = py`[]`;
+  python.exec(source, { found });
+  same(toJS(found[0][":3"]), [["price"], "The docstring.", true]);
+  python.collect();
+  same(python.import("typing").get_type_hints(found[0][3]).price.__name__, "Decimal");
+  const names = py`
+    import dataclasses, typing as t
+    @dataclasses.dataclass
+    class Item:
+        count: "t.ClassVar[int]" = 0
+        name: str = ""
+    repr(Item), repr(Item())`;
+  same(toJS(names), ["<class '__main__.Item'>", "Item(name='')"]);
+  same(python.import("__main__").Item, undefined);
+});
+
+test("inspect finds the source of a class from python.module", () => {
+  const { Shape } = python.module("shapes", "import os\nclass Shape:\n    sides = 3\nother = 1");
+  same(python.import("inspect").getsource(Shape), "class Shape:\n    sides = 3\n");
+});
+
+test("a relative import follows os.chdir", () => {
+  using home = folder({ "moved_to.py": "value = 5" });
+  const os = python.import("os");
+  const before = os.getcwd();
+  os.chdir(home.path);
+  try {
+    same(python.import("./moved_to.py").value, 5);
+  } finally {
+    os.chdir(before);
+  }
+});

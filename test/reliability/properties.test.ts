@@ -112,7 +112,7 @@ test("property: in any order of events, what is held lives and the rest is freed
   same(alive.length, 0);
 });
 
-test("property: a slice key means what Python's parser says, or is no index", () => {
+test("property: a slice key means what Python's parser says, or is a name", () => {
   const keys = py`type("Keys", (), {"__getitem__": lambda self, key: repr(key)})()`;
   const token = fc.constantFrom(
     "0",
@@ -134,7 +134,7 @@ test("property: a slice key means what Python's parser says, or is no index", ()
   );
   let indexes = 0;
   holds([fc.array(token, { maxLength: 6 }).map((tokens) => tokens.join(""))], (source) => {
-    if (!parseIndex(source)) return same(keys[source], undefined);
+    if (!parseIndex(source)) return same(keys[source], op.repr(source));
     indexes++;
     same(keys[source], python.eval(`keys[${source}]`, { keys }));
   }, 2000);

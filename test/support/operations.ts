@@ -3,6 +3,7 @@
 import { inspect } from "node:util";
 import * as api from "../../mod.ts";
 import {
+  at,
   byRef,
   keep,
   kw,
@@ -14,6 +15,7 @@ import {
   share,
   threaded,
   toJS,
+  toPlain,
   toPromise,
   toPy,
   view,
@@ -23,7 +25,7 @@ import { adopt, borrow, capi, pointerOf, withGil } from "../../src/capi/mod.ts";
 const zoo = keep(python.module(
   "operations_zoo",
   `
-  import asyncio, collections, concurrent.futures, contextlib, dataclasses, datetime, os
+  import asyncio, collections, concurrent.futures, contextlib, dataclasses, datetime, os, re, types
   class Thing:
       def method(self, *args, **kwargs): return args, kwargs
       def __enter__(self): return self
@@ -52,6 +54,10 @@ const zoo = keep(python.module(
   async def stream():
       yield [1]
       yield 2
+  def talk(): return [(yield 1000)]
+  def match(): return re.match("(?P<word>a+)", "aa")
+  def plain_values():
+      return [collections.deque([datetime.timedelta(1)]), types.SimpleNamespace(a=range(2))]
   def odd_values():
       when = datetime.datetime(2020, 1, 1)
       return [Pair(1, [2]), Record({3}), os.stat_result(range(10)), when, b"b", bytearray(1),
@@ -133,6 +139,27 @@ export const operations = {
     delete dict.name;
     fails("IndexError", () => list[9] = 1);
     fails("TypeError", () => dict.keys = 1);
+  },
+  "named items"() {
+    const [dict, match, list] = [toPy({}), zoo.match(), toPy([[1000], 2000])];
+    dict[at(1000, [2])] = [match.word, match.missing];
+    [dict[at(1000, [2])], at(1000) in dict, delete dict[at(1000, [2])]];
+    [list.map((item) => item), list.includes(2000), list.flat(), { ...list }, { ...toPy([]) }];
+    fails("KeyError", () => dict[at(1000)]);
+    fails("TypeError", () => match.word = 1000);
+  },
+  "plain data"() {
+    [toPlain({ values: zoo.plain_values() }), JSON.stringify(zoo.plain_values())];
+    toPlain(zoo.odd_values(), {
+      convert: (value) => [op.type(value).__mro__.length],
+      naive: "utc",
+    });
+    fails("ConversionError", () => toPlain([zoo.numbers()]));
+  },
+  generators() {
+    const [sent, thrown] = [zoo.talk()[Symbol.iterator](), zoo.talk()[Symbol.iterator]()];
+    [sent.next(1000), sent.next([1000]), thrown.next()];
+    fails("RangeError", () => thrown.throw(new RangeError()));
   },
   iteration() {
     const [_] = zoo.numbers();

@@ -1,0 +1,55 @@
+/**
+ * What kind of object something is. Python answers from its own cache of each type's members, which
+ * it keeps right when a class changes or dies, so nothing is remembered here. Needs the GIL.
+ */
+
+import { lookUpInType } from "../../ffi/compat.ts";
+import { statics } from "../../ffi/libpython.ts";
+import { hasType, typeOf } from "../../ffi/ownership.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { callHelperRaw } from "../errors/python-error.ts";
+import { lendName } from "./names.ts";
+import { values } from "./values.ts";
+
+/** Whether an object's class or one of its bases, and not only its metaclass, defines a name. */
+export function classDefines(object: Borrowed, name: string): boolean {
+  return Boolean(lookUpInType(typeOf(object), lendName(name)));
+}
+
+/** Whether an object has a special method. A class turns one off by setting it to `None`. */
+export function supports(object: Borrowed, method: string): boolean {
+  const found = lookUpInType(typeOf(object), lendName(method));
+  return Boolean(found) && found !== statics.None;
+}
+
+/** By the test that `dict()` and `**` use. */
+export function isMapping(object: Borrowed): boolean {
+  return supports(object, "keys") && supports(object, "__getitem__");
+}
+
+/** Such as `df.loc`: it takes items, and has no way to list them. */
+export function isIndexer(object: Borrowed): boolean {
+  return supports(object, "__setitem__") && !supports(object, "__len__") &&
+    !supports(object, "__iter__");
+}
+
+/** A future is known by its methods, so that Dask's count, and nothing need be imported to ask. */
+export function isAwaitable(object: Borrowed): boolean {
+  return supports(object, "__await__") ||
+    (supports(object, "add_done_callback") && supports(object, "result") &&
+      supports(object, "cancel"));
+}
+
+/** A quick form of that test, which lets a few other types through. */
+export function mayBeAwaited(type: Borrowed): boolean {
+  return Boolean(
+    lookUpInType(type, lendName("__await__")) || lookUpInType(type, lendName("add_done_callback")),
+  );
+}
+
+/** An instance of `collections.abc.Sequence`. */
+export function isSequence(object: Borrowed): boolean {
+  if (hasType(object, statics.list) || hasType(object, statics.tuple)) return true;
+  return supports(object, "__len__") &&
+    callHelperRaw(values, "is_sequence", object) === statics.True;
+}

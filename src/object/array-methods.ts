@@ -1,0 +1,77 @@
+/** The Array methods that change nothing, on a Python sequence. */
+
+import { statics } from "../../ffi/libpython.ts";
+import { hasType } from "../../ffi/ownership.ts";
+import { lend } from "../convert/to-python.ts";
+import { withGil } from "../gil/gil.ts";
+import { scope } from "../reference/scope.ts";
+import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
+import { op } from "./operators.ts";
+
+type Method = (...args: Dynamic[]) => unknown;
+
+/** JavaScript's own code serves for these, since it asks only for a length and indexes. */
+// deno-fmt-ignore
+const GENERIC = new Set([
+  "at", "entries", "every", "filter", "find", "findIndex", "findLast", "findLastIndex", "forEach",
+  "join", "keys", "map", "reduce", "reduceRight", "slice", "some", "toReversed", "toSorted",
+  "toSpliced", "values", "with",
+]);
+
+/** Reads each item only when it is asked for, so that `range(10 ** 12).at(-1)` is cheap. */
+function arrayLike(sequence: PyObject): unknown[] {
+  const isIndex = (key: string | symbol) => typeof key === "string" && /^\d+$/.test(key);
+  return new Proxy({}, {
+    has: (_, key) => isIndex(key) && Number(key) < op.len(sequence),
+    get(_, key) {
+      if (key === "length") return op.len(sequence);
+      return isIndex(key) ? op.getItem(sequence, Number(key)) : Reflect.get(sequence, key);
+    },
+  }) as unknown[];
+}
+
+/** A list or a tuple counts as an Array wherever JavaScript would spread one. */
+function spreadable(value: unknown, depth = 1): unknown {
+  const isList = isPyObject(value) &&
+    withGil(() => hasType(lend(value), statics.list) || hasType(lend(value), statics.tuple));
+  if (depth < 1 || !(isList || Array.isArray(value))) return value;
+  return Array.from(value as Iterable<unknown>, (item) => spreadable(item, depth - 1));
+}
+
+/** Each read of an object is a new reference, which `===` would never match. */
+function isMatch(item: unknown, wanted: unknown): boolean {
+  if (!isPyObject(item) && !isPyObject(wanted)) return item === wanted;
+  return op.contains([item], wanted);
+}
+
+function search(sequence: PyObject, wanted: unknown, from: number, step: 1 | -1): number {
+  const length = op.len(sequence);
+  const start = Math.trunc(from) < 0 ? Math.trunc(from) + length : Math.trunc(from) || 0;
+  let index = step > 0 ? Math.max(start, 0) : Math.min(start, length - 1);
+  for (; index >= 0 && index < length; index += step) {
+    if (scope(() => isMatch(op.getItem(sequence, index), wanted))) return index;
+  }
+  return -1;
+}
+
+const ADAPTED: Record<string, (sequence: PyObject, ...args: Dynamic[]) => unknown> = {
+  indexOf: (sequence, wanted, from = 0) => search(sequence, wanted, from, 1),
+  lastIndexOf: (sequence, wanted, from = -1) => search(sequence, wanted, from, -1),
+  includes: (sequence, wanted, from = 0) =>
+    Number.isNaN(wanted)
+      ? [...sequence].includes(wanted, from)
+      : search(sequence, wanted, from, 1) !== -1,
+  concat: (sequence, ...others) => [...sequence].concat(...others.map((one) => spreadable(one))),
+  flat: (sequence, depth = 1) => Array.from(sequence, (one) => spreadable(one, depth)).flat(depth),
+  flatMap: (sequence, ...args) => ADAPTED.flat!(arrayMethod(sequence, "map")(...args) as PyObject),
+};
+
+export function isArrayMethod(name: string): boolean {
+  return GENERIC.has(name) || Object.hasOwn(ADAPTED, name);
+}
+
+export function arrayMethod(sequence: PyObject, name: string): Method {
+  if (!GENERIC.has(name)) return (...args) => ADAPTED[name]!(sequence, ...args);
+  const method = Array.prototype[name as keyof unknown[]] as Method;
+  return (...args) => method.apply(arrayLike(sequence), args);
+}

@@ -1,0 +1,122 @@
+/** Looking for an item under a key whose type dlpython had to choose. Runs inside `withGil`. */
+
+import { hold } from "../../ffi/held.ts";
+import { c, exceptionType, statics } from "../../ffi/libpython.ts";
+import { hasType, newRef, release } from "../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
+import { NULL } from "../../ffi/runtime/mod.ts";
+import { lendName } from "../convert/names.ts";
+import { isMapping, isSequence, supports } from "../convert/protocols.ts";
+import { checkAndHold, clearOrThrow, takeError } from "../errors/python-error.ts";
+import { callInFrame, operate } from "./frame.ts";
+import { type Index, lendIndex } from "./index-keys.ts";
+
+/** Whether the pending exception only says that the object does not take such a key. */
+export type Refusal = () => boolean;
+
+const anyOf = (...classes: string[]): Refusal => () =>
+  classes.some((name) => c.PyErr_ExceptionMatches(exceptionType(name)));
+
+const ABSENT = anyOf("KeyError", "IndexError");
+/** os.environ refuses all types of key but one. */
+export const WRONG_TYPE: Refusal = anyOf("KeyError", "IndexError", "TypeError");
+/** networkx's `G.edges` takes a string for a sequence of the wrong length. */
+const WRONG_FORM = anyOf("KeyError", "IndexError", "TypeError", "ValueError");
+
+const UNEXPECTED_KEY = anyOf(
+  "LookupError",
+  "TypeError",
+  "ValueError",
+  "AttributeError",
+  "AssertionError",
+  "NotImplementedError",
+);
+
+/**
+ * An object that is no mapping may never have been meant to see a string, and says so in many ways.
+ * Some libraries have a class of their own, such as polars' ColumnNotFoundError. A true failure,
+ * such as an OSError, is still thrown.
+ */
+export const NO_SUCH_NAME: Refusal = () =>
+  UNEXPECTED_KEY() ||
+  /NotFound(?<!(File|Module)NotFound)|NoSuch|JSError/.test(
+    c.PyExceptionClass_Name(c.PyErr_Occurred() as Borrowed),
+  );
+
+/** Whether a mapping lacks a key for which it would make up an item. */
+function lacks(object: Borrowed, key: Borrowed): boolean {
+  const answer = operate("contains", object, key);
+  if (!answer) clearOrThrow("TypeError");
+  release(answer);
+  return answer === statics.False;
+}
+
+/** The item, or NULL if there is none. */
+export function findItem(object: Borrowed, key: Borrowed, isRefusal: Refusal): Owned | Null {
+  // Merely looking must not add to a defaultdict.
+  if (supports(object, "__missing__") && lacks(object, key)) return NULL;
+  const found = operate("getitem", object, key);
+  if (!found && !isRefusal()) throw takeError();
+  if (!found) c.PyErr_Clear();
+  if (found !== statics.None || !isMapping(object) || !supports(object, "__contains__")) {
+    return found;
+  }
+  // An email Message gives None for whatever it lacks.
+  hold(found);
+  return lacks(object, key) ? NULL : newRef(found);
+}
+
+export function hasItem(object: Borrowed, key: Borrowed, isRefusal: Refusal): boolean {
+  const found = findItem(object, key, isRefusal);
+  return Boolean(found && hold(found));
+}
+
+type Candidate = [key: Borrowed, isRefusal: Refusal];
+
+/** The keys that an index may mean, in the order that they are tried. The first is usually right. */
+function* keysFor(object: Borrowed, key: string, index: Index): Generator<Candidate> {
+  if (isMapping(object)) {
+    yield [lendName(key), index.isTuple ? WRONG_FORM : WRONG_TYPE];
+    const cannotBeKey = hasType(object, statics.dict) && index.parts.some(Array.isArray);
+    if (!cannotBeKey) yield [lendIndex(index), WRONG_TYPE];
+    return;
+  }
+  yield [lendIndex(index), ABSENT];
+  // A sheet or a column may be called "2024".
+  const isInteger = !index.isTuple && typeof index.parts[0] === "bigint";
+  if (isInteger && !isSequence(object)) yield [lendName(key), NO_SUCH_NAME];
+}
+
+/** The first of the keys that is present, and its item. */
+function firstItem(object: Borrowed, keys: Iterable<Candidate>): [Borrowed, Owned] | undefined {
+  for (const [key, isRefusal] of keys) {
+    const found = findItem(object, key, isRefusal);
+    if (found) return [key, found];
+  }
+  return undefined;
+}
+
+/** The item at a property name that spells an index, or NULL if there is none. */
+export function findAtIndex(object: Borrowed, key: string, index: Index): Owned | Null {
+  return firstItem(object, keysFor(object, key, index))?.[1] ?? NULL;
+}
+
+/** Whether a mapping's first key is anything but a string. */
+export function hasOtherKeys(mapping: Borrowed): boolean {
+  const method = checkAndHold(c.PyObject_GetAttr(mapping, lendName("keys")));
+  const keys = checkAndHold(c.PyObject_GetIter(checkAndHold(callInFrame(method))));
+  const first = c.PyIter_Next(keys);
+  if (first) return !hasType(hold(first), statics.str);
+  if (c.PyErr_Occurred()) throw takeError();
+  return false;
+}
+
+/** The key that is present, or else the one that suits the object's other keys. */
+export function indexToWrite(object: Borrowed, key: string, index: Index): Borrowed {
+  const keys = [...keysFor(object, key, index)];
+  if (keys.length === 1 || !supports(object, "__getitem__")) return keys[0]![0];
+  const present = firstItem(object, keys);
+  if (!present) return keys[isMapping(object) && hasOtherKeys(object) ? 1 : 0]![0];
+  hold(present[1]);
+  return present[0];
+}

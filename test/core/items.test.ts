@@ -1,0 +1,225 @@
+import { at, byRef, isPyObject, keep, op, py, python, scope, toJS } from "../../mod.ts";
+import { assert, caught, raises, same, test, throws } from "../support/harness.ts";
+
+const echoKeys = () => py`type("Keys", (), {"__getitem__": lambda self, key: repr(key)})()`;
+
+test("at passes keys as they are, and can be stored", () => {
+  const keys = echoKeys();
+  const stored = [at([1, 2]), at(1, "a"), at(), at("7"), at(python.slice(1), null), at("then")];
+  for (let round = 0; round < 2; round++) {
+    same(stored.map((key) => keys[key]), [
+      "[1, 2]",
+      "(1, 'a')",
+      "()",
+      "'7'",
+      "(slice(1, None, None), None)",
+      "'then'",
+    ]);
+  }
+  const [returned, kept] = scope(() => [at(py`(1,)`), keep(at(py`(2,)`))]);
+  same([keys[returned], keys[kept]], ["(1,)", "(2,)"]);
+});
+
+test("at reads, writes, deletes and answers in, and a missing item throws", () => {
+  const [dict, day] = py`{}, __import__("datetime").date(2024, 1, 2)`;
+  dict[at(day)] = dict[at([1, [2]], 3)] = dict[at("keys")] = undefined;
+  same(String(dict), "{'keys': None, ((1, (2,)), 3): None, datetime.date(2024, 1, 2): None}");
+  delete dict[at(day)];
+  same([at(day) in dict, at("keys") in dict, at([[1, [2]], 3]) in dict], [false, true, true]);
+  raises("KeyError", () => dict[at(day)]);
+  raises("KeyError", () => delete dict[at(day)]);
+  same(py`__import__("collections").Counter()`[at("word")], 0);
+  assert.ok(isPyObject(byRef([1])[at(0)]));
+  throws(TypeError, () => dict[Symbol("other")] = 1, /no attribute/);
+});
+
+test("a key that JavaScript has turned into text is refused by naming at", () => {
+  const [dict, day, other] =
+    py`d = __import__("datetime").date; {d(2024, 1, 2): 1}, d(2024, 1, 2), d(2025, 1, 2)`;
+  throws(TypeError, () => dict[day], /a date.*at\(/);
+  throws(TypeError, () => dict[other] = 2, /a date.*at\(/);
+  throws(TypeError, () => dict[new Date(0)] = 2, /a Date.*at\(/);
+  const named = py`{"a": 1, "b": 2}`;
+  named[String(day)] = 3;
+  same([named[`${day}`], named["a,b"], dict.length], [3, undefined, 1]);
+});
+
+const store = (refusal) =>
+  py`
+    class Store:
+        def __init__(self): self.data = {"a": 1, "two words": 2, "2024": 3, "length": 4, "then": 5}
+        def __len__(self): return len(self.data)
+        def __getitem__(self, key):
+            if key not in self.data: raise eval(${refusal})
+            return self.data[key]
+        def __setitem__(self, key, value): self.data[key] = value
+        def __delitem__(self, key): del self.data[key]
+    Store()`;
+
+test("without keys(), a name that is no attribute reads the item", () => {
+  const match = python.import("re").match("(?P<year>\\d+)(?P<rest>x)?", "2024");
+  same([match["year"], match.rest, match.month, match[0]], ["2024", null, undefined, "2024"]);
+  const refusals = [
+    "KeyError",
+    "ValueError",
+    "TypeError",
+    "type('ColumnNotFoundError', (Exception,), {})",
+  ];
+  for (const object of refusals.map(store)) {
+    same([object.a, object["two words"], object.missing, "a" in object], [1, 2, undefined, true]);
+    same([object.length, object.then, object.valueOf, object.constructor], [
+      5,
+      undefined,
+      undefined,
+      undefined,
+    ]);
+  }
+  same(store("KeyError")["2024"], 3);
+  raises("FileNotFoundError", () => store("FileNotFoundError").missing);
+  same([py`list`.missing, py`[1]`.missing], [undefined, undefined]);
+});
+
+test("without keys(), a write goes to the item where a read would find one", () => {
+  const object = store("KeyError");
+  object.a = 10;
+  object[2024] = 30;
+  object.note = "attribute";
+  delete object["two words"];
+  same(toJS(py`vars(${object})`), {
+    data: { a: 10, 2024: 30, length: 4, then: 5 },
+    note: "attribute",
+  });
+});
+
+test("the methods of a python.class use names for attributes, whatever __getitem__ answers", () => {
+  const Scaler = python.class("Scaler", [], {
+    __init__: (self) => void (self.factor ??= 2),
+    __getitem__: (self, key) => key * self.factor,
+  });
+  same([Scaler()[4], toJS(Scaler().__dict__)], [8, { factor: 2 }]);
+});
+
+test("a sequence has the Array methods that change nothing", () => {
+  const calls = [
+    ["map", (n, i) => n * i],
+    ["filter", (n) => n > 1],
+    ["find", (n) => n > 1],
+    ["findLast", (n) => n > 1],
+    ["findIndex", (n) => n > 9],
+    ["some", (n) => n > 2],
+    ["every", (n) => n > 2],
+    ["reduce", (a, b) => a - b],
+    ["reduceRight", (a, b) => a - b, 0],
+    ["slice", 1, -1],
+    ["includes", 2],
+    ["includes", 1, 1],
+    ["join", "-"],
+    ["at", -1],
+    ["at", 9],
+    ["indexOf", 3, -2],
+    ["lastIndexOf", 2],
+    ["lastIndexOf", 3, 1],
+    ["concat", [5], 6],
+    ["flatMap", (n) => [n, n]],
+    ["toReversed"],
+    ["toSorted", (a, b) => b - a],
+    ["with", 0, 9],
+    ["toSpliced", 1, 1],
+  ];
+  for (
+    const sequence
+      of py`[1, 2, 3], (1, 2, 3), range(1, 4), __import__("collections").deque([1, 2, 3])`
+  ) {
+    for (const [name, ...args] of calls) {
+      same(sequence[name](...args), [1, 2, 3][name](...args), name);
+    }
+    same([...sequence.entries()], [[0, 1], [1, 2], [2, 3]]);
+  }
+  const nested = py`[[1, (2,)], __import__("decimal").Decimal(3), float("nan")]`;
+  same([
+    nested.flat(2).slice(0, 2),
+    nested.indexOf(3),
+    nested.includes(nested[0]),
+    nested.includes(NaN),
+  ], [[1, 2], 1, true, true]);
+  same([py`range(10 ** 12)`.at(-1), py`{1}`.map, py`{"a": 1}`.map, py`[]`.push], [
+    10 ** 12 - 1,
+    undefined,
+    undefined,
+    undefined,
+  ]);
+  same(py`__import__("collections").namedtuple("P", "map")(7)`.map, 7);
+});
+
+test("a generator gets what is sent and thrown, and its return value comes back", () => {
+  const talk = py`
+    def talk():
+        try: heard = yield "first"
+        except Exception as error: heard = yield str(error)
+        return [heard, 42]
+    talk`;
+  function* relay() {
+    return toJS(yield* talk());
+  }
+  const [plain, failing] = [relay(), relay()];
+  same([plain.next("ignored"), plain.next("sent")], [{ done: false, value: "first" }, {
+    done: true,
+    value: ["sent", 42],
+  }]);
+  failing.next();
+  same([failing.throw(new Error("no")).value, failing.next().value], ["Error: no", [null, 42]]);
+  const direct = talk()[Symbol.iterator]();
+  same([direct.next("early").value, direct.return(1), direct.next()], ["first", {
+    done: true,
+    value: 1,
+  }, { done: true, value: undefined }]);
+  const list = py`[1, 2]`[Symbol.iterator]();
+  same([list.next("unheard").value, caught(() => list.throw("thrown")), list.next().done], [
+    1,
+    "thrown",
+    true,
+  ]);
+});
+
+test("whatever runs Python code gives it a caller's frame", () => {
+  const [spy, seen] = py`
+    import sys
+    seen = []
+    def noting(result):
+        return lambda *args, **keywords: (seen.append(sys._getframe(1).f_globals["__name__"]), result)[1]
+    results = dict(call=0, add=0, radd=0, neg=0, eq=0, pow=0, getitem=0, setitem=None, delitem=None, setattr=None,
+        delattr=None, contains=True, len=0, bool=True, str="", repr="", hash=0, float=0.0, next=0)
+    members = {f"__{name}__": noting(result) for name, result in results.items()}
+    type("Spy", (), {**members, "p": property(noting(0), noting(None)), "__iter__": lambda self: self})(), seen`;
+  const uses = [
+    () => spy(),
+    () => spy(1),
+    () => spy(1, 2, 3),
+    () => op.add(spy, 1),
+    () => op.add(1, spy),
+    () => op.neg(spy),
+    () => op.eq(spy, 1),
+    () => op.pow(spy, 1, 2),
+    () => spy[0],
+    () => spy[0] = 1,
+    () => delete spy[0],
+    () => spy[at(1)] = 1,
+    () => at(1) in spy,
+    () => spy.p,
+    () => spy.p = 1,
+    () => op.delAttr(spy, "p"),
+    () => spy.length,
+    () => op.truthy(spy),
+    () => String(spy),
+    () => op.repr(spy),
+    () => op.hash(spy),
+    () => Number(spy),
+    () => spy[Symbol.iterator]().next(),
+  ];
+  for (const use of uses) {
+    seen.clear();
+    use();
+    same(new Set(seen), new Set(["__main__"]), String(use));
+  }
+  assert.ok(op.is(python.builtins.globals(), python.import("__main__").__dict__));
+});
