@@ -1,6 +1,6 @@
 /** Reading JavaScript's containers, by the same rules on the general path and the bulk one. */
 
-import { EQUALITY } from "../reference/wrapper.ts";
+import { EQUALITY, SPREAD } from "../reference/wrapper.ts";
 import type { Path } from "./path.ts";
 
 /** Past this length an array must have no holes, or a huge empty one would fill the memory. */
@@ -25,7 +25,7 @@ export function lengthOf(array: unknown[], path: Path): number {
 export function keysOf(record: object, path: Path): string[] {
   for (const symbol of Object.getOwnPropertySymbols(record)) {
     if (!Object.prototype.propertyIsEnumerable.call(record, symbol)) continue;
-    if (symbol === EQUALITY) throw path.error("A PyObject has no keys to spread. Use toJS() first");
+    if (symbol === EQUALITY) throw path.error(SPREAD);
     throw path.error(`A dict cannot have the key ${String(symbol)}`);
   }
   return Object.keys(record);

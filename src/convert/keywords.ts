@@ -1,5 +1,5 @@
 import { isPlainObject } from "../reference/shapes.ts";
-import { isPyObject } from "../reference/wrapper.ts";
+import { EQUALITY, isPyObject, SPREAD } from "../reference/wrapper.ts";
 
 /**
  * Keyword arguments, made by `kw`.
@@ -29,5 +29,6 @@ export function kw<const T extends object>(values: T): Keywords<T> {
   if (isPyObject(values) || !isPlainObject(values)) {
     throw new TypeError("kw() takes a plain object. For a Python dict, use py`${f}(**${dict})`.");
   }
+  if (EQUALITY in values) throw new TypeError(`${SPREAD}.`);
   return new Keywords(values);
 }

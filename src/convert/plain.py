@@ -47,21 +47,8 @@ def _arrow_table(table: Any) -> Answer:
 
 
 def _pydantic_model(model: Any) -> Answer:
-    """The fields that model_dump() would give, so that an excluded one stays private."""
-    kind = type(model)
-    if getattr(kind, "__pydantic_root_model__", False):
-        return "value", model.root
-    declared = kind.model_fields if hasattr(kind, "model_fields") else kind.__fields__
-    hidden = {
-        name
-        for name, field in declared.items()
-        if getattr(field, "field_info", field).exclude is True
-    }
-    fields = {name: value for name, value in model if name not in hidden}
-    fields.update(
-        (name, getattr(model, name)) for name in getattr(kind, "model_computed_fields", ())
-    )
-    return "record", fields
+    """The model's own dump, so that whatever it excludes or masks stays private."""
+    return "value", model.model_dump() if hasattr(type(model), "model_dump") else model.dict()
 
 
 def _duration(amount: int, per_second: int) -> Answer:
@@ -118,6 +105,10 @@ _CONTAINERS: dict[str, Callable[[Any], Answer]] = {
     # These have a length and can be iterated, but their items are not what they are.
     "bs4:PageElement": lambda _: _OPAQUE,
     "lxml:_Element": lambda _: _OPAQUE,
+    "email:Message": lambda _: _OPAQUE,
+    "networkx:Graph": lambda _: _OPAQUE,
+    "scipy:_spbase": lambda _: _OPAQUE,
+    "pyarrow:Scalar": lambda _: _OPAQUE,
     "collections:UserString": _text,
     "enum:Enum": lambda _: _OPAQUE,
     "numpy:generic": lambda _: _OPAQUE,
@@ -137,14 +128,26 @@ _SINGLE_VALUES: dict[str, Callable[[Any], Answer]] = {
 }
 
 
+def _mapping(mapping: Any) -> Answer:
+    # A web framework's query or headers can have several values under one key.
+    pairs = list(
+        mapping.multi_items() if hasattr(type(mapping), "multi_items") else mapping.items()
+    )
+    unique = dict(pairs)
+    if len(unique) < len(pairs):
+        return "refused", f"The {type(mapping).__name__} has a key twice. Pass a list of its items"
+    return "same", unique
+
+
 def _by_protocol(value: Any) -> Answer:
     kind = type(value)
     if hasattr(kind, "__next__") or isinstance(value, type):
         return _OPAQUE
     if isinstance(getattr(kind, "__attrs_attrs__", None), tuple):
         return "record", {field.name: getattr(value, field.name) for field in kind.__attrs_attrs__}
-    if issubclass(kind, Mapping):
-        return "same", {key: value[key] for key in value}
+    is_keyed = _values.defines(kind, "keys", "items", "__getitem__") and not hasattr(kind, "shape")
+    if issubclass(kind, Mapping) or (is_keyed and not issubclass(kind, Sequence)):
+        return _mapping(value)
     if _values.defines(kind, "shape", "tolist"):
         return "value", value.tolist()
     if _values.defines(kind, "shape", "__array__"):
@@ -154,7 +157,7 @@ def _by_protocol(value: Any) -> Answer:
     if len(value) > _MAX_ARRAY_LENGTH:
         return "refused", f"The {kind.__name__} is too long for an Array"
     is_set = issubclass(kind, Set) and not issubclass(kind, MappingView)
-    return "same", set(value) if is_set else list(value)
+    return "members" if is_set else "same", list(value)
 
 
 def _by_class(value: object, names: list[str], rules: dict[str, Any]) -> Answer | None:

@@ -125,6 +125,7 @@ export class Reader {
     }
     if (kind === "value") return this.#standFor(plain, original);
     if (this.#tooDeep) return fromBorrowed(original);
+    if (kind === "members") return this.#set(plain, original);
     if (kind === "table") return this.#table(plain, original);
     return kind === "named" ? this.#named(plain, original) : this.#dict(plain, original, "auto");
   }

@@ -47,6 +47,11 @@ def is_sequence(value: object) -> bool:
     return issubclass(type(value), sys.modules["_collections_abc"].Sequence)
 
 
+def may_be_item(value: object, name: str) -> bool:
+    """To a worksheet, `row` is a column far to the right, and looking at it would create it."""
+    return not (name.isalpha() and name.islower() and "openpyxl:Worksheet" in class_names(value))
+
+
 def names_are_items(value: object) -> bool:
     """Whether a new name that is written to it means an item, though it has no keys()."""
     return not {"bs4:Tag", "polars:DataFrame"}.isdisjoint(class_names(value))

@@ -23,6 +23,7 @@ function arrayLike(sequence: PyObject): unknown[] {
   const isIndex = (key: string | symbol) => typeof key === "string" && /^\d+$/.test(key);
   return new Proxy({}, {
     has: (_, key) => isIndex(key) && Number(key) < op.len(sequence),
+    set: (_, key, value) => Reflect.set(sequence, key, value),
     get(_, key) {
       if (key === "length") return op.len(sequence);
       return isIndex(key) ? op.getItem(sequence, Number(key)) : Reflect.get(sequence, key);

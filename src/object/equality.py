@@ -12,9 +12,12 @@ def _are_equal(first: Any, second: Any) -> bool:
     if kind is not type(second):
         return False
     if hasattr(kind, "shape") and hasattr(kind, "equals"):
-        return first.equals(second) is True
-    if hasattr(kind, "shape") and hasattr(kind, "all"):
-        return bool(first.shape == second.shape and (first == second).all())
+        # equals() overlooks names, and in polars types, which the text shows.
+        return first.equals(second) is True and repr(first) == repr(second)
+    if hasattr(kind, "shape") and hasattr(kind, "tolist"):
+        # The text of the lists makes NaN equal to itself.
+        first, second = (first.shape, first.tolist()), (second.shape, second.tolist())
+        return first == second or ("nan" in repr(first) and repr(first) == repr(second))
     # For a column of an ORM, == gives an expression.
     return (first == second) is True
 

@@ -23,6 +23,9 @@ export const WRONG_TYPE: Refusal = anyOf("KeyError", "IndexError", "TypeError");
 /** networkx's `G.edges` takes a string for a sequence of the wrong length. */
 const WRONG_FORM = anyOf("KeyError", "IndexError", "TypeError", "ValueError");
 
+/** Setting an attribute must not fail because of what `__getitem__` makes of its name. */
+export const ANY_ERROR: Refusal = () => anyOf("Exception")() && !anyOf("MemoryError")();
+
 const UNEXPECTED_KEY = anyOf(
   "LookupError",
   "TypeError",

@@ -28,6 +28,7 @@ import {
 import { findAttribute, operate } from "./frame.ts";
 import { type Index, lendIndex, parseIndex } from "./index-keys.ts";
 import {
+  ANY_ERROR,
   findAtIndex,
   findItem,
   hasItem,
@@ -55,7 +56,9 @@ function refusalOfName(object: Borrowed, key: string): Refusal | undefined {
   if (supports(object, "keys")) return WRONG_TYPE;
   // The methods of a `python.class` use names for `self`'s attributes, before those exist too.
   const isOwnMethod = isInCallback() && classDefines(object, "__dlpython_class__");
-  return isOwnMethod || isJavaScriptName(object, key) ? undefined : NO_SUCH_NAME;
+  if (isOwnMethod || isJavaScriptName(object, key)) return undefined;
+  const mayBeItem = callHelperRaw(values, "may_be_item", object, lendName(key)) === statics.True;
+  return mayBeItem ? NO_SUCH_NAME : undefined;
 }
 
 /** An attribute that does not come from `__getattr__`. */
@@ -133,13 +136,15 @@ function isItemOfMapping(mapping: Borrowed, key: string): boolean {
 
 /** A write goes to the item where a read would find one. */
 function isItemToWrite(object: Borrowed, key: string): boolean {
-  const isRefusal = refusalOfName(object, key);
-  if (!isRefusal) return false;
+  if (!refusalOfName(object, key)) return false;
   if (isMapping(object)) return isItemOfMapping(object, key);
   if (isRealAttribute(object, key)) return false;
-  if (hasItem(object, lendName(key), isRefusal)) {
+  // A read would find what `__getattr__` offers, as a Mock does for any name.
+  const offered = supports(object, "__getattr__") && findAttribute(object, lendName(key));
+  if (offered && hold(offered) !== statics.None) return false;
+  if (hasItem(object, lendName(key), ANY_ERROR)) {
     // An object that only computes an answer for any key at all has no item to protect.
-    return supports(object, "__setitem__") || !hasItem(object, lendName("\0"), isRefusal);
+    return supports(object, "__setitem__") || !hasItem(object, lendName("\0"), ANY_ERROR);
   }
   if (isIndexer(object)) throw ambiguity(object, key);
   refuseMissing(object, key);

@@ -37,7 +37,8 @@ function forJson(value: unknown, open: Set<unknown>): unknown {
   if (isList) result = Array.from(value as Iterable<unknown>, (item) => forJson(item, open));
   else {
     const entries = value instanceof Map ? [...value] : Object.entries(value);
-    result = Object.fromEntries(entries.map(([key, item]) => [String(key), forJson(item, open)]));
+    const nameOf = (key: unknown) => key instanceof Date ? key.toJSON() : String(key);
+    result = Object.fromEntries(entries.map(([key, item]) => [nameOf(key), forJson(item, open)]));
     if (Object.keys(result as object).length !== entries.length) {
       throw new ConversionError("Two keys would merge, as JSON writes them alike");
     }

@@ -8,7 +8,7 @@ import { checkAndHold } from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../gil/gil.ts";
 import { keysBehind } from "../reference/item-keys.ts";
 import { REF, type Ref } from "../reference/ref.ts";
-import { EQUALITY, INSPECT, type Target } from "../reference/wrapper.ts";
+import { EQUALITY, INSPECT, SPREAD, type Target } from "../reference/wrapper.ts";
 import { call } from "./call.ts";
 import { operate } from "./frame.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
@@ -32,6 +32,7 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
 
 /** Writes or deletes. With no `value`, it deletes. */
 function write(target: Target, key: string | symbol, ...value: unknown[]): true {
+  if (key === EQUALITY) throw new TypeError(`${SPREAD}.`);
   const keys = typeof key === "symbol" ? keysBehind(key) : undefined;
   if (typeof key === "symbol" && !keys) {
     throw new TypeError(`Python has no attribute ${String(key)}`);

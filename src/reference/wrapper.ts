@@ -40,6 +40,9 @@ export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 /** The one own key of a `PyObject`, by which test frameworks tell two apart. */
 export const EQUALITY: unique symbol = Symbol("Python");
 
+/** For a plain object that has got that key, and so was meant to get a dict's. */
+export const SPREAD = "A PyObject has no keys to spread. Use toJS() first";
+
 export interface Target {
   readonly [REF]: Ref;
   readonly [INSPECT]: (this: Target) => string;

@@ -40,10 +40,11 @@ class _ModuleView:
     """The real __main__, except that its __dict__ is the copy for as long as that is in use."""
 
     __slots__ = ("_name",)
+    _name: weakref.ref[_ModuleName]
 
     def __init__(self, name: _ModuleName, key: str) -> None:
         # Removing the entry at once could disturb a loop over sys.modules.
-        self._name = weakref.ref(name, lambda _: _unused.append(key))
+        object.__setattr__(self, "_name", weakref.ref(name, lambda _: _unused.append(key)))
 
     @property
     def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
@@ -52,6 +53,9 @@ class _ModuleView:
 
     def __getattr__(self, attribute: str) -> object:
         return getattr(sys.modules["__main__"], attribute)
+
+    def __setattr__(self, attribute: str, value: object) -> None:
+        setattr(sys.modules["__main__"], attribute, value)
 
 
 def _is_text(node: ast.AST) -> bool:

@@ -91,6 +91,12 @@ test("without keys(), a write goes to the item where a read would find one", () 
   });
 });
 
+test("a write stays an attribute where __getattr__ answers, or __getitem__ fails", () => {
+  const [mock, failing] = [python.import("unittest.mock").MagicMock(), store("OSError")];
+  mock.status = failing.status = 200;
+  same([mock.status, mock.mock_calls.length, failing.status], [200, 0, 200]);
+});
+
 test("the methods of a python.class use names for attributes, whatever __getitem__ answers", () => {
   const Scaler = python.class("Scaler", [], {
     __init__: (self) => void (self.factor ??= 2),
@@ -149,6 +155,9 @@ test("a sequence has the Array methods that change nothing", () => {
     undefined,
   ]);
   same(py`__import__("collections").namedtuple("P", "map")(7)`.map, 7);
+  const doubled = py`[1, 2]`;
+  doubled.forEach((n, index, all) => all[index] = 2 * n);
+  same(toJS(doubled), [2, 4]);
 });
 
 test("a generator gets what is sent and thrown, and its return value comes back", () => {

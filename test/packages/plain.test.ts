@@ -80,6 +80,26 @@ test("attrs classes and pydantic's other models are their fields", () => {
   same(toPlain(models), [{ x: 1 }, { a: 1, b: 2 }, { a: 1 }, [1]]);
 });
 
+test("what a pydantic model hides stays hidden", () => {
+  const reply = py`
+    import pydantic
+    class Public(pydantic.BaseModel): name: str
+    class Private(Public): password: str
+    class Reply(pydantic.BaseModel): user: Public
+    Reply(user=Private(name="a", password="x"))`;
+  same([toPlain(reply), JSON.stringify(reply)], [{ user: { name: "a" } }, '{"user":{"name":"a"}}']);
+});
+
+test("a collection that is more than its items is refused, and a set keeps its order", () => {
+  const graph = python.import("networkx").path_graph([..."dbca"]);
+  same([...toPlain(graph.nodes.data())].map(([name]) => name).join(""), "dbca");
+  const message = python.import("email").message_from_string("A: 1\n\nbody");
+  const query = python.import("starlette.datastructures").QueryParams("a=1&a=2");
+  for (const whole of [graph, message, query, python.import("scipy.sparse").eye(2)]) {
+    throws(ConversionError, () => toPlain(whole));
+  }
+});
+
 test("assertions compare arrays and frames in full", () => {
   for (const make of ["np.arange(2000)", "pd.Series(range(2000))"]) {
     const [first, second] = [value(make), value(make)];
@@ -87,6 +107,9 @@ test("assertions compare arrays and frames in full", () => {
     second[1000] = 0;
     assert.notDeepEqual(first, second);
   }
+  same(value("np.array([np.nan])"), value("np.array([np.nan])"));
+  assert.notDeepEqual(value("np.ma.array([1, 2], mask=[1, 0])"), value("np.ma.array([7, 2])"));
+  assert.notDeepEqual(value("pd.Series([1], name='a')"), value("pd.Series([1], name='b')"));
 });
 
 for (const [TZ, local] of [["America/New_York", "17:00"], ["Asia/Kolkata", "06:30"]]) {

@@ -333,7 +333,7 @@ test("tutorial: openpyxl", () => {
       first.column_dimensions["A"].width,
       again["2024"]["C3"].value,
     );
-    same(again["Absent"], undefined);
+    same([again["Absent"], first.row, first.max_column], [undefined, undefined, 3]);
   });
 });
 
