@@ -9,6 +9,7 @@ import { connect } from "./src/wiring.ts";
 connect();
 
 export { toPromise } from "./src/async/awaiting.ts";
+export { stream } from "./src/async/stream.ts";
 export { threaded } from "./src/async/threaded.ts";
 export {
   asBoolean,

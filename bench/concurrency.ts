@@ -1,14 +1,8 @@
 /** How responsive the event loop stays while Python works. The argument must be 0, a free port. */
 
-import { execFile } from "node:child_process";
-import { fileURLToPath } from "node:url";
-import { promisify } from "node:util";
 import { port } from "../examples/server.ts";
 import { py, python, threaded } from "../mod.ts";
-
-const report = (name: string, value: string) => console.log(`${name.padEnd(48)}${value}`);
-const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
-const megabytes = () => (process.memoryUsage().rss / 2 ** 20).toFixed(0);
+import { megabytes, report, reportDelay, runClients, sleep } from "./serving.ts";
 
 async function timed(name: string, work: () => unknown): Promise<void> {
   const start = performance.now();
@@ -16,29 +10,15 @@ async function timed(name: string, work: () => unknown): Promise<void> {
   report(name, `${(performance.now() - start).toFixed(1)} ms`);
 }
 
-async function load(requests: number): Promise<string> {
-  const script = fileURLToPath(new URL("./load.py", import.meta.url));
-  const args = [script, `${port}`, `${requests}`];
-  return (await promisify(execFile)(python.info.executable, args)).stdout.trim();
-}
+const load = (requests: number) => runClients("load.py", port, requests);
 
 await load(5000);
-const delays: number[] = [];
-let lastTick = performance.now();
-const ticker = setInterval(() => {
-  delays.push(performance.now() - lastTick - 1);
-  lastTick = performance.now();
-}, 1);
 const memory = [megabytes()];
-await timed(
-  "10,000 requests, 50 at a time",
-  async () => report("wrong answers", await load(10_000)),
+await reportDelay(() =>
+  timed("10,000 requests, 50 at a time", async () => report("wrong answers", await load(10_000)))
 );
-clearInterval(ticker);
 memory.push(megabytes());
 await load(10_000);
-delays.sort((a, b) => a - b);
-report("event-loop delay, p99", `${delays[Math.floor(delays.length * 0.99)].toFixed(1)} ms`);
 report("memory before, after, and after 10,000 more", `${[...memory, megabytes()].join(", ")} MB`);
 
 const asyncio = python.import("asyncio");

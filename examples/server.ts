@@ -1,6 +1,7 @@
 // Serves a scikit-learn model on loopback: GET /?x=5.1,3.5,1.4,0.2
 // The argument is the port; 0 picks a free one.
 import { python, PythonError, threaded } from "../mod.ts";
+import { serve } from "./local/serve.ts";
 
 const model = python.module(
   "iris_model",
@@ -27,10 +28,4 @@ async function answer(request: Request): Promise<Response> {
   }
 }
 
-declare const Bun: { serve(options: object): { port: number } };
-
-const address = { hostname: "127.0.0.1", port: Number(process.argv[2] ?? 8000) };
-export const { port } = "Bun" in globalThis
-  ? Bun.serve({ ...address, fetch: answer })
-  : Deno.serve({ ...address, onListen() {} }, answer).addr;
-console.log(`http://127.0.0.1:${port}/`);
+export const port = serve(answer);

@@ -5,17 +5,19 @@
 
 import { bindLazily } from "./bind.ts";
 import { Py_TPFLAGS_HAVE_VECTORCALL } from "./constants.ts";
-import type { Table } from "./declaration.ts";
+import type { Bindings, Table } from "./declaration.ts";
 import { bindPython, c, hasSymbol, pythonVersion, statics, symbolAddress } from "./libpython.ts";
 import { bytesAt, offset, Words } from "./memory.ts";
-import { typeOf } from "./ownership.ts";
-import type { Borrowed, Null, Pointer } from "./pointer.ts";
+import { newRef, typeOf } from "./ownership.ts";
+import type { Borrowed, Null, Owned, Pointer } from "./pointer.ts";
 import type { NativeFunction } from "./runtime/interface.ts";
 import { NULL } from "./runtime/mod.ts";
 
 function isAtLeast(minor: number): boolean {
   return Number(pythonVersion().split(".")[1]) >= minor;
 }
+
+let isFreeThreaded: boolean | undefined;
 
 /** What the loaded Python does. */
 export const features = {
@@ -29,6 +31,10 @@ export const features = {
   lateInittab: (): boolean => !isAtLeast(12),
   /** Recursion in C is counted against a fixed limit, whatever the size of the thread's stack. */
   fixedRecursionLimit: (): boolean => isAtLeast(12) && !isAtLeast(14),
+  /** Python and C count their recursion together, against `sys.getrecursionlimit()`. */
+  oneRecursionLimit: (): boolean => !isAtLeast(12),
+  /** Other threads can change a container even while C reads it. */
+  freeThreading: (): boolean => isFreeThreaded ??= hasSymbol("_Py_DecRefShared"),
   /** `Py_BuildValue` has the unit `p`. */
   buildsBooleans: (): boolean => isAtLeast(14),
 };
@@ -44,18 +50,30 @@ export function sizeCleanName(name: string): string {
   return isAtLeast(13) ? name : `_${name}_SizeT`;
 }
 
-/** The object behind a weak reference, if it lives. Unlike a call, this cannot fail. */
-export function referentOf(weak: Borrowed): Borrowed | Null {
-  const referent = c.PyWeakref_GetObject(weak);
-  return referent === statics.None ? NULL : referent;
-}
-
 /** Functions that only dlpython itself uses, and so `capi` does not offer. */
 export const internalTable = {
   _PyType_Lookup: { args: ["object", "object"], returns: "borrowed", nullable: true },
+  PyContext_CopyCurrent: { args: [], returns: "new", error: null },
+  PyContext_Enter: { args: ["object"], returns: "int", error: -1 },
+  PyContext_Exit: { args: ["object"], returns: "int", error: -1 },
+  PyWeakref_GetRef: { args: ["object", "out new"], returns: "int", error: -1 },
+  Py_GetRecursionLimit: { args: [], returns: "int" },
 } as const satisfies Table;
 
-const internal = bindLazily(internalTable, bindPython);
+export const internal: Bindings<typeof internalTable> = bindLazily(internalTable, bindPython);
+
+let referentWord: Words | null | undefined;
+
+/** The object behind a weak reference, if it lives. Unlike a call, this cannot fail. */
+export function referentOf(weak: Borrowed): Owned | Null {
+  if (referentWord === undefined) referentWord = isAtLeast(13) ? new Words(1) : null;
+  if (referentWord) {
+    internal.PyWeakref_GetRef(weak, referentWord.address());
+    return referentWord.pointer<Owned>(0);
+  }
+  const referent = c.PyWeakref_GetObject(weak) as Borrowed;
+  return referent === statics.None ? NULL : newRef(referent);
+}
 
 /**
  * What a class or its bases define under a name, only to be compared. It never raises. CPython has

@@ -24,6 +24,8 @@ const tasks = {
     if (flags.length > 0) return;
     runOnBoth("bench/sharing.ts");
     runOnBoth("bench/concurrency.ts", "0");
+    runOnBoth("bench/streaming.ts", "0");
+    runOnBoth("bench/cores.ts");
   },
   memory() {
     installPythonPackages();

@@ -1,5 +1,6 @@
 import { c, libraryPath, pythonVersion } from "../ffi/libpython.ts";
-import { needsAsyncWith, withAsync } from "./async/awaiting.ts";
+import { type PythonThread, Thread } from "./async/thread.ts";
+import { runWith } from "./async/with.ts";
 import { lend } from "./convert/to-python.ts";
 import { structSequence } from "./data/struct-sequence.ts";
 import { check } from "./errors/python-error.ts";
@@ -13,8 +14,7 @@ import {
   type Members,
 } from "./host/definitions.ts";
 import { onUnraisable, redirect, type Sinks, type Unraisable } from "./host/hooks.ts";
-import { sweep } from "./host/host.ts";
-import { withManager } from "./host/with.ts";
+import { sweepIfDropped } from "./host/host.ts";
 import { liveExports } from "./reference/exports.ts";
 import { liveRefs } from "./reference/ref.ts";
 import { scope } from "./reference/scope.ts";
@@ -86,6 +86,8 @@ export interface Python {
   slice(start?: unknown, stop?: unknown, step?: unknown): PyObject;
   /** Python's `with`. It gives the body's result, or `undefined` after a suppressed error. */
   with<T>(manager: unknown, body: (value: Dynamic) => T): T;
+  /** One Python thread, for objects that must stay on theirs. Pass it to `threaded` or `stream`. */
+  thread(): PythonThread;
   /** Runs queued releases and Python's collector. */
   collect(): void;
   /** Counts the references between the two heaps. */
@@ -126,17 +128,15 @@ export const python: Python = {
   },
   slice: (start, stop, step) =>
     withGil(() => wrap(check(c.PySlice_New(lend(start), lend(stop), lend(step))))),
-  with: (manager, body) =>
-    needsAsyncWith(manager, body)
-      ? withAsync(manager, body) as Dynamic
-      : withManager(manager, body),
+  with: runWith,
+  thread: () => new Thread(),
   collect() {
     // PyGC_Collect does nothing while the collector is disabled.
     scope(() => importModule("gc").collect());
-    withGil(() => sweep(true));
   },
   stats() {
-    if (hasStarted() && !isClosed()) withGil(() => sweep(true));
+    // Any operation drops what either side has let go of since the last.
+    if (hasStarted() && !isClosed()) withGil(sweepIfDropped);
     return { pythonRefs: liveRefs(), jsRefs: liveExports() };
   },
 };

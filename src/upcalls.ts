@@ -15,6 +15,9 @@ export interface Upcalls {
   attached(isNewThread: boolean): void;
   /** `gil/` calls this at the end of each outermost operation, with the GIL. It must not throw. */
   leaving(): void;
+  /** And these around it, while the async body of a `python.with` is pending. */
+  enterContext(): void;
+  exitContext(): void;
 
   /** What `reference/` builds a `PyObject` from: its Proxy traps, */
   traps: ProxyHandler<Target>;
@@ -35,7 +38,7 @@ export interface Upcalls {
 
   /** The C function that `host/` gives Python for calling JavaScript. It must not throw. */
   callJavaScript(self: Borrowed | Null, args: Borrowed): Owned | Null;
-  /** `host/` calls this with a tuple of `(ticket, outcome)` pairs that have come from threads. */
+  /** `host/` calls this with a tuple of outcomes that have come from threads. */
   settle(settled: Borrowed): void;
 }
 

@@ -1,6 +1,8 @@
 /** Fills the table of upward calls. Every entry point calls `connect` before it can be used. */
 
-import { iterateAsync, promiseMethod, watchForAsyncio } from "./async/awaiting.ts";
+import { iterateAsync, promiseMethod } from "./async/awaiting.ts";
+import { enterContext, exitContext } from "./async/contexts.ts";
+import { watchForAsyncio } from "./async/helpers.ts";
 import { settleAll } from "./async/pending.ts";
 import { watchForExit } from "./exit/exit.ts";
 import { callJavaScript } from "./host/callback-entry.ts";
@@ -8,6 +10,7 @@ import { lendFunction } from "./host/functions.ts";
 import { sweepIfDropped } from "./host/host.ts";
 import { lendException } from "./host/js-errors.ts";
 import { lendLiveProxy } from "./host/live.ts";
+import { watchForGreenlets } from "./host/stack.ts";
 import { callerOf } from "./object/call.ts";
 import { inspect } from "./object/protocols.ts";
 import { traps } from "./object/traps.ts";
@@ -15,6 +18,8 @@ import { type Upcalls, upcalls } from "./upcalls.ts";
 
 function attached(isNewThread: boolean): void {
   watchForAsyncio();
+  // Greenlets must be watched from their first switch, which may come before any callback.
+  watchForGreenlets();
   if (isNewThread) watchForExit();
 }
 
@@ -22,6 +27,8 @@ export function connect(): void {
   const table: Upcalls = {
     attached,
     leaving: sweepIfDropped,
+    enterContext,
+    exitContext,
     traps,
     callerOf,
     inspect,

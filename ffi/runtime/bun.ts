@@ -106,6 +106,8 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     collectGarbage: () => bun.gc(true),
     isWorker: () => !bun.isMainThread,
     onSilentExit() {},
+    exportsLibraries: false,
+    requestFfi() {},
     permissionAdvice: () => undefined,
   };
 }

@@ -13,7 +13,8 @@ export interface DenoGlobal {
   dlopen(
     library: string,
     symbols: Record<string, DenoSignature>,
-  ): { symbols: Record<string, NativeFunction> };
+  ): { symbols: Record<string, NativeFunction>; close(): void };
+  permissions: Record<"querySync" | "requestSync", (of: { name: "ffi" }) => { state: string }>;
   UnsafeCallback: new (signature: DenoSignature, body: unknown) => { pointer: DenoPointer };
   UnsafePointer: {
     create(address: Pointer): DenoPointer;
@@ -71,6 +72,29 @@ function onSilentExit(listener: () => void): void {
 /** Making a bigint takes 12 ns. */
 const SMALL = Array.from({ length: 64 }, (_, value) => BigInt(value));
 
+// A web Worker claims to be the main thread when asked through node:worker_threads.
+const isWorker = () => "WorkerGlobalScope" in globalThis;
+
+type Body = (...args: never[]) => unknown;
+
+/**
+ * `Deno.test` blames a test for every resource that it opens and leaves open, as a callback must be.
+ * So the one that Python calls JavaScript through is made as this module loads.
+ */
+function callbackMaker(deno: DenoGlobal): Runtime["callback"] {
+  const make = (signature: NativeSignature, body: Body) =>
+    deno.UnsafePointer.value(new deno.UnsafeCallback(translate(signature), body).pointer);
+  if (isWorker() || deno.permissions.querySync({ name: "ffi" }).state !== "granted") return make;
+  const usual: NativeSignature = { args: ["pointer", "pointer"], returns: "pointer" };
+  let target: Body | undefined;
+  const early = make(usual, (self, args) => target!(self, args));
+  return (signature, body) => {
+    if (target || JSON.stringify(signature) !== JSON.stringify(usual)) return make(signature, body);
+    target = body;
+    return early;
+  };
+}
+
 export function denoRuntime(deno: DenoGlobal): Runtime {
   const { UnsafePointer } = deno;
   let collect = (globalThis as { gc?: () => void }).gc;
@@ -78,10 +102,13 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
     NULL: 0n,
     wide: (value) =>
       (value >= 0 && value < SMALL.length ? SMALL[value] : BigInt(value)) as unknown as Wide,
-    bind: (library, name, signature) =>
-      deno.dlopen(library, { [name]: translate(signature) }).symbols[name]!,
-    callback: (signature, body) =>
-      UnsafePointer.value(new deno.UnsafeCallback(translate(signature), body).pointer),
+    bind(library, name, signature) {
+      const opened = deno.dlopen(library, { [name]: translate(signature) });
+      // The function outlives this handle, and the library stays loaded for dlpython's own.
+      opened.close();
+      return opened.symbols[name]!;
+    },
+    callback: callbackMaker(deno),
     raisesInvalidFlag: false,
     toPointer: (address) => address as unknown as Pointer | Null,
     addressOf: (buffer) => UnsafePointer.value(UnsafePointer.of(new Uint8Array(buffer))),
@@ -112,8 +139,14 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
     deferStack,
     awaitIsOnStack: true,
     collectGarbage: () => (collect ??= findCollector())(),
-    // A web Worker claims to be the main thread when asked through node:worker_threads.
-    isWorker: () => "WorkerGlobalScope" in globalThis,
+    isWorker,
+    exportsLibraries: false,
+    requestFfi() {
+      // Left to itself, Deno would ask about one library, but pointers need the whole permission.
+      if (deno.permissions.requestSync({ name: "ffi" }).state === "granted") return;
+      const error = new Error("Requires ffi access, not limited to some libraries");
+      throw Object.assign(error, { name: "NotCapable" });
+    },
     onSilentExit,
     permissionAdvice: (error) =>
       error instanceof Error && error.name === "NotCapable"

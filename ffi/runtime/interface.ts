@@ -60,6 +60,10 @@ export interface Runtime {
   isWorker(): boolean;
   /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */
   onSilentExit(listener: () => void): void;
+  /** Whether the program exports libraries that Python's own modules use, such as OpenSSL. */
+  readonly exportsLibraries: boolean;
+  /** Asks for the right to use FFI, where there are permissions, and throws if that is denied. */
+  requestFfi(): void;
   /** Advice for an error that means a permission is missing; otherwise nothing. */
   permissionAdvice(error: unknown): string | undefined;
 }

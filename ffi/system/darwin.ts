@@ -16,6 +16,7 @@ export class Darwin extends Posix {
       libraries: ["/usr/lib/libSystem.B.dylib"],
       RTLD_GLOBAL: 0x8,
       LC_CTYPE: 2,
+      SIGBUS: 10,
       stdin: "__stdinp",
       stdout: "__stdoutp",
     });

@@ -38,6 +38,8 @@ export interface System {
   setVariable(name: string, value: string | undefined): void;
   /** Whether the environment selects the locale "C", whose encoding is ASCII. */
   isCLocale(): boolean;
+  /** Selects a locale for the encoding of text, and says whether the system has it. */
+  tryLocale(name: string): boolean;
 
   standardInput(): Pointer;
   /** An unbuffered `FILE *` on a copy of a JavaScript descriptor, for the caller to close. */
@@ -46,7 +48,7 @@ export interface System {
   /** Writes out what C code has buffered, which Bun's exit would lose. */
   flushFiles(): void;
 
-  /** Runs `body`, then puts back the host's handling of Ctrl-C. */
+  /** Runs `body`, then puts back the host's handling of Ctrl-C and of faults. */
   keepingSignalHandlers(body: () => void): void;
 
   /** Hands freed memory back to the system, where the allocator would keep it. */

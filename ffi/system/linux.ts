@@ -20,6 +20,7 @@ export class Linux extends Posix {
       libraries: ["libc.so.6", "libdl.so.2", "libpthread.so.0", "libm.so.6", "libc.so"],
       RTLD_GLOBAL: 0x100,
       LC_CTYPE: 0,
+      SIGBUS: 7,
       stdin: "stdin",
       stdout: "stdout",
     });

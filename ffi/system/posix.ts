@@ -33,9 +33,12 @@ const table = {
 } as const satisfies Table;
 
 const RTLD_LAZY = 1;
+const RTLD_NOW = 2;
 const _IONBF = 2;
 const FE_INVALID = 1;
 const SIGINT = 2;
+/** SIGILL, SIGABRT, SIGFPE and SIGSEGV */
+const FAULTS = [4, 6, 8, 11];
 
 /** The names and numbers in which one Unix differs from another. */
 export interface Dialect {
@@ -43,6 +46,7 @@ export interface Dialect {
   readonly libraries: readonly string[];
   readonly RTLD_GLOBAL: number;
   readonly LC_CTYPE: number;
+  readonly SIGBUS: number;
   /** The exported variables that hold C's `stdin` and `stdout`. */
   readonly stdin: string;
   readonly stdout: string;
@@ -98,7 +102,7 @@ export abstract class Posix implements System {
   openLibrary(path: string): SharedLibrary {
     // Binding calls the loader too, which would clear the error, so both are bound first.
     const { dlopen, dlerror } = this.c;
-    const handle = dlopen(path, RTLD_LAZY | this.#dialect.RTLD_GLOBAL);
+    const handle = dlopen(path, RTLD_NOW | this.#dialect.RTLD_GLOBAL);
     if (!handle) throw new Error(dlerror() ?? "dlopen failed");
     return { path, addressOf: (name) => this.c.dlsym(handle, name) };
   }
@@ -155,6 +159,10 @@ export abstract class Posix implements System {
     return /^(C|POSIX)$/.test(this.c.setlocale(this.#dialect.LC_CTYPE, "") ?? "C");
   }
 
+  tryLocale(name: string): boolean {
+    return this.c.setlocale(this.#dialect.LC_CTYPE, name) !== null;
+  }
+
   standardInput(): Pointer {
     return this.#globalVariable(this.#dialect.stdin) as Pointer;
   }
@@ -183,13 +191,21 @@ export abstract class Posix implements System {
   }
 
   keepingSignalHandlers(body: () => void): void {
-    // Larger than any system's struct sigaction, which is only saved and handed back.
-    const action = new Words(32);
-    this.c.sigaction(SIGINT, NULL, action.address());
+    const saved = [SIGINT, this.#dialect.SIGBUS, ...FAULTS].map((signal) => {
+      // Larger than any system's struct sigaction, whose first word is the handler.
+      const action = new Words(32);
+      this.c.sigaction(signal, NULL, action.address());
+      return { signal, action };
+    });
     try {
       body();
     } finally {
-      this.c.sigaction(SIGINT, action.address(), NULL);
+      for (const { signal, action } of saved) {
+        // A fault that the host does not handle may go to Python's faulthandler.
+        if (signal === SIGINT || action.pointer(0)) {
+          this.c.sigaction(signal, action.address(), NULL);
+        }
+      }
     }
   }
 

@@ -95,6 +95,10 @@ export class Windows implements System {
     return false;
   }
 
+  tryLocale(): boolean {
+    return false;
+  }
+
   standardInput(): Pointer {
     return this.#crt.__acrt_iob_func(0);
   }

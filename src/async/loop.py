@@ -1,42 +1,58 @@
-"""The one lasting asyncio loop, and awaiting from JavaScript."""
+"""The one lasting asyncio loop, which is the current loop on every JavaScript thread."""
 
 from __future__ import annotations
 
 import asyncio
 import collections
-import concurrent.futures
-import contextlib
 import heapq
 import os
-import threading
-from collections.abc import AsyncIterable, Awaitable, Callable
+from _queue import Empty, SimpleQueue
+from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any
 
-from dlpython import Status, _compat, _here
+from dlpython import Status, _allocate_lock, _compat, _here, _jobs, _ThreadLocal
 
 if TYPE_CHECKING:
     from asyncio import SelectorEventLoop as _Base
 else:
     _Base = _compat.default_loop_class()
 
+_PID = os.getpid()
+
 
 class Loop(_Base):
-    """Runs on its own thread, and serves JavaScript's threads as their current loop.
+    """Runs on its own thread for good, and lets any other thread use it as if it were theirs.
 
-    What they schedule starts once their call into Python has returned, as if they were on the loop.
-    Code such as gather() goes on setting up after it has made its tasks.
+    What JavaScript's threads schedule starts once their call into Python has returned, as if they
+    were on the loop. Code such as gather() goes on setting up after it has made its tasks.
+
+    A script may run, stop, shut down and close the loop that it was given. Here each of those
+    concerns that script alone.
     """
 
     def __init__(self) -> None:
-        super().__init__()
         self._held: collections.deque[tuple[Status, int, asyncio.Handle]] = collections.deque()
-        threading.Thread(target=self._run, name="dlpython-asyncio", daemon=True).start()
+        self._held_lock = _allocate_lock()
+        # One for each thread that waits in run_forever() or run_until_complete().
+        self._waiters: list[SimpleQueue[Callable[[], object]]] = []
+        # As with any loop, a stop() that comes first ends the next run_forever() at once.
+        self._is_stop_pending = False
+        # The id of each generator that JavaScript is iterating.
+        self.spared: set[int] = set()
+        super().__init__()
+        # On the instance, since nest_asyncio replaces the methods of the class.
+        vars(self).update(run_forever=self._run_for_script, run_until_complete=self._run_until)
 
-    def _run(self) -> None:
+    def run_for_good(self) -> None:
         while True:
-            # A task that raises one of these stops the loop, besides failing.
-            with contextlib.suppress(SystemExit, KeyboardInterrupt):
-                self.run_forever()
+            try:
+                _Base.run_forever(self)
+            except (SystemExit, KeyboardInterrupt) as error:
+                # A task that raises one of these ends the script's run, besides failing.
+                self._release_waiters(_raiser(error))
+
+    def _is_inside(self) -> bool:
+        return asyncio._get_running_loop() is self
 
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if asyncio._get_running_loop() is self:
@@ -45,12 +61,12 @@ class Loop(_Base):
             return self.call_soon_threadsafe(callback, *args, context=context)
         handle = asyncio.Handle(callback, args, self, context)
         self._held.append((_here.status, _here.status.call_count(), handle))
-        if len(self._held) == 1:
-            self.call_soon_threadsafe(self._release)
+        if self._held_lock.acquire(False):
+            self.call_soon_threadsafe(self._release_held)
         return handle
 
     def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
-        if asyncio._get_running_loop() is self:
+        if self._is_inside():
             return super().call_at(when, callback, *args, context=context)
         handle = asyncio.TimerHandle(float(when), callback, args, self, context)
         self.call_soon_threadsafe(self._add_timer, handle)
@@ -62,51 +78,120 @@ class Loop(_Base):
             heapq.heappush(vars(self)["_scheduled"], handle)
             handle._scheduled = True
 
-    def _release(self, only: object = None) -> None:
+    def _release_held(self) -> None:
+        """`_held_lock` is taken for as long as a call of this is scheduled."""
+        self._held_lock.release()
+        self._release(None)
+        if self._held and self._held_lock.acquire(False):
+            self.call_later(0.001, self._release_held)
+
+    def _release(self, waiting: Status | None) -> None:
         for _ in range(len(self._held)):
-            status, count, handle = self._held[0]
-            if status is only or status.call_count() != count or status.has_ended():
+            entry = status, count, handle = self._held.popleft()
+            if status is waiting or status.call_count() != count or status.has_ended():
                 vars(self)["_ready"].append(handle)
             else:
-                self._held.append(self._held[0])
-            self._held.popleft()
-        if self._held and only is None:
-            self.call_later(0.001, self._release)
+                self._held.append(entry)
 
-    def run_until_complete(self, future: Any) -> Any:
-        if asyncio._get_running_loop() is self:
+    def _wait(self, begin: Callable[[SimpleQueue[Callable[[], object]]], object]) -> object:
+        waiter: SimpleQueue[Callable[[], object]] = SimpleQueue()
+        status = _here.status
+
+        def on_loop() -> None:
+            self._release(status)
+            self._waiters.append(waiter)
+            begin(waiter)
+
+        self.call_soon_threadsafe(on_loop)
+        try:
+            while True:
+                try:
+                    return waiter.get(timeout=0.002 if status else None)()
+                except Empty:
+                    # Under plain Python the tasks would run on this thread, and could call it.
+                    _here.serve()
+                    if self._held:
+                        self.call_soon_threadsafe(self._release, status)
+        finally:
+            self.call_soon_threadsafe(self._forget, waiter)
+
+    def _forget(self, waiter: SimpleQueue[Callable[[], object]]) -> None:
+        self._waiters = [other for other in self._waiters if other is not waiter]
+
+    def _release_waiters(self, outcome: Callable[[], object]) -> None:
+        waiters, self._waiters = self._waiters, []
+        for waiter in waiters:
+            waiter.put(outcome)
+
+    def _run_for_script(self) -> None:
+        if self._is_inside():
             raise RuntimeError("This event loop is already running")
-        self.call_soon_threadsafe(self._release, _here.status)
-        return asyncio.run_coroutine_threadsafe(_capture(future), self).result()()
+        self._wait(lambda _: self._is_stop_pending and self.call_soon(self._stop_waiters))
+
+    def _run_until(self, future: Any) -> Any:
+        if self._is_inside():
+            # This raises, unless nest_asyncio has replaced it.
+            return type(self).run_until_complete(self, future)
+        outcomes: list[Callable[[], object]] = []
+
+        async def run(waiter: SimpleQueue[Callable[[], object]]) -> None:
+            outcomes.append(await _capture(future))
+            self._forget(waiter)
+            waiter.put(lambda: None)
+
+        tasks = []
+        self._wait(lambda waiter: tasks.append(self.create_task(run(waiter))))
+        if not outcomes:
+            raise RuntimeError("Event loop stopped before Future completed.")
+        return outcomes.pop()()
+
+    def stop(self) -> None:
+        self.call_soon(self._stop_waiters)
+
+    def _stop_waiters(self) -> None:
+        self._is_stop_pending = not self._waiters
+        self._release_waiters(lambda: None)
+
+    def is_running(self) -> bool:
+        """To JavaScript's threads it is idle, so that scripts which ask go on to run it."""
+        return (_here.status is None or bool(self._waiters)) and super().is_running()
+
+    def run_in_executor(self, executor: Any, func: Any, *args: Any) -> Any:  # type: ignore[override]
+        if executor is not None or not _jobs.threads_are_greenlets():
+            return super().run_in_executor(executor, func, *args)
+        # The default executor would start greenlets here, which the exit could not join.
+        future = self.create_future()
+
+        def run() -> None:
+            try:
+                report = future.set_result, func(*args)
+            except BaseException as error:
+                report = future.set_exception, error
+            self.call_soon_threadsafe(lambda: future.done() or report[0](report[1]))
+
+        _jobs.start_thread("threaded", run)
+        return future
+
+    async def shutdown_asyncgens(self) -> None:
+        generators = [one for one in list(vars(self)["_asyncgens"]) if id(one) not in self.spared]
+        await asyncio.gather(*(one.aclose() for one in generators), return_exceptions=True)
+
+    async def shutdown_default_executor(self, timeout: float | None = None) -> None:
+        # The next call that needs an executor makes a new one.
+        executor, vars(self)["_default_executor"] = vars(self)["_default_executor"], None
+        if executor:
+            await self.run_in_executor(None, executor.shutdown)
 
     def close(self) -> None:
         """Scripts close the loop that they were given, but this one is shared."""
+        self.call_soon(setattr, self, "_is_stop_pending", False)
 
 
-_loop: Loop | None = None
-_loop_lock = threading.Lock()
-# The loop holds its tasks only weakly.
-_tasks: set[asyncio.Future[Any]] = set()
+def _raiser(error: BaseException) -> Callable[[], object]:
+    def fail() -> None:
+        raise error
 
-
-def _lasting_loop() -> Loop:
-    global _loop
-    with _loop_lock:
-        _loop = _loop or Loop()
-        return _loop
-
-
-def on_load() -> None:
-    """Make the lasting loop the current one on JavaScript's threads."""
-    policy = _compat.event_loop_policy()
-    usual, pid = policy.get_event_loop, os.getpid()
-
-    def get_event_loop() -> object:
-        has_own = getattr(getattr(policy, "_local", None), "_loop", None)
-        is_javascript = _here.status is not None and os.getpid() == pid
-        return _lasting_loop() if is_javascript and not has_own else usual()
-
-    policy.get_event_loop = get_event_loop
+    return fail
 
 
 async def _capture(awaitable: Awaitable[object]) -> Callable[[], object]:
@@ -125,87 +210,92 @@ async def _capture(awaitable: Awaitable[object]) -> Callable[[], object]:
     return lambda: result
 
 
-def _on_loop(loop: asyncio.AbstractEventLoop, work: Any) -> Callable[[], object]:
-    """Start a coroutine from any thread, and give the way to cancel it."""
-    started: list[asyncio.Future[Any]] = []
-
-    def begin() -> None:
-        task = loop.create_task(work)
-        _tasks.add(task)
-        task.add_done_callback(_tasks.discard)
-        started.append(task)
-
-    loop.call_soon_threadsafe(begin)
-    # One turn later, so that the coroutine has begun and can see the cancellation.
-    return lambda: loop.call_soon_threadsafe(lambda: loop.call_soon(started[0].cancel))
+_loop: Loop | None = None
+_loop_lock = _allocate_lock()
 
 
-def start(host: Any, ticket: int, awaitable: Any) -> Callable[[], object]:
-    """Settle the promise of a ticket with the outcome. Give the way to cancel."""
+def _start_loop() -> Loop:
+    """The loop is made on its own thread, as gevent ties a selector to the one that makes it."""
+    made: SimpleQueue[Callable[[], Any]] = SimpleQueue()
 
-    def report(outcome: Callable[[], object]) -> None:
-        host.inbox.settle(ticket, outcome)
-
-    # Dask's futures have an __await__ too, which works only on an asynchronous client.
-    if hasattr(type(awaitable), "add_done_callback") and not asyncio.isfuture(awaitable):
-        future: concurrent.futures.Future[object] = awaitable
-        future.add_done_callback(lambda done: report(done.result))
-        return future.cancel
-    loop: asyncio.AbstractEventLoop = _lasting_loop()
-    if asyncio.isfuture(awaitable) and not awaitable.done() and awaitable.get_loop() is not loop:
-        loop = awaitable.get_loop()
-        if not loop.is_running():
-            raise RuntimeError("this future belongs to an event loop that is not running")
-
-    async def run() -> None:
-        report(await _capture(awaitable))
-
-    return _on_loop(loop, run())
-
-
-class AsyncStepper:
-    """Steps an async iterator within one task, as its timeouts and context variables expect."""
-
-    def __init__(self, iterable: AsyncIterable[object]) -> None:
-        self._iterator = iterable.__aiter__()
-        self._steps: asyncio.Queue[Any] | None = None
-
-    async def step(self, closing: bool) -> object:
-        loop = asyncio.get_running_loop()
-        if self._steps is None:
-            self._steps = asyncio.Queue()
-            _on_loop(loop, _take_steps(self._iterator, self._steps))
-        answer = loop.create_future()
-        self._steps.put_nowait((closing, answer))
-        return (await answer)()
-
-    def __del__(self) -> None:
-        if getattr(self, "_steps", None) and _loop:
-            _loop.call_soon_threadsafe(vars(self)["_steps"].put_nowait, None)
-
-
-async def _take_steps(iterator: Any, steps: asyncio.Queue[Any]) -> None:
-    async def advance(closing: bool, cancelled: BaseException | None) -> object:
-        if closing:
-            return await iterator.aclose() if hasattr(iterator, "aclose") else None
-        if cancelled and hasattr(iterator, "athrow"):
-            return await iterator.athrow(cancelled)
-        return await iterator.__anext__()
-
-    cancelled = None
-    while True:
+    def run() -> None:
         try:
-            step = await steps.get()
-        except asyncio.CancelledError as error:
-            # A timeout inside the generator fired between steps. The next step must hear of it.
-            cancelled = error
-            continue
-        if step is None:
-            return
-        step[1].set_result(await _capture(advance(step[0], cancelled)))
-        cancelled = None
+            loop = Loop()
+        except BaseException as error:
+            return made.put(_raiser(error))
+        loop.call_soon_threadsafe(made.put, lambda: loop)
+        loop.run_for_good()
+
+    _jobs.start_thread("asyncio", run)
+    loop: Loop = made.get()()
+    return loop
 
 
-async def run_with(manager: Any, body: Callable[[object], Awaitable[object]]) -> None:
-    async with manager as value:
-        await body(value)
+def lasting_loop() -> Loop:
+    global _loop
+    if _loop is None:
+        with _loop_lock:
+            _loop = _loop or _start_loop()
+    return _loop
+
+
+class _Chosen(_ThreadLocal):
+    """The loop that this thread has passed to set_event_loop()."""
+
+    loop: Any = None
+
+
+_chosen = _Chosen()
+
+
+def _preferring_lasting_loop(usual: Callable[..., object]) -> Callable[..., object]:
+    def get_event_loop(*args: object, **kwargs: object) -> object:
+        if _here.status is None or asyncio._get_running_loop() or os.getpid() != _PID:
+            return usual(*args, **kwargs)
+        policy_loop = getattr(getattr(_compat.event_loop_policy(), "_local", None), "_loop", None)
+        own = policy_loop or _chosen.loop
+        return own if own and not own.is_closed() else lasting_loop()
+
+    return get_event_loop
+
+
+def _adapt_policy() -> None:
+    """Where there are policies, C code such as Future() asks the policy directly."""
+    policy = _compat.event_loop_policy()
+    if policy and "get_event_loop" not in getattr(policy, "__dict__", {"get_event_loop"}):
+        policy.get_event_loop = _preferring_lasting_loop(policy.get_event_loop)
+
+
+def _noting_loop(usual: Callable[[object], None]) -> Callable[[object], None]:
+    def set_event_loop(loop: object) -> None:
+        usual(loop)
+        _chosen.loop = loop
+
+    return set_event_loop
+
+
+def _adapting_policy(usual: Callable[[object], None]) -> Callable[[object], None]:
+    def set_event_loop_policy(policy: object) -> None:
+        usual(policy)
+        _chosen.loop = None
+        _adapt_policy()
+
+    return set_event_loop_policy
+
+
+def on_load() -> None:
+    """Make the lasting loop the current one on JavaScript's threads."""
+    wrappers: dict[str, Callable[[Any], object]] = {
+        "get_event_loop": _preferring_lasting_loop,
+        "_get_event_loop": _preferring_lasting_loop,
+        "set_event_loop": _noting_loop,
+        "set_event_loop_policy": _adapting_policy,
+        "_set_event_loop_policy": _adapting_policy,
+    }
+    for name, wrap in wrappers.items():
+        if usual := vars(asyncio.events).get(name):
+            replacement = wrap(usual)
+            for module in (asyncio, asyncio.events):
+                if vars(module).get(name) is usual:
+                    setattr(module, name, replacement)
+    _adapt_policy()

@@ -1,19 +1,22 @@
-/** A promise for work that Python does on another thread. */
+/** Promises for work that Python does on another thread. */
 
-import { c } from "../../ffi/libpython.ts";
+import { c, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null } from "../../ffi/pointer.ts";
+import { callPacked } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
+import { lendName } from "../convert/names.ts";
+import { lend } from "../convert/to-python.ts";
 import type { CallSite } from "../errors/call-site.ts";
-import { takeErrorFrom } from "../errors/python-error.ts";
+import { checkAndHold, errorFrom } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
-import { keepingProcessAlive } from "../host/wake-socket.ts";
+import { keepProcessAlive } from "../host/wake-socket.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 
 /**
- * What `threaded` and `toPromise` take.
+ * What `toPromise` takes.
  * @internal
  */
 export interface AbortOptions {
@@ -21,76 +24,133 @@ export interface AbortOptions {
   signal?: AbortSignal;
 }
 
-interface Subject {
-  /** Whether a scalar result stays a `PyObject`. */
-  byRef: boolean;
-  /** Where the user's code asked for the work. */
-  site: CallSite;
-  /** The address of the awaitable, only to be compared. */
-  awaited?: Borrowed | Null;
-}
-
 export interface Work {
   /** Starts it, inside `withGil`. Python hands the ticket to its inbox with the outcome. */
   start(ticket: number): Borrowed;
-  /** Stops it, given what `start` returned. */
-  stop(handle: PyObject): void;
+  /** Whether a scalar result stays a `PyObject`. */
+  readonly byRef: boolean;
+  /** Where the user's code asked for it. */
+  readonly site: CallSite;
+  /** The address of the awaitable, only to be compared. */
+  readonly awaited?: Borrowed | Null;
+  /** Whether the result is the step of an iterator, and so comes as `{ done, value }`. */
+  readonly isStep?: boolean;
 }
 
-const waiting = new Map<number, [PromiseWithResolvers<unknown>, Subject]>();
+/** `Inbox.RAISED` and `Inbox.DONE` in inbox.py. */
+const RAISED = 1;
+const DONE = 2;
+
+const waiting = new Map<number, Pending>();
 let nextTicket = 0;
 
+/** The outcome that is still to come. It keeps the process alive. */
+export class Pending {
+  readonly #ticket = nextTicket++;
+  readonly #work: Work;
+  readonly #outcome = Promise.withResolvers<Dynamic>();
+  readonly promise: Promise<Dynamic> = this.#outcome.promise;
+
+  /** `onStart` sees what `start` returned. */
+  constructor(work: Work, onStart?: (handle: Borrowed) => void) {
+    this.#work = work;
+    withGil(() => {
+      const handle = work.start(this.#ticket);
+      onStart?.(handle);
+    });
+    if (waiting.set(this.#ticket, this).size === 1) keepProcessAlive(true);
+  }
+
+  #leave(): void {
+    if (waiting.delete(this.#ticket) && waiting.size === 0) keepProcessAlive(false);
+  }
+
+  /** After either of these, what Python reports is ignored. */
+  resolve(value: unknown): void {
+    this.#leave();
+    this.#outcome.resolve(value);
+  }
+
+  reject(reason: unknown): void {
+    this.#leave();
+    this.#outcome.reject(reason);
+  }
+
+  /** Needs the GIL. */
+  settle(kind: number, object: Borrowed): void {
+    const { byRef, awaited, site, isStep } = this.#work;
+    if (kind === RAISED) return this.reject(errorFrom(site, newRef(object)));
+    const done = kind === DONE;
+    const value = done && object === statics.None ? undefined : fromPython(newRef(object), byRef);
+    if (object === awaited && isPyObject(value)) refOf(value)!.awaited = true;
+    this.resolve(isStep ? { done, value } : value);
+  }
+}
+
 export function rejectPending(): void {
-  for (const [{ reject }] of waiting.values()) {
-    reject(new Error("Python was closed while this call was pending."));
+  for (const pending of waiting.values()) {
+    pending.reject(new Error("Python was closed while this call was pending."));
   }
 }
 
-function settle(ticket: number, outcome: Borrowed): void {
-  // After an abort, nobody waits.
-  if (!waiting.has(ticket)) return;
-  const [{ resolve, reject }, { byRef, awaited, site }] = waiting.get(ticket)!;
-  try {
-    const object = c.PyObject_CallNoArgs(outcome);
-    if (!object) return reject(takeErrorFrom(site));
-    const result = fromPython(object, byRef);
-    if (object === awaited && isPyObject(result)) refOf(result)!.awaited = true;
-    resolve(result);
-  } catch (error) {
-    reject(error);
+/** Takes a tuple of `(ticket, kind, value)`. Needs the GIL. */
+export function settleAll(outcomes: Borrowed): void {
+  const count = Number(c.PyTuple_Size(outcomes));
+  for (let index = 0; index < count; index++) {
+    const outcome = itemOf(outcomes, index);
+    const pending = waiting.get(c.PyLong_AsDouble(itemOf(outcome, 0)));
+    try {
+      pending?.settle(c.PyLong_AsDouble(itemOf(outcome, 1)), itemOf(outcome, 2));
+    } catch (error) {
+      pending!.reject(error);
+    }
   }
 }
 
-export function settleAll(settled: Borrowed): void {
-  for (let index = 0; index < Number(c.PyTuple_Size(settled)); index++) {
-    const pair = itemOf(settled, index);
-    settle(c.PyLong_AsDouble(itemOf(pair, 0)), itemOf(pair, 1));
-  }
-}
-
-export async function pending(work: Work, options: AbortOptions & Subject): Promise<Dynamic> {
-  const { signal } = options;
+export function checkSignal(signal: unknown): void {
   if (signal !== undefined && !(signal instanceof AbortSignal)) {
     throw new TypeError('The option "signal" must be an AbortSignal.');
   }
-  signal?.throwIfAborted();
-  const outcome = Promise.withResolvers<unknown>();
-  const ticket = nextTicket++;
+}
+
+async function abortable(work: Work, signal: AbortSignal, stop: (handle: PyObject) => void) {
+  checkSignal(signal);
+  signal.throwIfAborted();
+  let started!: PyObject;
   // The work outlasts any scope around it.
-  using handle = withGil(() => {
-    const started = work.start(ticket);
-    return signal && trackingIn(undefined, () => wrap(newRef(started)));
-  });
+  const pending = new Pending(
+    work,
+    (handle) => started = trackingIn(undefined, () => wrap(newRef(handle))),
+  );
+  using handle = started;
   const abort = () => {
-    outcome.reject(signal!.reason);
-    if (!isClosed()) work.stop(handle!);
+    pending.reject(signal.reason);
+    if (!isClosed()) stop(handle);
   };
-  signal?.addEventListener("abort", abort);
-  waiting.set(ticket, [outcome, options]);
+  signal.addEventListener("abort", abort);
   try {
-    return await keepingProcessAlive(outcome.promise);
+    return await pending.promise;
   } finally {
-    signal?.removeEventListener("abort", abort);
-    waiting.delete(ticket);
+    signal.removeEventListener("abort", abort);
   }
+}
+
+/** Starts work, and never throws. On an abort, `stop` gets what `start` returned. */
+export function startWork(
+  work: Work,
+  signal?: AbortSignal,
+  stop: (handle: PyObject) => void = () => {},
+): Promise<Dynamic> {
+  if (signal !== undefined) return abortable(work, signal, stop);
+  try {
+    return new Pending(work).promise;
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}
+
+/** Calls a method of one of our own Python objects. The current operation holds the result. */
+export function callMethod(owner: PyObject, name: string, ...args: unknown[]): Borrowed {
+  const method = checkAndHold(c.PyObject_GetAttr(lend(owner), lendName(name)));
+  return checkAndHold(callPacked(method, args.map(lend)));
 }

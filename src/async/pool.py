@@ -2,46 +2,22 @@
 
 from __future__ import annotations
 
-import collections
-import functools
-import threading
 import time
-from queue import SimpleQueue
+from _collections import deque  # type: ignore[import-not-found]
+from _contextvars import copy_context
+from _queue import Empty, SimpleQueue
+
+from dlpython import _allocate_lock, _compat, _jobs
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+    from jobs import Job
+
 _MAX_RUNNING = 64
 _ALWAYS_RUNNING = 2
-
-
-class Aborted(BaseException):
-    """Raised in a call whose AbortSignal fired. Like KeyboardInterrupt, it is no Exception."""
-
-
-class Job:
-    aborted = counted = False
-    # The thread that Aborted may be raised in, or 0.
-    thread = 0
-
-    def __init__(self, inbox: Any, ticket: int, call: Callable[[], object]) -> None:
-        self.inbox, self.ticket, self._call = inbox, ticket, call
-
-    def run(self) -> Callable[[], object]:
-        """Give a function that gives the result or raises."""
-        try:
-            self.thread = threading.get_ident()
-            return [None if self.aborted else self._call()].pop
-        except BaseException as error:
-            return functools.partial(_raise, [error])
-        finally:
-            self.thread = 0
-
-
-def _raise(errors: list[BaseException]) -> None:
-    raise errors.pop()
 
 
 class Pool:
@@ -49,102 +25,119 @@ class Pool:
 
     Each thread that wants the GIL lengthens JavaScript's wait for it. So beyond a small number, a
     job starts only when none has started for four times the CPU time of a recent job. Jobs that
-    compute start more often than that by finishing, and jobs that wait do not.
+    compute start more often than that by finishing, and jobs that wait do not. With no GIL, every
+    job starts at once.
     """
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._changed = threading.Condition(self._lock)
-        self._queued: collections.deque[Job] = collections.deque()
+        self._lock = _allocate_lock()
+        self._queued: deque[Job] = deque()
         self._started: SimpleQueue[Job] = SimpleQueue()
+        # Gets an item when the thread that admits jobs should look again.
+        self._changes: SimpleQueue[None] | None = None
         self._running = self._idle = 0
         self._last_start = self._cpu_seconds = 0.0
-        self._has_admitter = False
 
     def submit(self, job: Job) -> None:
         with self._lock:
+            if self._running < _ALWAYS_RUNNING and not self._queued:
+                return self._start(job)
             self._queued.append(job)
             self._fill()
             if len(self._queued) == 1:
-                self._changed.notify()
-            if self._queued and not self._has_admitter:
-                self._spawn(self._admit)
-                self._has_admitter = True
+                self._wake_admitter()
 
     def abort(self, job: Job) -> None:
-        job.aborted = True
+        job.abort()
         with self._lock:
             if job in self._queued:
                 self._queued.remove(job)
             # Its thread may be stuck in C for long, so its place is given away now.
             self._finish(job)
 
-    def _spawn(self, target: Callable[[], None]) -> None:
-        threading.Thread(target=target, name="dlpython-threaded", daemon=True).start()
+    def _wake_admitter(self) -> None:
+        if self._changes is None:
+            changes: SimpleQueue[None] = SimpleQueue()
+            _jobs.start_thread("threaded", lambda: self._admit(changes))
+            self._changes = changes
+        self._changes.put(None)
 
-    def _start_next(self) -> None:
+    def _start(self, job: Job) -> None:
         if self._idle:
             self._idle -= 1
         else:
-            self._spawn(self._work)
-        job = self._queued.popleft()
-        job.counted = True
+            _jobs.start_thread("threaded", self._work)
+        job.is_counted = True
         self._running += 1
         self._last_start = time.monotonic()
         self._started.put(job)
 
+    def _start_next(self) -> None:
+        # It stays in the queue if no thread can be started.
+        self._start(self._queued[0])
+        self._queued.popleft()
+
     def _fill(self) -> None:
-        while self._queued and self._running < _ALWAYS_RUNNING:
+        limit = _ALWAYS_RUNNING if _compat.has_gil() else _MAX_RUNNING
+        while self._queued and self._running < limit:
             self._start_next()
 
     def _finish(self, job: Job) -> None:
-        if job.counted:
-            job.counted = False
+        if job.is_counted:
+            job.is_counted = False
             self._running -= 1
+        if self._queued:
+            self._fill()
             if self._running == _MAX_RUNNING - 1:
-                self._changed.notify()
-        self._fill()
+                self._wake_admitter()
 
-    def _admit(self) -> None:
+    def _admit_due(self) -> float | None:
+        """Start what is due, and give the time until the next is."""
         with self._lock:
-            while True:
+            while self._queued and self._running < _MAX_RUNNING:
                 gap = min(max(4 * self._cpu_seconds, 0.0002), 0.02)
-                wait = self._last_start + gap - time.monotonic()
-                if not self._queued or self._running >= _MAX_RUNNING:
-                    self._changed.wait()
-                elif wait > 0:
-                    self._changed.wait(wait)
-                else:
-                    self._start_next()
+                if (wait := self._last_start + gap - time.monotonic()) > 0:
+                    return wait
+                self._start_next()
+        return None
+
+    def _admit(self, changes: SimpleQueue[None]) -> None:
+        while True:
+            try:
+                changes.get(timeout=self._admit_due())
+            except Empty:
+                pass
 
     def _work(self) -> None:
-        try:
-            while self._run(self._started.get()):
-                pass
-        except Aborted:
+        while self._run(self._started.get()):
             pass
 
     def _run(self, job: Job) -> bool:
+        """Say whether this thread is still wanted."""
         before = time.thread_time()
         outcome = job.run()
-        # Aborted may still be on its way, so this thread must take no other job.
-        if job.aborted:
-            return False
         with self._lock:
             self._cpu_seconds += (time.thread_time() - before - self._cpu_seconds) / 4
-            self._idle += 1
+            # After an abort, another thread may have been started in this one's place.
+            stays = job.is_counted
+            self._idle += stays
             self._finish(job)
         # Last, since JavaScript will want the GIL as soon as it hears.
-        job.inbox.settle(job.ticket, outcome)
-        return True
+        job.inbox.settle(job.ticket, *outcome)
+        # An error's traceback holds this frame.
+        del outcome
+        return stays
 
 
 _pool = Pool()
 
 
 def submitter(host: Any, call: Callable[..., object]) -> Callable[..., Job]:
+    inbox = host.inbox
+
     def submit(ticket: int, fn: Callable[..., object], /, *args: object, **kwargs: object) -> Job:
-        job = Job(host.inbox, ticket, functools.partial(call, fn, args, kwargs))
+        # As with asyncio.to_thread, the call sees its caller's context variables and leaves none.
+        job = _jobs.Job(inbox, ticket, copy_context().run, call, fn, args, kwargs)
         _pool.submit(job)
         return job
 

@@ -5,11 +5,11 @@ import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
 import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
-import { Helper } from "../helpers/helper.ts";
+import { compat, Helper } from "../helpers/helper.ts";
 import { type Staging, takeStaging } from "../strings/staging.ts";
 import source from "./marshal-load.py" with { type: "text" };
 
-const helper = new Helper("marshal", source);
+const helper = new Helper("marshal", source, compat);
 
 export const Code = {
   END: 0x30,

@@ -4,6 +4,7 @@
  */
 
 import { Buffer } from "node:buffer";
+import { features } from "../../ffi/compat.ts";
 import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
@@ -140,6 +141,8 @@ class Decoder {
 
 /** A deep copy of a list, tuple or dict of plain values, or `undefined` if it holds any other. */
 export function readInBulk(container: Borrowed): unknown {
+  // marshal takes no lock on a list or a dict, and would crash if another thread changed one.
+  if (features.freeThreading()) return undefined;
   return releaseHeld(() => {
     const dumped = c.PyMarshal_WriteObjectToString(container, VERSION);
     if (!dumped) return void c.PyErr_Clear();

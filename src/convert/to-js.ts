@@ -1,5 +1,6 @@
 /** Deep copies of Python values. */
 
+import { features } from "../../ffi/compat.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType, itemOf, newRef, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
@@ -195,7 +196,9 @@ export class Reader {
 
   #set(members: Borrowed, original: Borrowed): Set<unknown> {
     const set = this.#remember(original, new Set());
-    this.#each(members, (member) => {
+    // Another thread could change a set while it is iterated, but not while it is copied.
+    const isShared = features.freeThreading() && typeOf(members) === statics.set;
+    this.#each(isShared ? checkAndHold(c.PySet_New(members)) : members, (member) => {
       if (set.has(member)) throw this.merged();
       set.add(member);
     });

@@ -77,7 +77,7 @@ function executableInFolder(folder: string, { platform }: Surroundings): string 
   );
 }
 
-const LIBRARY_NAME = /^(libpython3[^/]*\.(so[.\d]*|dylib)|python3\d+\.dll|Python)$/;
+const LIBRARY_NAME = /^(libpython3[^/]*\.(so[.\d]*|dylib)|python3\d+t?\.dll|Python)$/;
 
 /** Python finds its standard library from its executable, so a library alone is not enough. */
 function executableForLibrary(library: string): string {

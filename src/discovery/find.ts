@@ -10,12 +10,9 @@ export interface Installation extends Facts {
   readonly library: string;
 }
 
-export function refuseUnsupported({ version: [major, minor], abiFlags }: Facts): void {
+export function refuseUnsupported({ version: [major, minor] }: Facts): void {
   if (major !== 3 || minor < 9) {
     throw new Unusable(`it is Python ${major}.${minor}.`, "Choose Python 3.9 or later.");
-  }
-  if (abiFlags.includes("t")) {
-    throw new Unusable("it is a free-threaded build.", "Choose a build that has the GIL.");
   }
 }
 

@@ -157,9 +157,8 @@ export class Raised {
   readonly #exception: PyObject | undefined;
   readonly #known: { value: unknown } | undefined;
 
-  /** Takes the pending exception out of Python. */
-  constructor() {
-    const exception = fetchException();
+  /** By default, takes the pending exception out of Python. */
+  constructor(exception: Owned = fetchException()) {
     this.#known = knownAs(exception);
     if (this.#known) release(exception);
     else this.#exception = wrapException(exception);
@@ -220,9 +219,9 @@ export function takeError(): unknown {
   return new Raised().toError();
 }
 
-/** Like `takeError`, for work that JavaScript asked for earlier, at `site`. */
-export function takeErrorFrom(site: CallSite): unknown {
-  const raised = new Raised();
+/** What to throw for the exception of work that JavaScript asked for earlier, at `site`. */
+export function errorFrom(site: CallSite, exception: Owned): unknown {
+  const raised = new Raised(exception);
   earlierSite = site;
   try {
     return raised.toError();

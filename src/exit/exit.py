@@ -4,7 +4,7 @@ import _io
 import _thread
 import sys
 
-from dlpython import _here, _workers
+from dlpython import _allocate_lock, _before_exit, _here, _start_new_thread, _workers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def _stop_threads(threading: "ModuleType", join: bool) -> None:
     main = threading.main_thread()
     if join and main.is_alive():
         # Only the main thread may mark itself as ended, which other threads can be waiting for.
-        ident, main._ident = main._ident, _thread.get_ident()
+        ident, main._ident = main._ident, threading.get_ident()
         try:
             threading._shutdown()
         finally:
@@ -28,13 +28,14 @@ def _stop_threads(threading: "ModuleType", join: bool) -> None:
     while threading._threading_atexits:
         threading._threading_atexits.pop()()
     for thread in threading.enumerate() if join else ():
-        if not thread.daemon and thread is not main:
+        # A dummy stands for a JavaScript thread.
+        if not (thread.daemon or thread is main or isinstance(thread, threading._DummyThread)):
             thread.join()
 
 
 def _on_spare_thread(work: "Callable[[], object]") -> _thread.LockType:
     """Give a lock that is released once the work has ended."""
-    done = _thread.allocate_lock()
+    done = _allocate_lock()
     done.acquire()
 
     def run() -> None:
@@ -46,23 +47,28 @@ def _on_spare_thread(work: "Callable[[], object]") -> _thread.LockType:
         finally:
             done.release()
 
-    _thread.start_new_thread(run, ())
+    _start_new_thread(run, ())
     return done
 
 
-def _serve_threads() -> None:
-    for host in _here.hosts:
-        host.inbox.serve()
+def _while_serving(work: "Callable[[], object]") -> None:
+    """Work on a spare thread, so that this one can answer those that still call JavaScript."""
+    done = _on_spare_thread(work)
+    while not done.acquire(timeout=0.001):
+        _here.serve()
 
 
 def _finish_threads(join: bool) -> None:
-    """Wait on a spare thread, so that this one can answer those that still call JavaScript."""
+    for wind_up in _before_exit:
+        _while_serving(wind_up)
     threading = sys.modules.get("threading")
     if threading is None:
         return
-    done = _on_spare_thread(lambda: _stop_threads(threading, join))
-    while not done.acquire(timeout=0.001):
-        _serve_threads()
+    if _thread.start_new_thread is _start_new_thread:
+        _while_serving(lambda: _stop_threads(threading, join))
+    else:
+        # Under gevent or eventlet they are greenlets, which only this thread can run.
+        _stop_threads(threading, join)
 
 
 def _is_stuck(stream: object) -> bool:
@@ -106,4 +112,4 @@ def finish(join: bool) -> None:
             sys.modules["atexit"]._run_exitfuncs()
         _flush_files()
         # Redirected output may still be waiting.
-        _serve_threads()
+        _here.serve()

@@ -3,10 +3,10 @@
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
-import { Helper } from "../helpers/helper.ts";
+import { compat, Helper } from "../helpers/helper.ts";
 import source from "./contention.py" with { type: "text" };
 
-const helper = new Helper("contention", source);
+const helper = new Helper("contention", source, compat);
 
 /** Reading the clock costs as much as taking a free GIL, so only some calls do. */
 const SAMPLE_EVERY = 4;

@@ -7,6 +7,7 @@ import type { Owned, Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { start } from "../start/start.ts";
 import { upcalls } from "../upcalls.ts";
+import { followRecursionLimit } from "../workers/recursion.ts";
 import { regainingGil } from "../workers/regain-gil.ts";
 import { withdraw } from "../workers/thread-owned.ts";
 import { shortenSwitchInterval, takeGil } from "./contention.ts";
@@ -91,12 +92,25 @@ export function holdsGil(): boolean {
   return thread.depth > 0 && !thread.closed;
 }
 
+let switchesContexts = false;
+
+/** Says whether each outermost operation must choose its context for Python's context variables. */
+export function switchContexts(isNeeded: boolean): void {
+  switchesContexts = isNeeded;
+}
+
+function beginOutermost(): void {
+  thread.callCount[0]!++;
+  if (IS_WORKER) followRecursionLimit();
+  if (switchesContexts) upcalls.enterContext();
+}
+
 export function enter(): void {
   if (isClosed()) throw new Error("Python cannot be used after python.close().");
   if (!state) attach();
   if (thread.depth++ === 0) {
     const waited = takeGil(state!);
-    if (thread.paused === 0) thread.callCount[0]!++;
+    if (thread.paused === 0) beginOutermost();
     if (waited) shortenSwitchInterval();
   }
   if (abandoned.length > 0) releaseAbandoned();
@@ -108,8 +122,10 @@ function releaseAbandoned(): void {
 
 export function leave(): void {
   if (thread.finalized) return void thread.depth--;
-  if (thread.depth === 1) upcalls.leaving();
-  if (--thread.depth > 0) return;
+  if (thread.depth > 1) return void thread.depth--;
+  if (switchesContexts && thread.paused === 0) upcalls.exitContext();
+  upcalls.leaving();
+  thread.depth = 0;
   if (thread.paused === 0) thread.callCount[0]!++;
   c.PyEval_SaveThread();
 }

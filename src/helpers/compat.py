@@ -13,8 +13,23 @@ if TYPE_CHECKING:
 # Whether a memoryview can be cast to half-precision floats.
 HAS_HALF_FLOAT_VIEWS = sys.version_info >= (3, 12)
 
+# Later versions collect only between bytecodes.
+COLLECTS_AS_IT_ALLOCATES = sys.version_info < (3, 12)
+
 # On Windows a socket is no file descriptor, so JavaScript cannot adopt one that Python made.
 SOCKETS_ARE_DESCRIPTORS = sys.platform != "win32"
+
+# Windows has no sigaction, and its runtimes do not hear of Ctrl-C through C's signals.
+HAS_SIGACTION = sys.platform != "win32"
+
+# Linux looks for each symbol in the program first. Other systems bind it to a named library.
+PROGRAM_DISPLACES_SYMBOLS = sys.platform == "linux"
+
+
+def has_gil() -> bool:
+    """A free-threaded build turns the GIL on when an extension that needs it is imported."""
+    is_enabled: Callable[[], bool] = getattr(sys, "_is_gil_enabled", lambda: True)
+    return is_enabled()
 
 
 def after_fork_in_child(callback: Callable[[], object]) -> None:
@@ -29,6 +44,7 @@ def default_loop_class() -> Any:
 
 
 def event_loop_policy() -> Any:
-    """From 3.14, the public function warns that policies are going away."""
-    events = sys.modules["asyncio.events"]
-    return (getattr(events, "_get_event_loop_policy", None) or events.get_event_loop_policy)()
+    """The policy, or None from 3.16. From 3.14, the public function warns that it is going."""
+    events = vars(sys.modules["asyncio.events"])
+    get = events.get("_get_event_loop_policy") or events.get("get_event_loop_policy")
+    return get() if get else None

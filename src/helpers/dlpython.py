@@ -1,11 +1,9 @@
 """The bridge between this Python and the JavaScript program that it runs in."""
 
 # Runs at every start, so it imports only what is already loaded or built in.
-import _signal  # type: ignore[import-not-found]
 import _thread
-import io
-import os
 import sys
+import time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,16 +12,34 @@ if TYPE_CHECKING:
 
     import annotated_classes
     import compat
+    import greenlets
+    import jobs
+    import loop
+    import native
+    import own_symbols
+    import signals
     import values
-    from typing_extensions import Buffer
 
     # The helpers that others import from here, which __getattr__ loads.
     _annotated_classes = annotated_classes
     _compat = compat
+    _greenlets = greenlets
+    _jobs = jobs
+    _loop = loop
+    _native = native
+    _own_symbols = own_symbols
+    _signals = signals
     _values = values
 
 # Copies of dlpython can share an interpreter only if this is the same in all of them.
 _PROTOCOL = 2
+
+# Taken before gevent or eventlet can replace them with versions that stay on one thread.
+_allocate_lock = _thread.allocate_lock
+_get_ident = _thread.get_ident
+_sleep = time.sleep
+_start_new_thread = _thread.start_new_thread
+_ThreadLocal = _thread._local
 
 _sources: "dict[str, str]" = {}
 _helpers: "dict[str, object]" = {}
@@ -32,6 +48,9 @@ _helpers: "dict[str, object]" = {}
 class JSError(Exception):
     """Something that JavaScript threw. For a value that is no Error, only `message` is set."""
 
+    # A slot, as that is left out when the error is pickled.
+    __slots__ = ("_export", "__weakref__")
+    _export: object
     name = ""
     message = ""
     stack = ""
@@ -41,17 +60,17 @@ class Status:
     """What any thread may know of a JavaScript thread. It reads memory that JavaScript writes."""
 
     def __init__(self, memory: memoryview) -> None:
-        self._words = memory.cast("i")
+        self.words = memory.cast("i")
 
     def call_count(self) -> int:
         """Rises as each synchronous call into Python starts and ends, so it is odd during one."""
-        return self._words[0]
+        return self.words[0]
 
     def has_ended(self) -> bool:
-        return self._words[2] != 0
+        return self.words[2] != 0
 
 
-class _Here(_thread._local):
+class _Here(_ThreadLocal):
     """What belongs to one JavaScript thread. On any other thread, `status` is None."""
 
     status: "Status | None" = None
@@ -60,52 +79,71 @@ class _Here(_thread._local):
         self.hosts: list[Any] = []
         self.owned: list[object] = []
 
+    def serve(self) -> None:
+        """Answer the threads that call JavaScript, from within a call that waits for them."""
+        for host in self.hosts:
+            host.inbox.run_tasks()
+
 
 _here = _Here()
 
+# The Workers that will call Python as their threads end.
+_workers: "set[int]" = set()
+# What helpers must wind up before the process ends.
+_before_exit: "list[Callable[[], object]]" = []
+
 
 def _attach(status: memoryview) -> None:
+    # `deno run --watch` starts the program again on the same thread, with no word to the old one.
+    _detach()
     _here.status = Status(status)
 
 
-# The Workers that will call Python as their threads end.
-_workers: "set[int]" = set()
-
-
 def _expect_detach() -> None:
-    _workers.add(_thread.get_ident())
+    _workers.add(_get_ident())
 
 
 def _detach() -> None:
-    """Runs on a Worker's thread once its JavaScript has gone."""
+    """Runs on a thread once its JavaScript has gone."""
     # First, as releasing the rest can run code that tries to call it.
     while _here.hosts:
         _here.hosts.pop().end()
     _here.owned.clear()
-    _workers.discard(_thread.get_ident())
+    _workers.discard(_get_ident())
 
 
-class _AfterImport:
+class _ImportWatcher:
     """Calls back once a module has been imported, where importing it ourselves would be slow."""
 
-    def __init__(self, name: str, key: object, callback: "Callable[[], object]") -> None:
-        self.name, self.key, self.callback = name, key, callback
+    def __init__(self) -> None:
+        self.callbacks: dict[str, dict[object, Callable[[], object]]] = {}
 
     def find_spec(self, name: str, path: None = None, target: None = None) -> object:
-        if name != self.name:
+        if name not in self.callbacks:
             return None
         spec = sys.modules["_frozen_importlib_external"].PathFinder.find_spec(name)
-        if spec:
+        if spec and hasattr(spec.loader, "exec_module"):
             execute = spec.loader.exec_module
-            spec.loader.exec_module = lambda module: (execute(module), self.callback())
+
+            def execute_and_report(module: "Any") -> None:
+                execute(module)
+                # One loader serves every module of a zip file.
+                if module.__name__ == name:
+                    for callback in list(self.callbacks[name].values()):
+                        callback()
+
+            spec.loader.exec_module = execute_and_report
         return spec
 
 
+_watcher = _ImportWatcher()
+sys.meta_path.insert(0, _watcher)  # type: ignore[arg-type]
+
+
 def _after_import(name: str, key: object, callback: "Callable[[], object]") -> None:
+    _watcher.callbacks.setdefault(name, {})[key] = callback
     if name in sys.modules:
         callback()
-    elif all(getattr(finder, "key", None) != key for finder in sys.meta_path):
-        sys.meta_path.insert(0, _AfterImport(name, key, callback))  # type: ignore[arg-type]
 
 
 def _offer(name: str, source: str) -> None:
@@ -133,70 +171,3 @@ def __getattr__(name: str) -> object:
 
 def _load_after_import(module: str, helper: str) -> None:
     _after_import(module, helper, lambda: _load(helper))
-
-
-class _Output(io.FileIO):
-    """Writes everything, even though the host may have made the descriptor non-blocking."""
-
-    def write(self, data: "Buffer") -> int:
-        rest = whole = memoryview(data).cast("B")
-        while rest:
-            written = super().write(rest)
-            if written is None:
-                import select
-
-                select.select([], [self], [])
-            rest = rest[written:]
-        return len(whole)
-
-
-def _unbuffer(name: str) -> None:
-    """Unbuffered text keeps its place among the host's output, and survives any kind of exit."""
-    old = getattr(sys, name)
-    if not isinstance(old, io.TextIOWrapper):
-        return
-    old.flush()
-    raw = open(old.fileno(), "wb", buffering=0, closefd=False)
-    # A Windows console has a class of its own, which never blocks.
-    if type(raw) is io.FileIO:
-        raw = _Output(old.fileno(), "wb", closefd=False)
-        raw.name = old.name
-    new = io.TextIOWrapper(raw, old.encoding, old.errors, write_through=True)
-    vars(new)["mode"] = "w"
-    setattr(sys, name, new)
-    setattr(sys, f"__{name}__", new)
-
-
-def _drop_host_signal_handlers() -> None:
-    """A forked child has no event loop to run them, so it could not be stopped."""
-    defaults = {_signal.SIGINT: _signal.default_int_handler, _signal.SIGTERM: _signal.SIG_DFL}
-    for number, default in defaults.items():
-        if _signal.getsignal(number) in (None, _signal.SIG_DFL):
-            _signal.signal(number, default)
-
-
-def _start() -> None:
-    # Ctrl-C belongs to the host. asyncio.run() would take it if it saw Python's default handler.
-    if _signal.getsignal(_signal.SIGINT) is _signal.default_int_handler:
-        _signal.signal(_signal.SIGINT, _signal.SIG_DFL)
-    if hasattr(os, "register_at_fork"):
-        os.register_at_fork(after_in_child=_drop_host_signal_handlers)
-    _unbuffer("stdout")
-    _unbuffer("stderr")
-    if not getattr(sys.flags, "safe_path", False):
-        sys.path.insert(0, "")
-
-
-def _restore_environment(name: str, *value: str) -> None:
-    if value:
-        os.environ[name] = value[0]
-    else:
-        os.environ.pop(name, None)
-
-
-def _put_first_on_path(*folders: str) -> None:
-    sys.path[:] = [*folders, *(folder for folder in sys.path if folder not in folders)]
-
-
-def _set_argv(*argv: str) -> None:
-    sys.argv[:] = argv

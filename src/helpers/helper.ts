@@ -3,7 +3,8 @@ import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import compatSource from "./compat.py" with { type: "text" };
-import { tryCallModule } from "./module.ts";
+import { callWithTexts, must, tryCallModule } from "./module.ts";
+import nativeSource from "./native.py" with { type: "text" };
 
 /**
  * A module of our own Python code, compiled when it is first needed. Its source can reach each
@@ -14,6 +15,7 @@ export class Helper {
   readonly #source: string;
   readonly #needs: readonly Helper[];
   readonly #members = new Map<string, Borrowed>();
+  #isOffered = false;
 
   constructor(name: string, source: string, ...needs: Helper[]) {
     this.name = name;
@@ -23,10 +25,11 @@ export class Helper {
 
   /** Hands the source to Python, which can then load it from any thread. Fails as `get` does. */
   offer(): boolean {
+    if (this.#isOffered) return true;
     if (!this.#needs.every((needed) => needed.offer())) return false;
     const result = tryCallModule("_offer", this.name, this.#source);
     release(result);
-    return Boolean(result);
+    return this.#isOffered = Boolean(result);
   }
 
   /** One of its globals, or NULL with an exception set. Needs the GIL. */
@@ -41,6 +44,12 @@ export class Helper {
     if (found) this.#members.set(member, found);
     return found;
   }
+
+  /** Calls one of its functions while Python is being set up, before errors can be translated. */
+  setUp(name: string, ...texts: string[]): void {
+    release(must(callWithTexts(this.get(name), texts)));
+  }
 }
 
 export const compat: Helper = new Helper("compat", compatSource);
+export const native: Helper = new Helper("native", nativeSource);

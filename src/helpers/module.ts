@@ -1,21 +1,23 @@
 /// <reference types="./python-files.d.ts" />
 /** The `dlpython` module, and calls into it that need none of the layers above. */
 
-import { Py_file_input, PyBUF_READ } from "../../ffi/constants.ts";
+import { Py_file_input } from "../../ffi/constants.ts";
 import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
-import { callPacked, pack } from "../../ffi/variadic.ts";
+import { callPacked } from "../../ffi/variadic.ts";
 import { newString } from "../strings/text.ts";
 import source from "./dlpython.py" with { type: "text" };
 
-function must(result: Owned | Null): Owned {
+export function must(result: Owned | Null): Owned {
   if (result) return result;
   c.PyErr_PrintEx(0);
   throw new Error("dlpython failed to set Python up. Python's own error is on stderr.");
 }
+
+const PyBUF_WRITE = 0x200;
 
 /** `_PROTOCOL` in dlpython.py. */
 const PROTOCOL = 2;
@@ -40,23 +42,28 @@ export function createModule(): void {
   });
 }
 
-/** Calls one of the module's functions. Gives NULL with an exception set if that fails. */
+const held = (result: Owned | Null) => result && hold(result);
+
+/** Gives NULL with an exception set if the callee is NULL or the call fails. */
+export function callWithTexts(callee: Borrowed | Null, texts: string[]): Owned | Null {
+  return callee && releaseHeld(() => {
+    const items = texts.map((text) => held(newString(text)));
+    return items.every(Boolean) ? callPacked(callee, items as Borrowed[]) : NULL;
+  });
+}
+
+/** Calls one of the module's functions, and fails in the same way. */
 export function tryCallModule(name: string, ...texts: string[]): Owned | Null {
   return releaseHeld(() => {
-    const held = (result: Owned | Null) => result && hold(result);
     const module = held(c.PyImport_ImportModule("dlpython"));
-    const callee = module && held(c.PyObject_GetAttrString(module, name));
-    if (!callee) return NULL;
-    const items = texts.map((text) => held(newString(text)));
-    const args = items.every(Boolean) ? held(pack(items as Borrowed[])) : NULL;
-    return args && c.PyObject_Call(callee, args, NULL);
+    return callWithTexts(module && held(c.PyObject_GetAttrString(module, name)), texts);
   });
 }
 
 /** Tells Python where the memory behind this thread's `Status` is. */
 export function attachStatus(address: Pointer, byteLength: number): void {
   releaseHeld(() => {
-    const view = hold(must(c.PyMemoryView_FromMemory(address, wide(byteLength), PyBUF_READ)));
+    const view = hold(must(c.PyMemoryView_FromMemory(address, wide(byteLength), PyBUF_WRITE)));
     release(must(callPacked(moduleMember("_attach"), [view])));
   });
 }

@@ -1,7 +1,7 @@
 /** The one C function through which Python calls JavaScript. */
 
 import { heldMark, releaseSince } from "../../ffi/held.ts";
-import { c, exceptionType, statics } from "../../ffi/libpython.ts";
+import { c, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
@@ -13,7 +13,7 @@ import { convertWithoutCopy, toPython } from "../convert/to-python.ts";
 import { withoutGil } from "../gil/gil.ts";
 import { exportAt } from "../reference/exports.ts";
 import { isInstance } from "../reference/shapes.ts";
-import { type AnyFunction, invoke, lendFunction, Method } from "./functions.ts";
+import { type AnyFunction, callOrConstruct, lendFunction, Method } from "./functions.ts";
 import { raise } from "./js-errors.ts";
 import { ABSENT, operations, Uncopied } from "./live-operations.ts";
 import { lendLiveProxy } from "./live.ts";
@@ -37,7 +37,7 @@ function run(key: number, args: unknown[]): unknown {
     return operations[name as string]!(exportAt(proxyKey as number).value, ...rest);
   }
   const { value, receiver } = exportAt(key);
-  return invoke(value as AnyFunction, receiver, args);
+  return callOrConstruct(value as AnyFunction, receiver, args);
 }
 
 function answerFor(result: unknown): Owned {
@@ -48,35 +48,11 @@ function answerFor(result: unknown): Owned {
   return isInstance(result, Uncopied) ? newRef(lendLiveProxy(result.object)) : toPython(result);
 }
 
-/** Arguments that take 128 KB of stack to pass, which is ample for one round trip and its error. */
-let stackProbe: undefined[] | undefined;
-const CHECK_STACK_FROM = 4;
-let nesting = 0;
-
-/** An overflow inside our own code could skip a release or strand the GIL, so it is forestalled. */
-function hasStackToSpare(): boolean {
-  try {
-    Reflect.apply(
-      Function.prototype,
-      undefined,
-      stackProbe ??= new Array(16_384).fill(undefined),
-    );
-    return true;
-  } catch {
-    return false;
-  }
-}
-
 /** `call` is `(key, args, kwargs or None)`. Nothing that is thrown may unwind through C. */
 export function callJavaScript(_: Borrowed | Null, call: Borrowed): Owned | Null {
-  if (nesting >= CHECK_STACK_FROM && !hasStackToSpare()) {
-    c.PyErr_SetString(exceptionType("RecursionError"), "JavaScript's stack is nearly full");
-    return NULL;
-  }
   const mark = heldMark();
-  nesting++;
   try {
-    const key = c.PyLong_AsDouble(itemOf(call, 0));
+    const key = c.PyFloat_AsDouble(itemOf(call, 0));
     const args = readArguments(itemOf(call, 1), itemOf(call, 2));
     const result = answerFor(withoutGil(() => run(key, args)));
     releaseSince(mark);
@@ -87,7 +63,6 @@ export function callJavaScript(_: Borrowed | Null, call: Borrowed): Owned | Null
     raise(thrown);
     return NULL;
   } finally {
-    nesting--;
     // numpy would report it as a fault of the function that it has vectorized.
     if (runtime.raisesInvalidFlag) system.clearInvalidFlag();
   }

@@ -46,7 +46,7 @@ const CONVERTERS: readonly unknown[] = [String, Number, Boolean, BigInt, Symbol]
 const constructors = new WeakMap<AnyFunction, boolean>();
 
 /** Python has no `new`, so calling a class constructs it. Only a class's prototype is read-only. */
-export function invoke(fn: AnyFunction, receiver: unknown, args: unknown[]): unknown {
+export function callOrConstruct(fn: AnyFunction, receiver: unknown, args: unknown[]): unknown {
   let isClass = constructors.get(fn);
   if (isClass === undefined) {
     isClass = Object.getOwnPropertyDescriptor(fn, "prototype")?.writable === false &&

@@ -2,25 +2,37 @@
 
 from __future__ import annotations
 
-import _thread
 import _weakref
 import sys
 
-from dlpython import JSError, _compat, _here
+import dlpython
+from dlpython import JSError, _compat, _here, _ThreadLocal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any, NoReturn
 
-    Enter = Callable[[int, tuple[object, ...], dict[str, object] | None], Any]
+    Enter = Callable[[float, tuple[object, ...], dict[str, object] | None], Any]
+
+
+class Key(float):
+    """The number of an export. Whatever can use the export holds its key, and so keeps it alive.
+
+    A weak reference to the proxy itself could not tell when that is over: the collector clears
+    those before it runs __del__, which may still call a function in the same cycle. A key is hidden
+    from the collector, so it dies only with its last reference.
+    """
+
+    __slots__ = ("__weakref__",)
 
 
 class Watch(_weakref.ref):  # type: ignore[type-arg]
-    """Reports a proxy's death without running Python code, so from any thread at any time."""
+    """Reports a key's death without running Python code, so from any thread at any time."""
 
-    __slots__ = ("key",)
-    key: int
+    __slots__ = ("number", "proxy")
+    number: float
+    proxy: object
 
 
 def _disarm_after_fork() -> None:
@@ -32,30 +44,29 @@ def on_load() -> None:
     _compat.after_fork_in_child(_disarm_after_fork)
 
 
-class Route(_thread._local):
-    """Holds the native entry on the JavaScript thread alone. Any other thread goes by the queue."""
+class Route(_ThreadLocal):
+    """The lowest stack address from which this thread may call JavaScript directly."""
 
-    def __init__(self, queued: Enter) -> None:
-        self.enter = queued
+    floor = NOWHERE = sys.maxsize
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a JavaScript value cannot be pickled or sent to another process")
 
 
 class Host:
-    def __init__(self, native: Enter, inbox: Any) -> None:
-        self.inbox = inbox
-        self._queued: Enter = lambda *call: inbox.call(lambda: native(*call))
-        self.route = Route(self._queued)
-        self.route.enter = self._native = native
+    def __init__(self, native: Enter, inbox: Any, stack: Any, floor: int) -> None:
+        self.inbox, self.native, self.stack = inbox, native, stack
+        self.route = Route()
+        self.route.floor = floor
         self.dropped: list[Watch] = []
-        self._lingering: list[Watch] = []
-        self._sweeps = 0
         _here.hosts.append(self)
 
+    def __reduce__(self) -> NoReturn:
+        self.route.__reduce__()
+
     def disarm(self) -> None:
-        """Send this thread's calls to the queue too, which refuses them with the reason."""
-        self.route.enter = self._queued
+        """Send this thread's calls to the inbox too, which refuses them with the reason."""
+        self.route.floor = Route.NOWHERE
 
     def end(self) -> None:
         self.disarm()
@@ -65,44 +76,45 @@ class Host:
         self.inbox.closed = True
 
     def is_here(self) -> bool:
-        return self.route.enter is self._native
+        return self.route.floor != Route.NOWHERE
 
-    def watch(self, proxy: object, key: int) -> Watch:
-        watch = Watch(proxy, self.dropped.append)
-        watch.key = key
-        return watch
+    def call(self, key: float, args: tuple[object, ...], kwargs: dict[str, object] | None) -> Any:
+        """Call JavaScript from any thread."""
+        if not self.is_here():
+            return self.inbox.call(lambda: self.call(key, args, kwargs))
+        # The engine would end the process on finding itself past the limit of its stack.
+        if self.stack.address < self.route.floor:
+            raise RecursionError("the stack is too deep to call JavaScript from here")
+        if self.stack.unless_greenlets:
+            return self.native(key, args, kwargs)
+        return dlpython._greenlets.call_javascript(lambda: self.native(key, args, kwargs))
 
-    def sweep(self, thorough: bool) -> tuple[int, ...]:
-        """Give the keys that nothing can use again.
+    def watch(self, key: Key, proxy: object) -> tuple[Watch, object]:
+        """Give the watch, and a weak reference to the proxy that lasts as long."""
+        number, weak_proxy = float(key), _weakref.ref(proxy)
+        watch = Watch(key, self.dropped.append)
+        watch.number, watch.proxy = number, weak_proxy
+        return watch, weak_proxy
 
-        The collector clears weak references before it runs __del__, which may still call a
-        function in the same cycle. So a key is done with only when its own count says so.
-        """
-        self._sweeps += 1
-        is_due = thorough or self._sweeps >= len(self._lingering)
-        count = len(self.dropped)
-        keys, lingering = [], []
-        for watch in self.dropped[:count] + (self._lingering if is_due else []):
-            # One reference is the watch's and one is this argument.
-            if sys.getrefcount(watch.key) > 2:
-                lingering.append(watch)
-            else:
-                keys.append(watch.key)
-        result = tuple(keys)
-        # Nothing changes until here, and from here no signal handler can interrupt.
-        if is_due:
-            self._lingering, self._sweeps = [], 0
-        self._lingering += lingering
-        del self.dropped[:count]
+    def sweep(self) -> tuple[float, ...]:
+        """Give the numbers of the exports that nothing can use again."""
+        numbers = []
+        for watch in self.dropped[:]:
+            numbers.append(watch.number)
+        result = tuple(numbers)
+        # Nothing changes until here. Other threads only ever add to the end.
+        del self.dropped[: len(result)]
         return result
 
 
-def make_function(host: Host, key: int, name: str) -> Callable[..., object]:
+def make_function(host: Host, key: Key, name: str) -> Callable[..., object]:
     """A real function, so that it binds as a method and suits inspect, functools and weakref."""
-    route = host.route
+    route, stack, native = host.route, host.stack, host.native
 
     def function(*args: object, **kwargs: object) -> object:
-        return route.enter(key, args, kwargs or None)
+        if stack.unless_greenlets > route.floor:
+            return native(key, args, kwargs or None)
+        return host.call(key, args, kwargs or None)
 
     function.__name__ = function.__qualname__ = name
     function.__module__ = "dlpython"
@@ -110,8 +122,9 @@ def make_function(host: Host, key: int, name: str) -> Callable[..., object]:
     return function
 
 
-def make_error(host: Host, key: int, name: str, message: str, stack: str) -> BaseException:
+def make_error(key: Key, name: str, message: str, stack: str) -> BaseException:
     error = JSError(": ".join(filter(None, (name, message))))
+    error._export = key
     vars(error).update(name=name, message=message, stack=stack)
     if stack:
         # Python 3.11 and later print notes under the traceback.

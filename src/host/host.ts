@@ -1,16 +1,15 @@
 /** This thread's `Host` object in Python, and the making and dropping of proxies. */
 
-import { allocate, keptString } from "../../ffi/allocate.ts";
 import { METH_VARARGS } from "../../ffi/constants.ts";
-import { c, exceptionType, statics } from "../../ffi/libpython.ts";
-import { Words } from "../../ffi/memory.ts";
+import { hold } from "../../ffi/held.ts";
+import { c, exceptionType } from "../../ffi/libpython.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
 import { fromBorrowed } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelperRaw, check, checkAndHold } from "../errors/python-error.ts";
+import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
 import { isClosed, serving } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
 import { addExport, type Identities, proxyOf, removeExport } from "../reference/exports.ts";
@@ -19,6 +18,7 @@ import { upcalls } from "../upcalls.ts";
 import { deposit, keepForThread } from "../workers/thread-owned.ts";
 import source from "./host.py" with { type: "text" };
 import inboxSource from "./inbox.py" with { type: "text" };
+import { makeCFunction, stackFloor, stackObject } from "./stack.ts";
 import { listen } from "./wake-socket.ts";
 
 export const hostHelper: Helper = new Helper("host", source, compat);
@@ -38,19 +38,15 @@ let host: Host | undefined;
 
 /** One C function serves every JavaScript function. */
 function nativeEntry(): Borrowed {
-  const method = new Words(4, allocate(32));
-  method.setPointer(0, keptString("javascript"));
-  method.setPointer(
-    1,
-    runtime.callback({ args: ["pointer", "pointer"], returns: "pointer" }, upcalls.callJavaScript),
-  );
-  method.setSize(2, METH_VARARGS);
-  return checkAndHold(c.PyCFunction_NewEx(method.address(), NULL, NULL));
+  const signature = { args: ["pointer", "pointer"], returns: "pointer" } as const;
+  const code = runtime.callback(signature, upcalls.callJavaScript);
+  return makeCFunction("javascript", code, METH_VARARGS, NULL);
 }
 
 function createHost(): Host {
   const inbox = callHelperRaw(inboxHelper, "Inbox", lend(settings.callbackTimeout / 1000));
-  const object = keepForThread(callHelperRaw(hostHelper, "Host", nativeEntry(), inbox));
+  const parts = [nativeEntry(), inbox, stackObject(), lend(stackFloor())];
+  const object = keepForThread(callHelperRaw(hostHelper, "Host", ...parts));
   const member = (name: string, of: Borrowed = object) =>
     keepForThread(checkAndHold(c.PyObject_GetAttrString(of, name)));
   const [serve, farEnd] = [member("serve", inbox), fromBorrowed(member("far_end", inbox))];
@@ -75,10 +71,10 @@ export function hostObject(): Borrowed {
 let sweeping = false;
 
 /** Lets go of the values that Python has dropped. Needs the GIL, and never throws. */
-export function sweep(thorough: boolean): void {
-  if (!host || sweeping) return;
+function sweep(host: Host): void {
+  if (sweeping) return;
   sweeping = true;
-  const keys = callWith(host.sweep, thorough ? statics.True : statics.False);
+  const keys = c.PyObject_CallNoArgs(host.sweep);
   sweeping = false;
   if (!keys) {
     // The next sweep tries again. Anything but a lack of room came from a signal handler.
@@ -88,17 +84,23 @@ export function sweep(thorough: boolean): void {
     return lacksRoom ? c.PyErr_Clear() : c.PyErr_WriteUnraisable(NULL);
   }
   for (let index = Number(c.PyTuple_Size(keys)) - 1; index >= 0; index--) {
-    removeExport(c.PyLong_AsDouble(itemOf(keys, index)));
+    removeExport(c.PyFloat_AsDouble(itemOf(keys, index)));
   }
   release(keys);
 }
 
 export function sweepIfDropped(): void {
-  if (host && Number(c.PyList_Size(host.dropped)) > 0) sweep(false);
+  if (host && Number(c.PyList_Size(host.dropped)) > 0) sweep(host);
 }
 
-/** Keys start above the integers that Python shares, as each needs a reference count of its own. */
-let nextKey = 2 ** 20;
+let nextNumber = 1;
+
+/** A `Key` of host.py, held by the current operation. */
+function lendExportKey(number: number): Borrowed {
+  const key = callHelperRaw(hostHelper, "Key", lend(number));
+  if (c.PyObject_GC_IsTracked(key)) c.PyObject_GC_UnTrack(key);
+  return key;
+}
 
 export interface ProxyPlan {
   value: unknown;
@@ -107,7 +109,7 @@ export interface ProxyPlan {
   identities?: Identities;
   identity?: unknown;
   dropped?: () => void;
-  /** Makes the Python object from the host and the key. */
+  /** Makes the Python object from the host and the key. The object must hold the key. */
   make(host: Borrowed, key: Borrowed): Borrowed;
 }
 
@@ -115,11 +117,12 @@ export interface ProxyPlan {
 export function lendProxy(plan: ProxyPlan): Borrowed {
   const { value, receiver, identities, identity = value, dropped } = plan;
   const existing = proxyOf(identities?.get(identity));
-  if (existing) return checkAndHold(newRef(existing));
-  const number = nextKey++;
-  const key = lend(number);
+  if (existing) return hold(existing);
+  const number = nextNumber++;
+  const key = lendExportKey(number);
   const address = plan.make(hostObject(), key);
-  const watch = check(callWith(host!.watch, address, key));
+  const weakPair = checkAndHold(callWith(host!.watch, key, address));
+  const watch = newRef(itemOf(weakPair, 0));
   addExport(number, {
     value,
     receiver,
@@ -127,6 +130,7 @@ export function lendProxy(plan: ProxyPlan): Borrowed {
     identity,
     address,
     watch,
+    weakProxy: itemOf(weakPair, 1),
     dropped,
     slot: deposit(watch),
   });

@@ -1,14 +1,17 @@
-"""The one queue from Python's threads back to a JavaScript thread."""
+"""The one queue from Python's threads back to a JavaScript thread.
+
+Any thread may add to it, and only the JavaScript thread takes from it. No lock is held across
+bytecodes, since an abort can raise an exception between any two.
+"""
 
 from __future__ import annotations
 
 import _socket
-import _thread
 import os
 import time
 from _collections import deque  # type: ignore[import-not-found]
 
-from dlpython import _compat, _here
+from dlpython import _allocate_lock, _compat, _here
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,26 +23,30 @@ _CHECK_SECONDS = 0.05
 
 
 class Inbox:
+    # How a piece of work has ended. `DONE` is for an iterator that has no more items.
+    RETURNED, RAISED, DONE = range(3)
+
     def __init__(self, timeout: float) -> None:
         assert _here.status
         self._status = _here.status
         self._timeout = timeout
         self._tasks: deque[Callable[[], object]] = deque()
-        self._settled: list[tuple[int, Callable[[], object]]] = []
-        self._woken = False
-        self._pid = os.getpid()
+        self._outcomes: deque[tuple[int, int, object]] = deque()
+        # Taken by whoever wakes JavaScript, and given back when that looks at the queue.
+        self._woken = _allocate_lock()
         self.closed = False
+        self._pid = os.getpid()
         self._socket_end: Any = None
         self._send: Callable[[bytes], object]
         self.far_end: int | str
-        if not _compat.SOCKETS_ARE_DESCRIPTORS:
-            self.far_end = rf"\\.\pipe\dlpython-{os.urandom(16).hex()}"
-            self._send = self._connect_and_send
-        else:
+        if _compat.SOCKETS_ARE_DESCRIPTORS:
             near, far = _socket.socketpair()
             far.setblocking(False)
             self._far = os.fstat(far.fileno())
             self.far_end, self._socket_end, self._send = far.detach(), near, near.send
+        else:
+            self.far_end = rf"\\.\pipe\dlpython-{os.urandom(16).hex()}"
+            self._send = self._connect_and_send
 
     def _connect_and_send(self, signal: bytes) -> None:
         self._socket_end = open(self.far_end, "wb", buffering=0)
@@ -50,7 +57,7 @@ class Inbox:
         """Let go of the queue and the wake-up socket, which proxies would otherwise keep."""
         self.closed = True
         self._tasks.clear()
-        self._settled.clear()
+        self._outcomes.clear()
         if self._socket_end:
             self._socket_end.close()
         # Bun has closed its end by now, and the number may be in use again. Deno has not.
@@ -71,38 +78,44 @@ class Inbox:
         return None
 
     def _wake(self) -> None:
-        if not self._woken:
-            self._woken = True
-            try:
+        try:
+            if self._woken.acquire(False):
                 self._send(b"!")
-            except OSError:
-                self.closed = True
+        except OSError:
+            self.closed = True
+        except BaseException:
+            # An abort may have come between the two steps.
+            self._send(b"!")
+            raise
 
     def post(self, task: Callable[[], object]) -> None:
         if not self.obstacle():
             self._tasks.append(task)
             self._wake()
 
-    def settle(self, ticket: int, outcome: Callable[[], object]) -> None:
-        """Settle a promise with what `outcome` gives or raises, after all that was posted."""
+    def settle(self, ticket: int, kind: int, value: object) -> None:
+        """Settle the promise of a ticket, after all that was posted."""
         if not self.obstacle():
-            self._settled.append((ticket, outcome))
+            self._outcomes.append((ticket, kind, value))
             self._wake()
 
-    def serve(self) -> tuple[tuple[int, Callable[[], object]], ...]:
+    def run_tasks(self) -> None:
+        for _ in range(len(self._tasks)):
+            if self._tasks:
+                self._tasks.popleft()()
+
+    def serve(self) -> tuple[tuple[int, int, object], ...]:
         """Run what is queued now. What comes meanwhile wakes it again, so timers get their turn."""
-        self._woken = False
-        count = len(self._settled)
+        if self._woken.locked():
+            self._woken.release()
+        count = len(self._outcomes)
         try:
-            for _ in range(len(self._tasks)):
-                if self._tasks:
-                    self._tasks.popleft()()
+            self.run_tasks()
         except BaseException:
             self._wake()
             raise
-        settled = tuple(self._settled[:count])
-        del self._settled[:count]
-        return settled
+        take = self._outcomes.popleft
+        return (take(),) if count == 1 else tuple([take() for _ in range(count)])
 
     def watchdog(self) -> Callable[[], None]:
         """A check, for a thread that waits on JavaScript, which raises when that is hopeless."""
@@ -125,7 +138,7 @@ class Inbox:
 
     def call(self, task: Callable[[], object]) -> object:
         """Run a task on the JavaScript thread and wait for its result."""
-        done = _thread.allocate_lock()
+        done = _allocate_lock()
         done.acquire()
         unstarted, results, errors = [task], [], []
 

@@ -30,7 +30,7 @@ function lendJSError(thrown: unknown): Borrowed {
   // A new one each time, or an error that is thrown twice would carry the first traceback too.
   return lendProxy({
     value: thrown,
-    make: (host, key) => callHelperRaw(hostHelper, "make_error", host, key, ...parts.map(lend)),
+    make: (_, key) => callHelperRaw(hostHelper, "make_error", key, ...parts.map(lend)),
   });
 }
 

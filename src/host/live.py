@@ -10,12 +10,12 @@ if TYPE_CHECKING:
     from typing import Any, NoReturn
 
 # The key under which JavaScript answers operations. NotImplemented is its word for "absent".
-_OPERATIONS = 0
+_OPERATIONS = 0.0
 
 
 def _ask(proxy: object, operation: str, *args: object) -> Any:
     host, key = object.__getattribute__(proxy, "__dlpython__")
-    return host.route.enter(_OPERATIONS, (operation, key, *args), None)
+    return host.call(_OPERATIONS, (operation, float(key), *args), None)
 
 
 def _require(answer: object, error: type[Exception], *args: object) -> Any:
@@ -190,7 +190,7 @@ class Callable:
 
     def __call__(self, /, *args: object, **kwargs: object) -> object:
         host, key = object.__getattribute__(self, "__dlpython__")
-        return host.route.enter(key, args, kwargs or None)
+        return host.call(key, args, kwargs or None)
 
 
 class Disposable:

@@ -11,7 +11,6 @@ interface Handle {
 }
 
 let handle: Handle | undefined;
-let holds = 0;
 
 /** `end` is a descriptor or, on Windows, where sockets are not descriptors, the name of a pipe. */
 export function listen(end: number | string, answer: () => void): void {
@@ -21,12 +20,7 @@ export function listen(end: number | string, answer: () => void): void {
     : process.getBuiltinModule("node:net").createServer(attend).listen(end).unref();
 }
 
-/** Keeps the process alive until `pending` settles. */
-export async function keepingProcessAlive<T>(pending: Promise<T>): Promise<T> {
-  if (holds++ === 0) handle!.ref();
-  try {
-    return await pending;
-  } finally {
-    if (--holds === 0) handle!.unref();
-  }
+export function keepProcessAlive(isNeeded: boolean): void {
+  if (isNeeded) handle!.ref();
+  else handle!.unref();
 }

@@ -2,7 +2,8 @@
 
 import { referentOf } from "../../ffi/compat.ts";
 import { release } from "../../ffi/ownership.ts";
-import type { Borrowed, Owned } from "../../ffi/pointer.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
+import { NULL } from "../../ffi/runtime/mod.ts";
 import { withdraw } from "../workers/thread-owned.ts";
 
 /** The exports of one kind by what they were made for, so that a value has one proxy. */
@@ -18,8 +19,10 @@ export interface Export {
   readonly dropped: (() => void) | undefined;
   /** Where the proxy was. Only `proxyOf` can say whether it is still there. */
   readonly address: Borrowed;
-  /** A weak reference to the proxy, which the thread owns in `slot`. */
+  /** The `Watch` of host.py, which the thread owns in `slot`. */
   readonly watch: Owned;
+  /** A weak reference to the proxy, which the watch holds. */
+  readonly weakProxy: Borrowed;
   readonly slot: number;
 }
 
@@ -51,12 +54,15 @@ export function removeExport(key: number): void {
 }
 
 /** Needs the GIL. */
-export function proxyOf(entry: Export | undefined): Borrowed | undefined {
-  return entry && referentOf(entry.watch) || undefined;
+export function proxyOf(entry: Export | undefined): Owned | Null {
+  return entry ? referentOf(entry.weakProxy) : NULL;
 }
 
 /** The export that an object is the proxy of, if any. Needs the GIL. */
 export function exportBehind(object: Borrowed): Export | undefined {
   const entry = byAddress.size > 0 ? byAddress.get(object) : undefined;
-  return proxyOf(entry) === object ? entry : undefined;
+  if (!entry) return undefined;
+  const proxy = proxyOf(entry);
+  release(proxy);
+  return proxy === object ? entry : undefined;
 }

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from types import CodeType
     from typing import Any
 
+_CO_COROUTINE = 0x80
+
 _serials = itertools.count(1)
 _watches: dict[str, list[object]] = {}
 # Holds the entries for linecache until something imports that.
@@ -46,12 +48,12 @@ def _publish(source: str, *codes: CodeType) -> None:
     _lines[filename] = (len(source), None, lines, filename)
 
     def forget(_: object) -> None:
-        if next(remaining) == 0:
+        if remaining.pop() == 0:
             _lines.pop(filename, None)
             del _watches[filename]
 
     alive = [nested for code in codes for nested in _with_nested(code)]
-    remaining = iter(range(len(alive) - 1, -1, -1))
+    remaining = list(range(len(alive)))
     _watches[filename] = [_weakref.ref(code, forget) for code in alive]
 
 
@@ -130,12 +132,20 @@ def template(source: str, names: list[str]) -> Callable[..., object]:
 
     def build(node: ast.Module | ast.Expression) -> CodeType:
         mode = "exec" if isinstance(node, ast.Module) else "eval"
-        code: CodeType = compile(node, filename, mode, dont_inherit=True)
+        code: CodeType
+        # With the flag, some versions would take an async generator expression for an await.
+        try:
+            code = compile(node, filename, mode, dont_inherit=True)
+            return code
+        except SyntaxError:
+            pass
+        code = compile(node, filename, mode, ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, dont_inherit=True)
         return code
 
     # Compiled even when a lambda will stand for it, as a lambda would let a stray yield through.
     statements, result = build(tree), build(ast.Expression(value))
-    if not tree.body and not any(isinstance(node, ast.NamedExpr) for node in nodes):
+    awaits = (statements.co_flags | result.co_flags) & _CO_COROUTINE
+    if not tree.body and not awaits and not any(isinstance(node, ast.NamedExpr) for node in nodes):
         # A lone expression binds nothing, so it needs no namespace of its own.
         parameters = ast.arguments(
             [], [ast.arg(name, **start) for name in names], None, [], [], None, []
@@ -152,4 +162,12 @@ def template(source: str, names: list[str]) -> Callable[..., object]:
         exec(statements, namespace)
         return eval(result, namespace)
 
-    return evaluate
+    async def evaluate_later(*values: object) -> object:
+        namespace = make_namespace(dict(zip(names, values)))
+        for code in (statements, result):
+            outcome = eval(code, namespace)
+            if code.co_flags & _CO_COROUTINE:
+                outcome = await outcome
+        return outcome
+
+    return evaluate_later if awaits else evaluate

@@ -17,6 +17,14 @@ export function exportEnvironment(): void {
   }
 }
 
+/** In the locale "C", `python` moves C code and its children to UTF-8 too (PEP 538). */
+export function coerceLocale(): void {
+  const { LC_ALL, PYTHONCOERCECLOCALE } = process.env;
+  if (LC_ALL || PYTHONCOERCECLOCALE === "0" || !system.isCLocale()) return;
+  const name = ["C.UTF-8", "C.utf8", "UTF-8"].find((locale) => system.tryLocale(locale));
+  if (name) system.setVariable("LC_CTYPE", name);
+}
+
 /** `python` turns UTF-8 mode on by request, in the C locale and from 3.15. `Py_Initialize` may not. */
 export function chooseUtf8Mode(): void {
   const { PYTHONUTF8 } = process.env;

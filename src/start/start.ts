@@ -12,14 +12,29 @@ import { realPath } from "../discovery/files.ts";
 import { type Installation, withChoice } from "../discovery/find.ts";
 import { neededOnPath } from "../discovery/layout.ts";
 import { Unusable } from "../discovery/not-found.ts";
-import { attachStatus, callModule, canJoin, createModule, ownerList } from "../helpers/module.ts";
+import { compat, Helper, native } from "../helpers/helper.ts";
+import { attachStatus, canJoin, createModule, ownerList } from "../helpers/module.ts";
 import { limitRecursion } from "../workers/recursion.ts";
 import { guardThreadExit, releaseAtThreadExit } from "../workers/thread-exit.ts";
 import { useOwnerList } from "../workers/thread-owned.ts";
-import { chooseUtf8Mode, exportEnvironment } from "./environment.ts";
+import { chooseUtf8Mode, coerceLocale, exportEnvironment } from "./environment.ts";
 import { freezeSettings, settings } from "./options.ts";
+import ownSymbolsSource from "./own_symbols.py" with { type: "text" };
+import setupSource from "./setup.py" with { type: "text" };
+import signalsSource from "./signals.py" with { type: "text" };
 
-/** The memory behind Python's `Status`: a 32-bit call count, padding, and a 64-bit end mark. */
+const setup = new Helper(
+  "setup",
+  setupSource,
+  compat,
+  new Helper("signals", signalsSource, native),
+  new Helper("own_symbols", ownSymbolsSource, native),
+);
+
+/**
+ * The memory behind Python's `Status`: a 32-bit call count, a 32-bit count of the recursion levels
+ * that a Worker does without, and a 64-bit mark of the thread's end.
+ */
 const STATUS_BYTES = 16;
 
 export function open(library: string): void {
@@ -56,6 +71,7 @@ export function initialize(
   if (folders.length > 0) process.env.PATH = [...folders, process.env.PATH].join(delimiter);
   exportEnvironment();
   chooseUtf8Mode();
+  coerceLocale();
   const variables = Object.entries(byName ? {} : locatingVariables(executable));
   const before = variables.map(([name]) => process.env[name]);
   if (byName) c.Py_SetProgramName(executable);
@@ -64,11 +80,11 @@ export function initialize(
     guard();
     c.Py_Initialize();
     createModule();
-    callModule("_start");
+    setup.setUp("start", runtime.exportsLibraries ? "libraries" : "");
   });
   variables.forEach(([name], index) => {
     const value = before[index];
-    callModule("_restore_environment", name, ...(value === undefined ? [] : [value]));
+    setup.setUp("restore_environment", name, ...(value === undefined ? [] : [value]));
   });
 }
 
@@ -109,27 +125,29 @@ function takeGilOfRunningPython(guard: (startsPython: boolean) => void): boolean
 /** Gives this thread's Python state, with the GIL released, and a new thread's status memory. */
 export function start(isNewThread: boolean): { state: Pointer; status: Pointer | null } {
   try {
+    runtime.requestFfi();
     return system.withProcessLock(() => {
       const status = isNewThread ? allocate(STATUS_BYTES) : null;
       const mayEnd = status && runtime.isWorker();
       const started = takeGilOfRunningPython((startsPython) => {
         if (mayEnd) guardThreadExit(offset(status, 8), startsPython);
       });
+      if (status) attachStatus(status, STATUS_BYTES);
       if (mayEnd) {
         releaseAtThreadExit(started);
-        limitRecursion();
+        limitRecursion(offset(status, 4));
       }
-      if (status) attachStatus(status, STATUS_BYTES);
       useOwnerList(ownerList());
       findStatics();
       freezeSettings();
-      if (settings.path) callModule("_put_first_on_path", ...settings.path);
-      if (settings.argv) callModule("_set_argv", ...settings.argv);
+      if (settings.path) setup.setUp("put_first_on_path", ...settings.path);
+      if (settings.argv) setup.setUp("set_argv", ...settings.argv);
       return { state: c.PyEval_SaveThread(), status };
     });
   } catch (error) {
     const advice = runtime.permissionAdvice(error);
     if (!advice) throw error;
-    throw new Error(`dlpython lacks a permission. ${advice}`, { cause: error });
+    const denied = (error as Error).message.replace(/, run again.*/, "");
+    throw new Error(`dlpython lacks a permission. ${denied}. ${advice}`, { cause: error });
   }
 }

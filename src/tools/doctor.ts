@@ -21,6 +21,10 @@ const STEPS: Record<string, () => string | Promise<string>> = {
   },
   Library: () => withChoice(undefined, ({ library }) => library),
   Started: () => `Python ${python.info.version}, as ${python.info.executable}`,
+  Threads: () =>
+    py`getattr(__import__("sys"), "_is_gil_enabled", lambda: True)()`
+      ? "the GIL is on, so Python code uses one core at a time"
+      : "the GIL is off, so threaded calls use every core",
   Call: () => expect(python.import("math").hypot(3, 4), 5, "math.hypot(3, 4) is 5"),
   Callback: async () =>
     expect(await threaded(py`lambda f: f(20)`)((n: number) => n + 1), 21, "works, from a thread"),

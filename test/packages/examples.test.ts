@@ -63,6 +63,23 @@ test("example: a model behind an HTTP server", () => {
   assert.match(text, /\n200 setosa\n400 ValueError/);
 });
 
+test("example: a streaming server stops its generator when the client leaves", () => {
+  using home = folder();
+  const script = `
+    import { model, port } from ${JSON.stringify(new URL("examples/streaming-server.ts", MOD_URL))};
+    const controller = new AbortController();
+    const { body } = await fetch("http://127.0.0.1:" + port + "/?prompt=hi", controller);
+    console.log(new TextDecoder().decode((await body.getReader().read()).value).split("\\n")[0]);
+    const before = model.generating.length;
+    controller.abort();
+    // Left alone, it would go on for 200 steps of 20 ms.
+    for (let i = 0; i < 200 && model.generating.length; i++) await new Promise((done) => setTimeout(done, 10));
+    console.log(String([before, model.generating.length]));
+    process.exit(0);`;
+  const text = output(runFile(home.write("client.ts", script), { args: ["0"], env: thisPython() }));
+  assert.match(text, /\ndata: "hi"\n1,0$/);
+});
+
 const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
 
 /** The blocks of a page in one language. */

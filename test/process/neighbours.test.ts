@@ -4,11 +4,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { python } from "../../mod.ts";
 import { commandFor, folder, IS_BUN, ROOT, writeScript } from "../support/child.ts";
-import { conduct } from "../support/conduct.ts";
+import { conduct, exec, printed } from "../support/conduct.ts";
 import { assert, same, test } from "../support/harness.ts";
-
-const exec = (source) => `python.exec(${JSON.stringify(source)});`;
-const printed = (text) => ({ status: 0, text });
 
 for (const mode of ["terminal", "pipe", "file"]) {
   test(`output stays in order on a ${mode}`, () => {
@@ -167,13 +164,18 @@ test("two copies of the package share the interpreter, and may call through each
   same(conduct("pipe", script), printed("42 true\n"));
 });
 
-test("a reloaded program meets the running interpreter", async () => {
+test("a reloaded program meets the running interpreter, and on Deno the old one's callers are refused", async () => {
   using home = folder();
   const write = (round) =>
     writeScript(
       home,
       `python.configure({ path: ["."] });
       python.exec("runs = globals().get('runs', 0) + 1; kept = globals().get('kept', [])");
+      python.exec("import threading; calling = globals().get('calling', [])");
+      py\`[thread.join() for thread in calling]\`;
+      python.exec("def call():\\n try:\\n  while True: f()\\n except RuntimeError: pass\\n" +
+        "if 'Bun' not in runtime: calling[:] = [threading.Thread(target=call)]; calling[0].start()",
+        { f: () => {}, runtime: navigator.userAgent });
       py\`kept.append(\${() => ${round}})\`;
       console.log("round ${round}:", py\`runs\`, py\`kept[-1]()\`);`,
     );

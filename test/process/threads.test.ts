@@ -1,8 +1,6 @@
 import { MOD_URL } from "../support/child.ts";
-import { conduct } from "../support/conduct.ts";
+import { conduct, printed, withWorkers } from "../support/conduct.ts";
 import { assert, same, test } from "../support/harness.ts";
-
-const printed = (text) => ({ status: 0, text });
 
 test("a pending call keeps the process alive, and then it ends by itself", () => {
   const script = `
@@ -50,22 +48,6 @@ test("a process pool's dead worker is a rejection, and the host lives on", () =>
     pool.shutdown();`;
   same(conduct("pipe", script), printed("1\nBrokenProcessPool\n"));
 });
-
-function withWorkers(worker, main) {
-  const files = {
-    "worker.ts": `import { py, python, threaded } from ${JSON.stringify(MOD_URL)};\n${worker}`,
-  };
-  const helpers = `
-    const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-    async function ask(wait = 0) {
-      const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
-      const { data } = await new Promise((resolve) => worker.onmessage = resolve);
-      if (wait) await sleep(wait);
-      worker.terminate();
-      return data;
-    }`;
-  return conduct("pipe", helpers + main, files);
-}
 
 test("Workers share one interpreter: 4 that start it at once, then 100 in a row", () => {
   const worker = `
@@ -177,4 +159,70 @@ test("a Worker that ends leaves no reference, thread state or socket behind", ()
     const [before, after] = [await afterWorkers(3), await afterWorkers(20)];
     console.log(String([after[0], after[1] - before[1] < 10, after[2] - before[2] < 10, ...py\`refused\`]));`;
   same(withWorkers(worker, main), printed("0,true,true,RuntimeError\n"));
+});
+
+const OPEN_STREAM = `
+  const items = stream(py\`
+    def endless():
+        try:
+            yield 0
+            while True: pass
+        finally: print("closed")
+    endless()\`);
+  globalThis.kept = [items, python.thread()];
+  await items.next();`;
+
+test("an idle thread or stream lets the process end, and its generator is closed", () => {
+  for (const ending of ["", "items.next(); setTimeout(() => process.exit(), 50);"]) {
+    same(conduct("pipe", OPEN_STREAM + ending), printed("closed\n"));
+  }
+});
+
+test("a Worker that ends leaves no stream or thread behind", () => {
+  const main = `
+    py\`1\`;
+    await ask(50);
+    const ours = () => py\`sum(t.name == "dlpython-thread" for t in __import__("threading").enumerate())\`;
+    for (let i = 0; i < 500 && ours() > 0; i++) await sleep(10);
+    console.log(String(ours()));`;
+  for (const step of ["", "items.next();"]) {
+    same(withWorkers(`${OPEN_STREAM}${step} postMessage(0);`, main), printed("closed\n0\n"));
+  }
+});
+
+test("JavaScript converts containers that threads and Workers are changing", () => {
+  const shared = `
+    import itertools, threading
+    shared = {"list": [], "dict": {}, "set": set(), "stop": False}
+    def change(n):
+        items, entries, members = shared["list"], shared["dict"], shared["set"]
+        items.append([str(n) * 2, n + 0.5]); entries[f"k{n % 99}"] = [n + 0.5]; members.add(str(n))
+        if n % 97 == 0: items.clear(); entries.clear(); members.clear()
+    def churn(callback):
+        for n in itertools.takewhile(lambda _: not shared["stop"], itertools.count()):
+            change(n)
+            if n % 500 == 0: callback([n])`;
+  const read = `
+    import { toJS as copy, toPlain as plain } from ${JSON.stringify(MOD_URL)};
+    const main = python.import("__main__");
+    let wrong = 0;
+    for (let n = 0, end = Date.now() + 1500; Date.now() < end; n++) {
+      using shared = main.shared;
+      const { list, dict, set } = (n % 2 ? copy : plain)(shared);
+      wrong += list.filter(([text, x]) => text !== String(x - 0.5).repeat(2)).length;
+      wrong += Object.values(dict).filter(([x]) => x % 1 !== 0.5).length + [...set].filter(isNaN).length;
+      main.change(n);
+      shared.list[-1]?.[0], shared.dict.k1, shared.list.length;
+      if (n % 50 === 0) await threaded(main.change)(n);
+    }`;
+  const main = `
+    python.exec(${JSON.stringify(shared)});
+    const churning = [1, 2].map(() => threaded(py\`churn\`)(() => {}));
+    const workers = [ask(), ask()];
+    ${read}
+    const total = (await Promise.all(workers)).reduce((a, b) => a + b, wrong);
+    main.shared.stop = true;
+    await Promise.all(churning);
+    console.log(String(total));`;
+  same(withWorkers(`${read} postMessage(wrong);`, main), printed("0\n"));
 });

@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { cpSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { python } from "../../mod.ts";
-import { folder, output, ROOT, run } from "../support/child.ts";
+import { folder, output, ROOT, run, writeScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { BUN, DENO, denoCheck, registries, thisPython } from "../support/project.ts";
 
@@ -159,6 +159,29 @@ test("release: deno publish --dry-run and deno doc --lint pass", () => {
   for (const args of [["publish", "--dry-run", "--allow-dirty"], ["doc", "--lint", ...entries]]) {
     const { status, stderr } = run(DENO, args, { env: registries });
     same(status, 0, stderr);
+  }
+});
+
+test("Playwright's sync API calls a JavaScript handler for many requests at once", () => {
+  using home = folder();
+  const file = writeScript(
+    home,
+    `
+    const images = Array.from({ length: 8 }, (_, index) => \`<img src="/\${index}.png">\`).join("");
+    const page = "<title>routed</title>" + images + "<script>setInterval(() => fetch('/poll'), 2)</script>";
+    python.with(python.import("playwright.sync_api").sync_playwright(), ({ chromium }) => {
+      const executable_path = python.import("shutil").which("chromium");
+      const browser = chromium.launch(kw({ executable_path, args: ["--disable-background-networking"] }));
+      const tab = browser.new_page();
+      tab.route("**/*", (route) => route.fulfill(kw({ content_type: "text/html", body: page })));
+      tab.goto("http://127.0.0.1:18999/");
+      console.log([...new Set(Array.from({ length: 50 }, () => tab.title()))].join());
+      tab.unroute_all(kw({ behavior: "ignoreErrors" }));
+      browser.close();
+    });`,
+  );
+  for (const [runtime, ...args] of [[BUN], [DENO, "run", "-A"]]) {
+    same(output(run(runtime, [...args, file], { env: thisPython() })), "routed");
   }
 });
 

@@ -54,7 +54,10 @@ test("macOS layouts: a framework and a plain dylib", () => {
   same([candidates[0], candidates[2]], ["/uv/Python", "/uv/lib/libpython3.12.dylib"]);
 });
 
-test("old and free-threaded Pythons are refused", () => {
+test("old Pythons are refused, and a free-threaded one has a library of its own", () => {
   throws(Error, () => refuseUnsupported({ version: [3, 8], abiFlags: "" }), /Python 3\.8/);
-  throws(Error, () => refuseUnsupported({ version: [3, 13], abiFlags: "t" }), /free-threaded/);
+  same(
+    libraryCandidates({ ...facts("/p"), abiFlags: "t" }, "linux")[0],
+    "/p/lib/libpython3.12t.so.1.0",
+  );
 });

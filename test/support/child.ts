@@ -70,7 +70,7 @@ export function resolveImports(source) {
 
 /** Writes source into `home`, with the package's names in scope. */
 export function writeScript(home, source, name = "script.ts") {
-  const names = "kw, py, python, threaded, toJS";
+  const names = "kw, py, python, stream, threaded, toJS";
   return home.write(name, resolveImports(`import { ${names} } from "dlpython";\n${source}`));
 }
 

@@ -13,17 +13,15 @@ import time
 mode, *command = sys.argv[1:]
 
 
+def read(descriptor):
+    try:
+        return os.read(descriptor, 65536)
+    except OSError:
+        return b""
+
+
 def drain(descriptor):
-    chunks = []
-    while True:
-        try:
-            chunk = os.read(descriptor, 65536)
-        except OSError:
-            break
-        if not chunk:
-            break
-        chunks.append(chunk)
-    return b"".join(chunks)
+    return b"".join(iter(lambda: read(descriptor), b""))
 
 
 if mode == "file":
@@ -41,6 +39,26 @@ elif mode == "interrupt":
         text = child.communicate(timeout=30)[0]
     finally:
         child.kill()
+elif mode.startswith("late input"):
+    ours, theirs = pty.openpty() if mode.endswith("terminal") else os.pipe()[::-1]
+    os.set_blocking(theirs, False)
+    child = subprocess.Popen(command, stdin=theirs, stdout=subprocess.PIPE)
+    child.stdout.readline()
+    time.sleep(0.3)
+    os.write(ours, b"typed\n")
+    text = child.communicate(timeout=30)[0]
+elif mode == "agree":
+    process, ours = pty.fork()
+    if process == 0:
+        os.execv(command[0], command)
+    text = b""
+    while chunk := read(ours):
+        text += chunk
+        if chunk.rstrip().endswith(b">"):
+            time.sleep(0.1)
+            os.write(ours, b"y\n")
+    print(json.dumps({"status": os.waitpid(process, 0)[1], "text": text.decode()}))
+    sys.exit()
 else:
     ours, theirs = pty.openpty() if mode == "terminal" else os.pipe()
     if mode == "terminal" and hasattr(termios, "tcsetwinsize"):

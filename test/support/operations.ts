@@ -13,6 +13,7 @@ import {
   python,
   scope,
   share,
+  stream,
   threaded,
   toJS,
   toPlain,
@@ -315,6 +316,20 @@ export const asyncOperations = {
     const future = zoo.concurrent.futures.Future();
     future.set_result([1000]);
     await future;
+  },
+  async streams() {
+    await rejects("OSError", Array.fromAsync(stream(zoo.numbers(), { buffer: 1 })));
+    for await (const _ of stream(zoo.numbers())) break;
+    await using thread = python.thread();
+    await threaded(zoo.apply, { thread })((value) => value, [1000]);
+    await Array.fromAsync(stream(toPy([[1000]]), { thread }));
+    await rejects("AbortError", stream(zoo.numbers(), { signal: AbortSignal.abort() }).next());
+  },
+  async contexts() {
+    const bodies = [0, 1].map(() =>
+      python.with(zoo.Thing(), () => threaded(zoo.apply)(() => 1000))
+    );
+    await Promise.all(bodies);
   },
   async aborts() {
     const controller = new AbortController();

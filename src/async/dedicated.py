@@ -1,0 +1,202 @@
+"""The threads behind python.thread() and stream()."""
+
+from __future__ import annotations
+
+import sys
+import time
+from _contextvars import copy_context
+from _queue import SimpleQueue
+from collections.abc import Generator
+
+from dlpython import _before_exit, _jobs, _sleep
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator
+    from contextvars import Context
+    from typing import Any
+
+    from jobs import Job
+
+# How long the exit waits for a step that is stuck in C.
+_EXIT_SECONDS = 2
+_NO_TICKET = -1
+_UNSET = object()
+
+_threads: set[DedicatedThread] = set()
+
+
+class DedicatedThread:
+    """Runs its jobs in order, in one context."""
+
+    def __init__(self, inbox: Any) -> None:
+        self.inbox = inbox
+        self.streams: set[Stream] = set()
+        self._queue: SimpleQueue[Job | int] = SimpleQueue()
+        self._current: Job | None = None
+        self._is_abandoned = False
+        self._at_start = copy_context()
+        context = self._at_start.copy()
+        _threads.add(self)
+        try:
+            self.join = _jobs.start_thread("thread", lambda: context.run(self._work))
+        except BaseException:
+            _threads.discard(self)
+            raise
+
+    def put(self, ticket: int, call: Callable[..., object], *args: object) -> Job:
+        job = _jobs.Job(self.inbox, ticket, call, *args)
+        self._queue.put(job)
+        return job
+
+    def stop(self, ticket: int = _NO_TICKET) -> None:
+        """End once all that is queued has run. Safe within __del__."""
+        self._queue.put(ticket)
+
+    def abandon(self) -> None:
+        """End soon, since no one is left to hear of the results."""
+        self._is_abandoned = True
+        if current := self._current:
+            current.abort()
+        self.stop()
+
+    def seeing(self, callers: Context, call: Callable[..., object], *args: object) -> object:
+        """Call with what the caller has set since the start, unless this thread has its own."""
+        own, start = copy_context(), self._at_start
+        tokens = [
+            (variable.set(value), value)
+            for variable, value in callers.items()
+            if own.get(variable, _UNSET) is start.get(variable, _UNSET)
+            and own.get(variable, _UNSET) is not value
+        ]
+        try:
+            return call(*args)
+        finally:
+            for token, value in tokens:
+                if token.var.get(_UNSET) is value:
+                    token.var.reset(token)
+
+    def _work(self) -> None:
+        while (ticket := self._run_next()) is None:
+            pass
+        for stream in list(self.streams):
+            stream.close_quietly()
+        _threads.discard(self)
+        self.inbox.settle(ticket, self.inbox.RETURNED, None)
+
+    def _run_next(self) -> int | None:
+        job = self._queue.get()
+        if isinstance(job, int):
+            return job
+        self._current = job
+        if not self._is_abandoned:
+            self._report(job.ticket, *job.run())
+        self._current = None
+        return None
+
+    def _report(self, ticket: int, kind: int, value: object) -> None:
+        if type(value) is _End:
+            kind, value = self.inbox.DONE, value.result
+        self.inbox.settle(ticket, kind, value)
+
+
+class _End:
+    def __init__(self, result: object = None) -> None:
+        self.result = result
+
+
+class Stream:
+    """The state of a stream. Only its thread touches the iterable."""
+
+    def __init__(self, thread: DedicatedThread, iterable: Iterable[object]) -> None:
+        self._thread = thread
+        self._source: Iterable[object] = iterable
+        self._iterator: Iterator[object] | None = None
+        self.is_wanted = True
+        thread.streams.add(self)
+
+    def step(self, call: Callable[..., Any]) -> object:
+        if not self.is_wanted:
+            return _End()
+        try:
+            if self._iterator is None:
+                self._source = self._iterator = call(iter, self._source)
+            return call(next, self._iterator)
+        except StopIteration as stop:
+            self.is_wanted = False
+            return _End(stop.value)
+        except BaseException:
+            self.is_wanted = False
+            raise
+
+    def close(self) -> None:
+        source, self._source, self._iterator = self._source, (), None
+        self._thread.streams.discard(self)
+        # Only a generator: a file has a close() too, and must outlive a break.
+        if isinstance(source, Generator):
+            source.close()
+
+    def close_quietly(self) -> None:
+        try:
+            self.close()
+        except Exception:
+            sys.excepthook(*sys.exc_info())
+
+
+class ThreadHandle:
+    """What JavaScript holds. Losing it, to the collector or with a Worker, ends the thread."""
+
+    def __init__(self, host: Any, call: Callable[..., object]) -> None:
+        self._call = call
+        self.thread = DedicatedThread(host.inbox)
+        self.stop, self.join = self.thread.stop, self.thread.join
+
+    def submit(self, ticket: int, fn: object, /, *args: object, **kwargs: object) -> Job:
+        thread = self.thread
+        return thread.put(ticket, thread.seeing, copy_context(), self._call, fn, args, kwargs)
+
+    def __del__(self) -> None:
+        if thread := vars(self).get("thread"):
+            (thread.abandon if thread.inbox.obstacle() else thread.stop)()
+
+
+class StreamHandle:
+    """What JavaScript holds. Losing it closes the generator."""
+
+    def __init__(self, handle: ThreadHandle, call_one: object, iterable: Iterable[object]) -> None:
+        self._thread, self._call_one = handle.thread, call_one
+        self._context = copy_context()
+        self._steps: list[Job] = []
+        self._stream: Stream | None = Stream(handle.thread, iterable)
+
+    def step(self, ticket: int) -> None:
+        assert self._stream
+        thread = self._thread
+        job = thread.put(ticket, thread.seeing, self._context, self._stream.step, self._call_one)
+        self._steps = [*(step for step in self._steps if not step.has_ended), job]
+
+    def close(self, ticket: int, interrupts: bool) -> None:
+        """With no ticket, an error from the generator's clean-up is printed."""
+        stream, self._stream = self._stream, None
+        if stream is None:
+            return
+        stream.is_wanted = False
+        for step in self._steps if interrupts else ():
+            step.abort()
+        self._thread.put(ticket, stream.close_quietly if ticket == _NO_TICKET else stream.close)
+
+    def __del__(self) -> None:
+        if vars(self).get("_stream"):
+            self.close(_NO_TICKET, interrupts=False)
+
+
+def _end_all() -> None:
+    for thread in list(_threads):
+        thread.abandon()
+    deadline = time.monotonic() + _EXIT_SECONDS
+    while any(thread.streams for thread in list(_threads)) and time.monotonic() < deadline:
+        _sleep(0.001)
+
+
+def on_load() -> None:
+    _before_exit.append(_end_all)

@@ -1,0 +1,97 @@
+"""A call that runs on one of dlpython's threads, and can be aborted."""
+
+from __future__ import annotations
+
+import _thread
+import threading
+
+import dlpython
+from dlpython import _get_ident, _sleep, _start_new_thread
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+
+class Aborted(BaseException):
+    """Raised in a call whose AbortSignal fired. Like KeyboardInterrupt, it is no Exception."""
+
+
+class _Thread(threading.Thread):
+    """Does not keep the process alive. Threads that its calls start do, as they would anywhere."""
+
+    _has_begun = False
+
+    @property
+    def daemon(self) -> bool:  # type: ignore[override]
+        # A new thread inherits what its parent says of itself.
+        return not (self._has_begun and self.ident == _get_ident())
+
+    def run(self) -> None:
+        self._has_begun = True
+        super().run()
+
+
+def threads_are_greenlets() -> bool:
+    """Whether gevent or eventlet has patched the threading module."""
+    return _thread.start_new_thread is not _start_new_thread
+
+
+def start_thread(name: str, target: Callable[[], object]) -> Callable[[], object]:
+    """Start a real thread. Give a function that waits for the last moments of its end."""
+    if threads_are_greenlets():
+        _start_new_thread(target, ())
+        return lambda: None
+    thread = _Thread(target=target, name=f"dlpython-{name}", daemon=True)
+    thread.start()
+    return thread.join
+
+
+class Job:
+    aborted = has_ended = is_counted = _is_raised = False
+
+    def __init__(self, inbox: Any, ticket: int, call: Callable[..., object], *args: object) -> None:
+        self.inbox, self.ticket, self._call, self._args = inbox, ticket, call, args
+        # Holds the thread while Aborted may be raised in it. Taking it out is atomic on every
+        # build, so an abort and the end of the call cannot both find it.
+        self._thread: list[int] = []
+
+    def run(self) -> tuple[int, object]:
+        """Give the kind of outcome and its value. No Aborted is left to strike later."""
+        try:
+            try:
+                self._thread.append(_get_ident())
+                return self.inbox.RETURNED, None if self.aborted else self._call(*self._args)
+            finally:
+                self._stop_listening()
+        except BaseException as error:
+            # It is raised only once, so this second try cannot be interrupted.
+            self._stop_listening()
+            return self.inbox.RAISED, error
+        finally:
+            # An error's traceback holds this job.
+            self._args = ()
+
+    def _stop_listening(self) -> None:
+        if self.has_ended:
+            return
+        try:
+            self._thread.pop()
+        except IndexError:
+            while not self._is_raised:
+                _sleep(0.0001)
+            dlpython._native.raise_in_thread(_get_ident(), None)
+        self.has_ended = True
+
+    def abort(self) -> None:
+        self.aborted = True
+        try:
+            if self._thread:
+                # Loaded first, so that a failure leaves no thread waiting for the exception.
+                raise_in_thread = dlpython._native.raise_in_thread
+                raise_in_thread(self._thread.pop(), Aborted)
+                self._is_raised = True
+        except (IndexError, ImportError):
+            # The call has just ended, or this Python has no ctypes and so must let it finish.
+            pass

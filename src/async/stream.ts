@@ -1,0 +1,194 @@
+/** `stream`: a blocking Python iterable as an async one. */
+
+import { c } from "../../ffi/libpython.ts";
+import { newRef } from "../../ffi/ownership.ts";
+import { classDefines, supports } from "../convert/protocols.ts";
+import { lend } from "../convert/to-python.ts";
+import { captureCallSite } from "../errors/call-site.ts";
+import { typeName } from "../errors/describe.ts";
+import { callHelperRaw } from "../errors/python-error.ts";
+import { isClosed, withGil } from "../gil/gil.ts";
+import { frames } from "../object/frame.ts";
+import { trackingIn } from "../reference/lifetime.ts";
+import { refOf } from "../reference/ref.ts";
+import { describe } from "../reference/shapes.ts";
+import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { refuseUnknownOptions } from "../start/check-options.ts";
+import { dedicatedHelper } from "./helpers.ts";
+import { callMethod, checkSignal, Pending, startWork, type Work } from "./pending.ts";
+import { Thread } from "./thread.ts";
+import type { ThreadedOptions } from "./threaded.ts";
+
+/**
+ * What `stream` takes.
+ * @internal
+ */
+export interface StreamOptions extends ThreadedOptions {
+  /** How many items to read ahead of the consumer. By default, none. */
+  buffer?: number;
+}
+
+/**
+ * What `stream` gives. It can be iterated once.
+ * @internal
+ */
+export interface PythonStream<T> extends AsyncIterableIterator<T>, AsyncDisposable, Disposable {
+  /** Ends the stream, and waits until a generator has been closed. */
+  return(value?: unknown): Promise<IteratorResult<T>>;
+}
+
+const NO_TICKET = -1;
+
+const finished = (value?: Dynamic): IteratorReturnResult<Dynamic> => ({ done: true, value });
+
+class Stream<T> implements PythonStream<T> {
+  readonly #thread: Thread;
+  readonly #ownsThread: boolean;
+  /** The `StreamHandle` of dedicated.py. */
+  readonly #handle: PyObject;
+  readonly #stepping: Work;
+  readonly #buffer: number;
+  /** Steps that have been asked of Python and not yet by the consumer, oldest first. */
+  readonly #ahead: Pending[] = [];
+  /** Steps that the consumer is waiting for. */
+  readonly #awaited = new Set<Pending>();
+  #closed: Promise<void> | undefined;
+  /** Holds the reason of an abort until the consumer has heard it. */
+  readonly #unheard: unknown[] = [];
+  #stopListening = () => {};
+
+  constructor(iterable: PyObject, { signal, thread, buffer = 0 }: StreamOptions) {
+    this.#ownsThread = !thread;
+    this.#thread = Thread.from(thread) ?? new Thread();
+    this.#buffer = buffer;
+    const handle = this.#handle = withGil(() => {
+      const args = [lend(Thread.handleOf(this.#thread)), frames().call_one, lend(iterable)];
+      const made = callHelperRaw(dedicatedHelper, "StreamHandle", ...args);
+      return trackingIn(undefined, () => wrap(newRef(made)));
+    });
+    this.#stepping = {
+      start: (ticket) => (Thread.handleOf(this.#thread), callMethod(handle, "step", ticket)),
+      byRef: refOf(iterable)!.byRef,
+      site: captureCallSite(),
+      isStep: true,
+    };
+    if (signal?.aborted) this.#abort(signal.reason);
+    else if (signal) this.#stopListening = Stream.#listen(new WeakRef(this), signal);
+  }
+
+  /** A signal that lives long must not keep a stream that its consumer has dropped. */
+  static #listen(weak: WeakRef<Stream<unknown>>, signal: AbortSignal): () => void {
+    const listener = () => {
+      const stream = weak.deref();
+      if (stream) stream.#abort(signal.reason);
+    };
+    signal.addEventListener("abort", listener, { once: true });
+    return () => signal.removeEventListener("abort", listener);
+  }
+
+  #abort(reason: unknown): void {
+    if (this.#awaited.size === 0) this.#unheard.push(reason);
+    for (const step of this.#awaited) step.reject(reason);
+    this.#closed ??= this.#close(true);
+  }
+
+  async #close(isAbort: boolean): Promise<void> {
+    this.#stopListening();
+    for (const step of [...this.#awaited, ...this.#ahead.splice(0)]) step.resolve(finished());
+    using handle = this.#handle;
+    // A thread closes its own streams as it ends.
+    if (isClosed() || Thread.endOf(this.#thread)) return await Thread.endOf(this.#thread);
+    const start = (ticket: number) => callMethod(handle, "close", ticket, isAbort);
+    if (isAbort) {
+      // Nothing waits for this, as the step may be stuck in C. Dropping the handle ends the thread.
+      withGil(() => start(NO_TICKET));
+      if (this.#ownsThread) Thread.handleOf(this.#thread)[Symbol.dispose]();
+      return;
+    }
+    await using _ = this.#ownsThread ? this.#thread : undefined;
+    await startWork({ start, byRef: false, site: this.#stepping.site });
+  }
+
+  async next(): Promise<IteratorResult<T>> {
+    if (this.#unheard.length > 0) throw this.#unheard.pop();
+    if (this.#closed) return finished();
+    while (this.#ahead.length <= this.#buffer) {
+      const step = new Pending(this.#stepping);
+      // The consumer may never come for it.
+      if (this.#ahead.push(step) > 1) step.promise.catch(() => {});
+    }
+    const step = this.#ahead.shift()!;
+    this.#awaited.add(step);
+    let isLast = true;
+    try {
+      const result: IteratorResult<T> = await step.promise;
+      isLast = Boolean(result.done);
+      return result;
+    } finally {
+      this.#awaited.delete(step);
+      if (isLast && !this.#closed) await this.return();
+    }
+  }
+
+  async return(value?: unknown): Promise<IteratorResult<T>> {
+    const isFirst = !this.#closed;
+    this.#closed ??= this.#close(false);
+    // Only the first caller hears of an error from the generator's clean-up.
+    await (isFirst ? this.#closed : this.#closed.catch(() => {}));
+    return finished(value);
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.return();
+  }
+
+  [Symbol.dispose](): void {
+    this.return();
+  }
+}
+
+function refuseNonIterable(iterable: unknown): void {
+  if (!isPyObject(iterable)) {
+    throw new TypeError(`stream() takes a Python iterable, not ${describe(iterable)}.`);
+  }
+  withGil(() => {
+    const object = lend(iterable);
+    const byIndex = !classDefines(object, "__iter__") && c.PySequence_Check(object);
+    if (byIndex || supports(object, "__iter__")) return;
+    const advice = supports(object, "__aiter__")
+      ? "Use `for await` on it directly."
+      : c.PyCallable_Check(object)
+      ? "Call it first."
+      : "";
+    throw new TypeError(
+      `stream() takes an iterable, and a ${typeName(object)} is not one. ${advice}`.trim(),
+    );
+  });
+}
+
+/**
+ * Iterates a blocking Python iterable on one Python thread, while the event loop goes on. However
+ * the loop ends, a generator is closed on that same thread.
+ *
+ * @example
+ * ```ts
+ * for await (const token of stream(model.generate(prompt), { signal })) send(token);
+ * ```
+ */
+export function stream<T = Dynamic>(
+  iterable: Iterable<T> & Disposable,
+  options: StreamOptions = {},
+): PythonStream<T> {
+  refuseUnknownOptions(options, ["signal", "thread", "buffer"]);
+  checkSignal(options.signal);
+  const { buffer = 0 } = options;
+  if (!Number.isInteger(buffer) || buffer < 0) {
+    throw new TypeError('The option "buffer" must be a whole number, 0 or more.');
+  }
+  refuseNonIterable(iterable);
+  return new Stream(iterable as PyObject, options);
+}

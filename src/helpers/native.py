@@ -1,0 +1,38 @@
+"""The C functions that helpers call from any thread, where JavaScript could not do it for them."""
+
+from __future__ import annotations
+
+import ctypes
+from ctypes import c_char_p, c_int, c_ulong, c_void_p
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+def function(name: str, result: Any, *arguments: Any) -> Any:
+    """A function of libpython, or on Unix of the C library. It runs with the GIL."""
+    # A prototype of our own, since other code may set the types of ctypes.pythonapi's.
+    return ctypes.PYFUNCTYPE(result, *arguments)((name, ctypes.pythonapi))
+
+
+def raise_in_thread(thread: int, error: type[BaseException] | None) -> None:
+    """With None, take back an exception that has not been delivered yet."""
+    address = None if error is None else id(error)
+    function("PyThreadState_SetAsyncExc", c_int, c_ulong, c_void_p)(thread, address)
+
+
+def library_of(address: int) -> int | None:
+    """The base address of the program or library that holds an address. Not on Windows."""
+    info = (c_void_p * 4)()
+    found = function("dladdr", c_int, c_void_p, c_void_p)(address, info)
+    return info[1] if found else None
+
+
+def symbol(handle: int, name: bytes) -> int | None:
+    address: int | None = function("dlsym", c_void_p, c_void_p, c_char_p)(handle, name)
+    return address
+
+
+def libpython() -> int | None:
+    return library_of(symbol(ctypes.pythonapi._handle, b"Py_Initialize") or 0)

@@ -1,0 +1,76 @@
+import { py, python, stream, threaded } from "../../mod.ts";
+import { same, test } from "../support/harness.ts";
+
+const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+
+const users = () =>
+  python.module(
+    "users",
+    `
+    import contextlib, contextvars
+    user = contextvars.ContextVar("user", default="nobody")
+    async def ask(): return user.get()
+    def repeat(): yield user.get()
+    @contextlib.contextmanager
+    def acting_as(name):
+        token = user.set(name)
+        try: yield
+        finally: user.reset(token)
+    @contextlib.asynccontextmanager
+    async def awaiting_as(name):
+        with acting_as(name): yield`,
+  );
+
+test("a threaded call sees its caller's variables, and leaves none for the next", async () => {
+  const { user } = users();
+  await threaded(user.set)("leaked");
+  same(await threaded(user.get)(), "nobody");
+  const token = user.set("caller");
+  same(await threaded(user.get)(), "caller");
+  user.reset(token);
+});
+
+test("the bodies of python.with that wait at once each see their own variables", async () => {
+  const { acting_as, awaiting_as, ask, repeat, user } = users();
+  await using thread = python.thread();
+  const look = async (wait) => {
+    await sleep(wait);
+    const seen = [
+      await threaded(user.get)(),
+      await ask(),
+      user.get(),
+      await threaded(user.get, { thread })(),
+    ];
+    return [...new Set([...seen, ...await Array.fromAsync(stream(repeat()))])].join();
+  };
+  const other = py`__import__("contextvars").ContextVar("other")`;
+  const token = other.set("before");
+  for (const manager of [acting_as, awaiting_as]) {
+    const requests = ["a", "b", "c"].map((name, index) =>
+      python.with(manager(name), async () => {
+        const inner = await python.with(acting_as(`${name}2`), () => look(3 - index));
+        return [inner, await look(index), python.with(acting_as("brief"), () => user.get())].join();
+      })
+    );
+    other.set("meanwhile");
+    same([user.get(), await look(1)], ["nobody", "nobody"]);
+    same(await Promise.all(requests), ["a2,a,brief", "b2,b,brief", "c2,c,brief"]);
+    same([await look(0), other.get()], ["nobody", "meanwhile"]);
+  }
+  other.reset(token);
+});
+
+test("a body that returns a coroutine, or fails later, still restores the variable", async () => {
+  const { acting_as, ask, user } = users();
+  const results = [
+    python.with(acting_as("a"), () => ask()),
+    python.with(acting_as("b"), () => sleep(1).then(() => Promise.reject(user.get()))).catch(
+      String,
+    ),
+    python.with(
+      acting_as("c"),
+      () => [python.with(acting_as("d"), () => sleep(1).then(() => user.get()))],
+    )[0],
+  ];
+  same([user.get(), await Promise.all(results), user.get()], ["nobody", ["a", "b", "d"], "nobody"]);
+});
