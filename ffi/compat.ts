@@ -12,6 +12,7 @@ import { newRef, typeOf } from "./ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "./pointer.ts";
 import type { NativeFunction } from "./runtime/interface.ts";
 import { NULL } from "./runtime/mod.ts";
+import { system } from "./system/mod.ts";
 
 function isAtLeast(minor: number): boolean {
   return Number(pythonVersion().split(".")[1]) >= minor;
@@ -21,8 +22,10 @@ let isFreeThreaded: boolean | undefined;
 
 /** What the loaded Python does. */
 export const features = {
-  /** `Py_SetProgramName` can say where Python lives. */
-  programName: (): boolean => hasSymbol("Py_SetProgramName"),
+  /** It starts through `PyInitConfig`, which reports errors where `Py_Initialize` ends the process. */
+  initConfig: (): boolean => isAtLeast(14),
+  /** The program's name decides which installation or venv it belongs to. */
+  followsProgramName: (): boolean => isAtLeast(11) || !system.namesProgramItself,
   /** UTF-8 mode is on unless it is turned off. */
   utf8ByDefault: (): boolean => isAtLeast(15),
   /** A struct sequence made at run time may have unnamed fields. */
@@ -41,7 +44,6 @@ export const features = {
 
 /** Asks the coming `Py_Initialize` for UTF-8 mode. */
 export function requestUtf8Mode(): void {
-  if (!hasSymbol("Py_UTF8Mode")) return;
   new Int32Array(bytesAt(symbolAddress("Py_UTF8Mode"), 4).buffer)[0] = 1;
 }
 
@@ -56,6 +58,12 @@ export const internalTable = {
   PyContext_CopyCurrent: { args: [], returns: "new", error: null },
   PyContext_Enter: { args: ["object"], returns: "int", error: -1 },
   PyContext_Exit: { args: ["object"], returns: "int", error: -1 },
+  PyInitConfig_Create: { args: [], returns: "pointer", nullable: true },
+  PyInitConfig_Free: { args: ["pointer"], returns: "void" },
+  PyInitConfig_GetError: { args: ["pointer", "pointer"], returns: "int" },
+  PyInitConfig_SetInt: { args: ["pointer", "string", "long long"], returns: "int", error: -1 },
+  PyInitConfig_SetStr: { args: ["pointer", "string", "string"], returns: "int", error: -1 },
+  Py_InitializeFromInitConfig: { args: ["pointer"], returns: "int", error: -1 },
   PyWeakref_GetRef: { args: ["object", "out new"], returns: "int", error: -1 },
   Py_GetRecursionLimit: { args: [], returns: "int" },
 } as const satisfies Table;

@@ -76,7 +76,7 @@ export interface Declaration {
   readonly args: readonly ArgumentType[];
   readonly returns: ResultType;
   /** The result that comes with an exception. `null` is NULL. */
-  readonly error?: null | number;
+  readonly error?: null | number | "nonzero";
   /** NULL, or 0 for an `int`, can also mean that there is no answer, with no exception. */
   readonly nullable?: true;
   /** More arguments follow `args`. Such a function is called through `variadic.ts`. */

@@ -2,8 +2,15 @@
 
 import { readdirSync } from "node:fs";
 import process from "node:process";
-import { installPythonPackages, installRuntimes, mustRun, venvPython } from "./setup.mjs";
-import { runSuite } from "./suite.mjs";
+import { platformRuns } from "./platforms.mjs";
+import {
+  installNode,
+  installPythonPackages,
+  installRuntimes,
+  mustRun,
+  venvPython,
+} from "./setup.mjs";
+import { matrixRuns, onEach, runSuite } from "./suite.mjs";
 
 const [task, ...flags] = process.argv.slice(2);
 const { bun, deno } = installRuntimes();
@@ -15,6 +22,8 @@ function runOnBoth(...command) {
   console.log("\n== Deno");
   mustRun(deno, "run", "-A", ...command);
 }
+
+const allRuntimes = () => ({ Bun: bun, Deno: deno, Node: installNode() });
 
 const tasks = {
   start: () => runOnBoth("examples/quickstart.ts"),
@@ -35,7 +44,21 @@ const tasks = {
   regression: () => mustRun(process.execPath, "scripts/regression.mjs", ...flags),
   async test() {
     installPythonPackages();
-    if (!await runSuite({ bun, deno }, flags)) process.exitCode = 1;
+    const paths = flags.filter((flag) => flag !== "--matrix");
+    const usual = { python: venvPython, paths: paths.length > 0 ? paths : ["./test/"] };
+    const runs = onEach({ Bun: bun, Deno: deno }, usual);
+    if (flags.includes("--matrix")) {
+      const runtimes = allRuntimes();
+      runs.push(...platformRuns(["node"], runtimes), ...matrixRuns(runtimes));
+      runs.push(
+        ...platformRuns(["3.14", "3.15"], runtimes).filter(({ runtime }) => runtime !== "Node"),
+      );
+    }
+    if (!await runSuite(runs)) process.exitCode = 1;
+  },
+  async platforms() {
+    installPythonPackages();
+    if (!await runSuite(platformRuns(flags, allRuntimes()))) process.exitCode = 1;
   },
   check() {
     installPythonPackages();

@@ -1,8 +1,8 @@
-/** Runs the one test suite on both runtimes and adds up the results. */
+/** Runs the one test suite on each runtime and adds up the results. */
 
-import { execFile, spawnSync } from "node:child_process";
-import { existsSync, readdirSync } from "node:fs";
-import { homedir } from "node:os";
+import { execFile } from "node:child_process";
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { availableParallelism, homedir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { venvPython } from "./setup.mjs";
@@ -10,9 +10,80 @@ import { venvPython } from "./setup.mjs";
 const DEBUG_PYTHON = "/usr/bin/python3-dbg";
 
 /** The folders that need only the standard library. */
-const PORTABLE = ["./test/core/", "./test/process/", "./test/reliability/"];
+export const PORTABLE = ["./test/core/", "./test/process/", "./test/reliability/"];
 
-/** @typedef {{ python: string, paths: string[], variables?: Record<string, string>, only?: string }} Run */
+/**
+ * @typedef {object} Run
+ * @property {"Bun" | "Deno" | "Node"} runtime
+ * @property {string[]} command What starts that runtime.
+ * @property {string} python
+ * @property {string[]} paths
+ * @property {Record<string, string>} [variables]
+ * @property {string} [label] What to call the system, if it is not this one.
+ */
+
+/** @typedef {Partial<Record<Run["runtime"], string>>} Runtimes */
+
+/** @param {string} path */
+const testFiles = (path) =>
+  statSync(path).isFile()
+    ? [path]
+    : readdirSync(path, { recursive: true }).filter((name) => name.endsWith(".test.ts"))
+      .map((name) => join(path, name));
+
+/** @param {Run} run */
+function testArguments({ runtime, paths }) {
+  if (runtime === "Bun") return ["test", ...paths];
+  if (runtime === "Deno") return ["test", "-A", "--no-check", ...paths];
+  const flags = [
+    "--experimental-import-text",
+    "--no-warnings",
+    "--import=./test/support/node-preload.ts",
+  ];
+  const runner = ["--test", "--test-isolation=none", "--test-reporter=spec"];
+  return [...flags, ...runner, ...paths.flatMap(testFiles)];
+}
+
+/**
+ * @param {Run} run
+ * @returns {Promise<{ passed: number, failed: number, skipped: string[] }>}
+ */
+function runTests(run) {
+  const env = { ...process.env, DLPYTHON_PYTHON: run.python, NO_COLOR: "1", ...run.variables };
+  const options = { env, maxBuffer: 2 ** 28, timeout: 1_500_000 };
+  const [program, ...args] = [...run.command, ...testArguments(run)];
+  return new Promise((resolve) =>
+    execFile(program, args, options, (error, stdout, stderr) => {
+      const output = `${stdout}${stderr}`;
+      const count = (/** @type {string} */ word) => {
+        const found = [
+          ...output.matchAll(new RegExp(`(\\d+) ${word}(?:ed)?\\b|^ℹ ${word} (\\d+)`, "gm")),
+        ];
+        return Number(found.at(-1)?.slice(1).join("") ?? 0);
+      };
+      const passed = count("pass");
+      // A crash prints no count, and must not pass for success.
+      const failed = count("fail") || Number(error !== null || passed === 0);
+      if (failed) console.log(output);
+      resolve({ passed, failed, skipped: output.match(/Left out, as .*/g) ?? [] });
+    })
+  );
+}
+
+/**
+ * One run for each of the runtimes.
+ * @param {Runtimes} runtimes
+ * @param {Omit<Run, "runtime" | "command">} run
+ * @param {string[]} wrapper A command that runs the rest of the line on another system.
+ * @returns {Run[]}
+ */
+export function onEach(runtimes, run, wrapper = []) {
+  return Object.entries(runtimes).map(([runtime, path]) => ({
+    ...run,
+    runtime,
+    command: [...wrapper, path],
+  }));
+}
 
 /** Every supported Python that pyenv holds, and the system's. */
 function installedPythons() {
@@ -24,64 +95,47 @@ function installedPythons() {
     .filter(existsSync);
 }
 
-/** @returns {Run[]} */
-function matrixRuns() {
+/**
+ * What `--matrix` adds on this system.
+ * @param {Required<Runtimes>} runtimes
+ */
+export function matrixRuns({ Bun, Deno }) {
   const runs = installedPythons().map((python) => ({ python, paths: PORTABLE }));
-  runs.push({ python: venvPython, paths: ["./test/"], variables: { PYTHONMALLOC: "debug" } });
+  runs.unshift({ python: venvPython, paths: ["./test/"], variables: { PYTHONMALLOC: "debug" } });
   if (existsSync(DEBUG_PYTHON)) {
     runs.push({ python: DEBUG_PYTHON, paths: ["./test/core/", "./test/debug/refcounts.ts"] });
   } else console.log(`Not covered: a debug build, as there is no ${DEBUG_PYTHON}`);
-  // These start both runtimes themselves.
-  runs.push({ python: venvPython, paths: ["./test/release/checks.ts"], only: "Bun" });
-  return runs;
+  return [
+    ...runs.flatMap((run) => onEach({ Bun, Deno }, run)),
+    // These start every runtime themselves.
+    ...onEach({ Bun }, { python: venvPython, paths: ["./test/release/checks.ts"] }),
+  ];
 }
 
 /**
- * @param {string[]} command
- * @param {Run} run
- * @returns {Promise<{ passed: number, failed: number }>}
+ * Says whether all passed.
+ * @param {Run[]} runs
  */
-function runTests([runtime, ...args], { python, paths, variables }) {
-  const env = { ...process.env, DLPYTHON_PYTHON: python, NO_COLOR: "1", ...variables };
-  const options = { env, maxBuffer: 2 ** 28, timeout: 1_500_000 };
-  return new Promise((resolve) =>
-    execFile(runtime, [...args, ...paths], options, (error, stdout, stderr) => {
-      const output = `${stdout}${stderr}`;
-      const last = (/** @type {RegExp} */ pattern) =>
-        Number([...output.matchAll(pattern)].at(-1)?.[1] ?? 0);
-      const passed = last(/(\d+) pass(?:ed)?\b/g);
-      // A crash prints no count, and must not pass for success.
-      const failed = last(/(\d+) fail(?:ed)?\b/g) || Number(error !== null || passed === 0);
-      if (failed) console.log(output);
-      resolve({ passed, failed });
-    })
-  );
-}
-
-/**
- * @param {{ bun: string, deno: string }} runtimes
- * @param {string[]} args Paths of tests, or `--matrix` for every Python and the slow checks too.
- */
-export async function runSuite({ bun, deno }, args) {
-  const paths = args.filter((arg) => arg !== "--matrix");
-  const usual = { python: venvPython, paths: paths.length > 0 ? paths : ["./test/"] };
-  const commands = { Bun: [bun, "test"], Deno: [deno, "test", "-A", "--no-check"] };
+export async function runSuite(runs) {
   const total = { passed: 0, failed: 0 };
-  for (const run of [usual, ...args.includes("--matrix") ? matrixRuns() : []]) {
-    const version = spawnSync(run.python, ["--version"], { encoding: "utf8" }).stdout.trim();
-    const settings = Object.entries(run.variables ?? {}).map((pair) => `, ${pair.join("=")}`);
-    const covered = `${version} (${run.python}${settings.join("")}), ${run.paths.join(" ")}`;
-    await Promise.all(
-      Object.entries(commands).filter(([name]) => name === (run.only ?? name)).map(
-        async ([name, command]) => {
-          const { passed, failed } = await runTests(command, run);
-          console.log(`${name} on ${covered}: ${passed} ok, ${failed} not ok`);
-          total.passed += passed;
-          total.failed += failed;
-        },
-      ),
-    );
+  const queue = runs.values();
+  async function work() {
+    for (const run of queue) {
+      const started = Date.now();
+      const { passed, failed, skipped } = await runTests(run);
+      const settings = Object.entries(run.variables ?? {}).map((pair) => pair.join("="));
+      const covered = [run.label, run.python, ...settings, run.paths.join(" ")].filter(Boolean);
+      const seconds = Math.round((Date.now() - started) / 1000);
+      console.log(
+        `${run.runtime} on ${covered.join(", ")}: ${passed} ok, ${failed} not ok, ${seconds} s`,
+      );
+      for (const line of skipped) console.log(`  ${line}`);
+      total.passed += passed;
+      total.failed += failed;
+    }
   }
+  // Much of a test is waiting, so one more than there are cores.
+  await Promise.all(Array.from({ length: Math.min(availableParallelism() + 1, 4) }, work));
   console.log(`${total.passed} passed, ${total.failed} failed`);
   return total.failed === 0;
 }

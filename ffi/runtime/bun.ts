@@ -35,6 +35,7 @@ interface BunFfi {
 export interface BunGlobal {
   gc(synchronous: boolean): void;
   isMainThread: boolean;
+  version: string;
 }
 
 const WORD = 2 ** 32;

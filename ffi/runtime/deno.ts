@@ -1,5 +1,6 @@
-import type { Null, Pointer, Wide } from "../pointer.ts";
+import type { Pointer } from "../pointer.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
+import { v8Parts } from "./v8.ts";
 
 interface DenoSignature {
   parameters: string[];
@@ -10,6 +11,7 @@ type DenoPointer = object | null;
 
 // Declared here so that Bun users need no Deno types to check this file.
 export interface DenoGlobal {
+  version: { deno: string };
   dlopen(
     library: string,
     symbols: Record<string, DenoSignature>,
@@ -31,29 +33,6 @@ function translate({ args, returns }: NativeSignature): DenoSignature {
   return { parameters: args.map(denoType), result: denoType(returns) };
 }
 
-/** V8 hands its collector only to contexts that are made while this flag is on. */
-function findCollector(): () => void {
-  const v8 = process.getBuiltinModule("node:v8");
-  v8.setFlagsFromString("--expose-gc");
-  const collect = process.getBuiltinModule("node:vm").runInNewContext("gc");
-  v8.setFlagsFromString("--no-expose-gc");
-  return collect;
-}
-
-function deferStack(error: Error): () => string[] {
-  const { message } = error;
-  const read = Object.getOwnPropertyDescriptor(error, "stack")?.get;
-  delete error.stack;
-  return () => {
-    const stack: string = read?.call(error) ?? "";
-    // Deno prints an uncaught error by the frames that it last formatted, or else by its `stack`.
-    Error.captureStackTrace(error, () => {});
-    read?.call(error);
-    delete error.stack;
-    return stack.split("\n").slice(message.split("\n").length);
-  };
-}
-
 function onSilentExit(listener: () => void): void {
   const fatal = () => process.listenerCount("uncaughtException") === 0 && listener();
   const events = globalThis as unknown as EventTarget;
@@ -68,9 +47,6 @@ function onSilentExit(listener: () => void): void {
   // Added late, to follow the handlers that a program installs as it starts.
   queueMicrotask(() => events.addEventListener("error", lastWord));
 }
-
-/** Making a bigint takes 12 ns. */
-const SMALL = Array.from({ length: 64 }, (_, value) => BigInt(value));
 
 // A web Worker claims to be the main thread when asked through node:worker_threads.
 const isWorker = () => "WorkerGlobalScope" in globalThis;
@@ -97,11 +73,8 @@ function callbackMaker(deno: DenoGlobal): Runtime["callback"] {
 
 export function denoRuntime(deno: DenoGlobal): Runtime {
   const { UnsafePointer } = deno;
-  let collect = (globalThis as { gc?: () => void }).gc;
   return {
-    NULL: 0n,
-    wide: (value) =>
-      (value >= 0 && value < SMALL.length ? SMALL[value] : BigInt(value)) as unknown as Wide,
+    ...v8Parts,
     bind(library, name, signature) {
       const opened = deno.dlopen(library, { [name]: translate(signature) });
       // The function outlives this handle, and the library stays loaded for dlpython's own.
@@ -109,36 +82,14 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
       return opened.symbols[name]!;
     },
     callback: callbackMaker(deno),
-    raisesInvalidFlag: false,
-    toPointer: (address) => address as unknown as Pointer | Null,
     addressOf: (buffer) => UnsafePointer.value(UnsafePointer.of(new Uint8Array(buffer))),
     bufferAt: (address, byteLength) =>
       deno.UnsafePointerView.getArrayBuffer(UnsafePointer.create(address), byteLength),
-    pointerArray(buffer) {
-      const words = new BigUint64Array(buffer);
-      return {
-        get: (index) => words[index] as unknown as Pointer | Null,
-        set(index, pointer) {
-          words[index] = pointer as unknown as bigint;
-        },
-      };
-    },
-    adoptSocket(fd, onBytes) {
-      // Deno never frees the 64 KB that it would read into, if this is a Worker that ends.
-      const onread = { buffer: new Uint8Array(64), callback: () => (onBytes(), true) };
-      const options = { fd, readable: true, writable: false, onread };
-      return new (process.getBuiltinModule("node:net").Socket)(options);
-    },
     writeUtf16(text, buffer) {
       // Six times as fast as Deno's Buffer.
       const units = new Uint16Array(buffer, 0, text.length);
       for (let i = 0; i < text.length; i++) units[i] = text.charCodeAt(i);
     },
-    // Every Error costs 5 µs or more, with or without frames.
-    defersOwnFrames: true,
-    deferStack,
-    awaitIsOnStack: true,
-    collectGarbage: () => (collect ??= findCollector())(),
     isWorker,
     exportsLibraries: false,
     requestFfi() {

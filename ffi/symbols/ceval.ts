@@ -9,7 +9,7 @@ export const ceval = {
   PyThreadState_Get: { args: [], returns: "pointer" },
   PyThreadState_Swap: { args: ["pointer?"], returns: "pointer", nullable: true },
   PyThreadState_SetAsyncExc: { args: ["unsigned long", "object?"], returns: "int" },
-  Py_EnterRecursiveCall: { args: ["string"], returns: "int", error: -1 },
+  Py_EnterRecursiveCall: { args: ["string"], returns: "int", error: "nonzero" },
   Py_LeaveRecursiveCall: { args: [], returns: "void" },
   PyEval_GetBuiltins: { args: [], returns: "borrowed" },
   PyEval_GetFrame: { args: [], returns: "borrowed", nullable: true },

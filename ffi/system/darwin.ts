@@ -1,7 +1,7 @@
 /** macOS. */
 
 import type { Bindings, Table } from "../declaration.ts";
-import type { NativeStep } from "./interface.ts";
+import type { Pointer } from "../pointer.ts";
 import { Posix } from "./posix.ts";
 
 const table = {
@@ -22,9 +22,8 @@ export class Darwin extends Posix {
     });
   }
 
-  atThreadExit(steps: readonly NativeStep[]): boolean {
-    for (const step of steps.toReversed()) this.#own._tlv_atexit(...step);
-    return true;
+  protected pushExitStep(step: Pointer, argument: Pointer): void {
+    this.#own._tlv_atexit(step, argument);
   }
 
   returnFreeMemory(): void {}

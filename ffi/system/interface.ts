@@ -6,14 +6,16 @@ export interface SharedLibrary {
   addressOf(name: string): Pointer | Null;
 }
 
-/** A C function of one argument, and that argument. */
-export type NativeStep = readonly [step: Pointer, argument: Pointer];
+/** A C function of one argument, and that argument. With none, the function is not called. */
+export type NativeStep = readonly [step: Pointer, argument: Pointer | undefined];
 
 /** All that dlpython needs from an operating system. */
 export interface System {
   /** As `process.platform` and `process.arch` name them. */
   readonly platform: string;
   readonly arch: string;
+  /** Whether Python before 3.11 asks the system for the program's name, whatever it was told. */
+  readonly namesProgramItself: boolean;
   /** The functions of the C library that are the same everywhere. */
   readonly libc: StandardC;
 
@@ -23,12 +25,12 @@ export interface System {
   loadedPythonPath(): string | undefined;
 
   /**
-   * Has C functions run in order as this thread ends, before any that were added earlier. Says
-   * whether the system can do that.
+   * Has C functions run in order as this thread ends. Every call in the process must list the same
+   * functions. A thread's later call may give arguments only to steps before those of its first.
    */
-  atThreadExit(steps: readonly NativeStep[]): boolean;
-  /** A step that writes a 64-bit word other than zero to its argument. */
-  markingStep(word: Pointer): NativeStep;
+  atThreadExit(steps: readonly NativeStep[]): void;
+  /** A C function that writes a 64-bit word other than zero to its argument. */
+  marker(): Pointer;
   /** Runs `body` under a lock that Workers and other copies of this package find by themselves. */
   withProcessLock<T>(body: () => T): T;
 
@@ -44,7 +46,6 @@ export interface System {
   standardInput(): Pointer;
   /** An unbuffered `FILE *` on a copy of a JavaScript descriptor, for the caller to close. */
   openFile(descriptor: number): Pointer | Null;
-  closeDescriptor(descriptor: number): void;
   /** Writes out what C code has buffered, which Bun's exit would lose. */
   flushFiles(): void;
 

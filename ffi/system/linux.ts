@@ -1,18 +1,19 @@
 /** Linux, with glibc or musl. */
 
 import type { Bindings, Table } from "../declaration.ts";
+import type { Pointer } from "../pointer.ts";
 import { wide } from "../runtime/mod.ts";
-import type { NativeStep } from "./interface.ts";
 import { Posix } from "./posix.ts";
 
-/** musl has neither. */
-const glibcTable = {
+/** The first two are glibc's alone. */
+const table = {
   malloc_trim: { args: ["size_t"], returns: "int" },
   __cxa_thread_atexit_impl: { args: ["pointer", "pointer", "pointer"], returns: "int" },
+  _pthread_cleanup_push: { args: ["pointer", "pointer", "pointer"], returns: "void" },
 } as const satisfies Table;
 
 export class Linux extends Posix {
-  readonly #glibc: Bindings<typeof glibcTable> = this.bind(glibcTable);
+  readonly #own: Bindings<typeof table> = this.bind(table);
 
   constructor() {
     super({
@@ -26,15 +27,17 @@ export class Linux extends Posix {
     });
   }
 
-  atThreadExit(steps: readonly NativeStep[]): boolean {
-    if (!this.globalSymbol("__cxa_thread_atexit_impl")) return false;
-    for (const [step, argument] of steps.toReversed()) {
-      this.#glibc.__cxa_thread_atexit_impl(step, argument, step);
+  protected pushExitStep(step: Pointer, argument: Pointer): void {
+    if (this.globalSymbol("__cxa_thread_atexit_impl")) {
+      return void this.#own.__cxa_thread_atexit_impl(step, argument, step);
     }
-    return true;
+    // musl runs its clean-up handlers even when a thread just returns. A key's destructor would come
+    // too late, after the key that holds Python's thread state has been cleared.
+    const record = this.libc.calloc(wide(3), wide(8));
+    if (record) this.#own._pthread_cleanup_push(record, step, argument);
   }
 
   returnFreeMemory(): void {
-    if (this.globalSymbol("malloc_trim")) this.#glibc.malloc_trim(wide(0));
+    if (this.globalSymbol("malloc_trim")) this.#own.malloc_trim(wide(0));
   }
 }

@@ -55,6 +55,7 @@ export interface Dialect {
 export abstract class Posix implements System {
   readonly platform: string = process.platform;
   readonly arch: string = process.arch;
+  readonly namesProgramItself = false;
   readonly libc: StandardC;
   protected readonly c: Bindings<typeof table>;
   readonly #dialect: Dialect;
@@ -64,7 +65,8 @@ export abstract class Posix implements System {
     this.libc = this.c = this.bind(table);
   }
 
-  abstract atThreadExit(steps: readonly NativeStep[]): boolean;
+  /** The steps run last first. */
+  protected abstract pushExitStep(step: Pointer, argument: Pointer): void;
   abstract returnFreeMemory(): void;
 
   /** Binds each function from the first of the dialect's libraries that has it. */
@@ -90,7 +92,7 @@ export abstract class Posix implements System {
 
   /** A symbol of any library that is open globally. */
   protected globalSymbol(name: string): Pointer | Null {
-    // With no path, dlopen gives the global scope. RTLD_DEFAULT is -2 on macOS, which Bun cannot pass.
+    // With no path, dlopen gives the global scope. On macOS that handle is RTLD_DEFAULT, or -2.
     return this.c.dlsym(this.c.dlopen(null, RTLD_LAZY), name);
   }
 
@@ -114,8 +116,14 @@ export abstract class Posix implements System {
     return readString(info.pointer(0) as Pointer);
   }
 
-  markingStep(word: Pointer): NativeStep {
-    return [this.globalSymbol("time") as Pointer, word];
+  atThreadExit(steps: readonly NativeStep[]): void {
+    for (const [step, argument] of steps.toReversed()) {
+      if (argument) this.pushExitStep(step, argument);
+    }
+  }
+
+  marker(): Pointer {
+    return this.globalSymbol("time") as Pointer;
   }
 
   /** The lock is that of C's `stdin`, which no JavaScript runtime reads through. */
@@ -127,7 +135,7 @@ export abstract class Posix implements System {
     if (key) c.pthread_key_create(key.address(), this.globalSymbol("funlockfile") as Pointer);
     // Bound first, so that no JavaScript runs between the two calls.
     const mark = key && c.pthread_setspecific;
-    const keyId = key?.size(0) ?? 0;
+    const keyId = key?.pointer(0) as unknown as bigint;
     c.flockfile(stdin);
     mark?.(keyId, stdin);
     try {
@@ -173,10 +181,6 @@ export abstract class Posix implements System {
     const file = openUnbuffered(this.c, _IONBF, (mode) => this.c.fdopen(copy, mode));
     if (!file) this.c.close(copy);
     return file;
-  }
-
-  closeDescriptor(descriptor: number): void {
-    this.c.close(descriptor);
   }
 
   flushFiles(): void {

@@ -6,8 +6,8 @@ import { bytesAt, type Words } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { encodeString, readString } from "../../ffi/strings.ts";
-import { system } from "../../ffi/system/mod.ts";
 import { bytesIn } from "../convert/bytes.ts";
+import { fs } from "../discovery/files.ts";
 import { takeFile } from "./files.ts";
 import { type Arguments, integerResult, LONG_BITS, pointerResult } from "./values.ts";
 
@@ -20,12 +20,17 @@ export class FixedArguments {
   #descriptor = -1;
   #closes = false;
 
-  constructor(private readonly declaration: Declaration, private readonly args: Arguments) {
+  readonly #declaration: Declaration;
+  readonly #args: Arguments;
+
+  constructor(declaration: Declaration, args: Arguments) {
+    this.#declaration = declaration;
+    this.#args = args;
     this.natives = declaration.args.map((type) => this.#take(type));
   }
 
   #take(type: ArgumentType): unknown {
-    const { args } = this;
+    const args = this.#args;
     const nullable = type.endsWith("?");
     if (type.includes("out ")) return this.#takeOut(type);
     if (type.includes("string")) return args.string(nullable);
@@ -58,7 +63,7 @@ export class FixedArguments {
   }
 
   #takeAddress(type: ArgumentType, nullable: boolean): bigint {
-    const { args } = this;
+    const args = this.#args;
     if (type.startsWith("bytes")) return args.bytes(nullable, true);
     if (type.startsWith("pointer")) return args.rawAddress(nullable);
     if (!["buffer", "objects", "names"].includes(type)) return args.address(nullable);
@@ -79,10 +84,10 @@ export class FixedArguments {
   }
 
   #takeOut(type: ArgumentType): Pointer {
-    const word = this.args.words(1);
-    if (type === "in-out ssize_t") sizeIn(word)[0] = this.args.integer(64, true);
+    const word = this.#args.words(1);
+    if (type === "in-out ssize_t") sizeIn(word)[0] = this.#args.integer(64, true);
     else if (type.startsWith("in-")) {
-      word.setPointer(0, runtime.toPointer(this.args.address(type.endsWith("?"))));
+      word.setPointer(0, runtime.toPointer(this.#args.address(type.endsWith("?"))));
     }
     this.#outs.push([type, word]);
     return word.address();
@@ -90,8 +95,8 @@ export class FixedArguments {
 
   /** What the caller gets for C's result. */
   answer(result: unknown): unknown {
-    if (this.#closes) system.closeDescriptor(this.#descriptor);
-    const { returns, error, nullable } = this.declaration;
+    if (this.#closes) fs().closeSync(this.#descriptor);
+    const { returns, error, nullable } = this.#declaration;
     const value = resultValue(returns, result);
     if (this.#outs.length === 0) return value;
     if (returns !== "void" && (value === error || (nullable && !value))) return null;

@@ -29,36 +29,42 @@ export class Arguments {
   readonly #memory: unknown[] = [];
   readonly #cleanups: (() => void)[] = [];
 
-  constructor(readonly name: string, private readonly values: readonly unknown[]) {}
+  readonly name: string;
+  readonly #values: readonly unknown[];
+
+  constructor(name: string, values: readonly unknown[]) {
+    this.name = name;
+    this.#values = values;
+  }
 
   get remaining(): number {
-    return this.values.length - this.#position;
+    return this.#values.length - this.#position;
   }
 
   peek(): unknown {
-    return this.values[this.#position];
+    return this.#values[this.#position];
   }
 
   taken(position: number): unknown {
-    return this.values[position];
+    return this.#values[position];
   }
 
   take(): unknown {
     if (this.remaining === 0) throw new TypeError(`${this.name} needs more arguments.`);
-    return this.values[this.#position++];
+    return this.#values[this.#position++];
   }
 
   /** Says that no more are wanted. Call it before the C function. */
   end(): void {
     if (this.remaining > 0) {
       throw new TypeError(
-        `${this.name} takes ${this.#position} arguments here, not ${this.values.length}.`,
+        `${this.name} takes ${this.#position} arguments here, not ${this.#values.length}.`,
       );
     }
   }
 
   /** An error about the argument that was taken last. */
-  refuse(expected: string, value: unknown = this.values[this.#position - 1]): TypeError {
+  refuse(expected: string, value: unknown = this.#values[this.#position - 1]): TypeError {
     const isNumber = typeof value === "number" || typeof value === "bigint";
     const got = isPyObject(value)
       ? "a PyObject; use pointerOf()"

@@ -24,7 +24,12 @@ const withLists = bindLazily(
 class Call {
   readonly fixed: unknown[];
 
-  constructor(readonly declaration: Declaration, readonly args: Arguments) {
+  readonly declaration: Declaration;
+  readonly args: Arguments;
+
+  constructor(declaration: Declaration, args: Arguments) {
+    this.declaration = declaration;
+    this.args = args;
     this.fixed = new FixedArguments(declaration, args).natives;
   }
 

@@ -21,7 +21,13 @@ const MAX_TEXT = 256;
 
 /** Where a bulk copy has put one container. */
 export class BulkSlot {
-  constructor(readonly bulk: BulkCopy, readonly index: number) {}
+  readonly bulk: BulkCopy;
+  readonly index: number;
+
+  constructor(bulk: BulkCopy, index: number) {
+    this.bulk = bulk;
+    this.index = index;
+  }
 
   /** It exists once the bulk copy has been loaded. */
   get copy(): Borrowed {
@@ -45,13 +51,20 @@ export class BulkCopy {
   #marked = 0;
   #objects: Borrowed | undefined;
 
+  readonly #path: Path;
+  readonly #copies: Map<unknown, Borrowed | BulkSlot>;
+  readonly #allFloats: boolean;
+
   /** `copies` holds every container that the whole conversion has met, and gains those met here. */
   constructor(
-    private readonly path: Path,
-    private readonly copies: Map<unknown, Borrowed | BulkSlot>,
+    path: Path,
+    copies: Map<unknown, Borrowed | BulkSlot>,
     length: number,
-    private readonly allFloats: boolean,
+    allFloats: boolean,
   ) {
+    this.#path = path;
+    this.#copies = copies;
+    this.#allFloats = allFloats;
     this.#writer = new MarshalWriter(9 * length + 32);
     this.#deepest = path.depth + MAX_LEVELS;
   }
@@ -74,28 +87,28 @@ export class BulkCopy {
 
   #mark(container: object): BulkSlot {
     const slot = new BulkSlot(this, this.#marked++);
-    this.copies.set(container, slot);
+    this.#copies.set(container, slot);
     return slot;
   }
 
   #list(array: unknown[], length: number): void {
     const slot = this.#mark(array);
     this.#writer.int(Code.LIST | REFERENCED, length);
-    this.path.enter();
+    this.#path.enter();
     for (let index = 0; index < length; index++) {
       const item = array[index];
       if (typeof item === "number") this.#number(item);
       else this.#item(slot, index, item);
     }
-    if (array.length !== length) throw this.path.changedSize("Array");
-    this.path.leave();
+    if (array.length !== length) throw this.#path.changedSize("Array");
+    this.#path.leave();
   }
 
   #record(record: Record<string, unknown>): void {
-    const names = keysOf(record, this.path);
+    const names = keysOf(record, this.#path);
     const slot = this.#mark(record);
     this.#writer.code(Code.DICT | REFERENCED);
-    this.path.enter();
+    this.#path.enter();
     for (const name of names) {
       this.#name(name);
       const item = record[name];
@@ -103,7 +116,7 @@ export class BulkCopy {
       else this.#item(slot, name, item);
     }
     this.#writer.code(Code.END);
-    this.path.leave();
+    this.#path.leave();
   }
 
   #name(name: string): void {
@@ -114,7 +127,7 @@ export class BulkCopy {
   }
 
   #number(value: number): void {
-    if (this.allFloats || !isWhole(value)) this.#writer.float(value);
+    if (this.#allFloats || !isWhole(value)) this.#writer.float(value);
     else if (value === (value | 0)) this.#writer.int(Code.INT, value);
     else this.#writer.long(value);
   }
@@ -127,22 +140,22 @@ export class BulkCopy {
     if (hasRoom && typeof value === "string" && value.length <= MAX_TEXT) {
       return writer.text(value, 0);
     }
-    this.path.at(key);
+    this.#path.at(key);
     if (hasRoom && typeof value === "object" && this.#container(value)) return;
     writer.code(Code.NONE);
-    this.gaps.push({ container, key, value, steps: this.path.steps() });
+    this.gaps.push({ container, key, value, steps: this.#path.steps() });
   }
 
   /** Says whether it was one that a bulk copy can take. */
   #container(value: object): boolean {
-    const known = this.copies.get(value);
+    const known = this.#copies.get(value);
     if (known !== undefined) {
       const isOurs = known instanceof BulkSlot && known.bulk === this;
       if (isOurs) this.#writer.int(Code.REFERENCE, known.index);
       return isOurs;
     }
-    if (this.path.depth >= this.#deepest) return false;
-    if (isArray(value, this.path)) this.#list(value, lengthOf(value, this.path));
+    if (this.#path.depth >= this.#deepest) return false;
+    if (isArray(value, this.#path)) this.#list(value, lengthOf(value, this.#path));
     else if (isPlainObject(value)) this.#record(value);
     else return false;
     return true;

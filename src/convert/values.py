@@ -162,7 +162,7 @@ def simplify(value: Any, naive_is_utc: bool) -> Answer:
         return _tuple(value)
     if issubclass(kind, list):
         return "same", list(value)
-    if issubclass(kind, dict):
+    if issubclass(kind, dict) or _is(value, "builtins", "frozendict"):
         return "same", dict(value.items())
     if issubclass(kind, (set, frozenset)):
         return "same", set(value)

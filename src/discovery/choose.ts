@@ -2,7 +2,7 @@
 
 import { basename, dirname, join, resolve } from "node:path";
 import { system } from "../../ffi/system/mod.ts";
-import { findUpward, isFile, isFolder, realPath, stat } from "./files.ts";
+import { expandHome, findUpward, isFile, isFolder, listFolder, realPath, stat } from "./files.ts";
 import { PythonNotFoundError, Unusable } from "./not-found.ts";
 
 /** All that a search depends on besides files. As data, it lets any system's search be tested. */
@@ -42,8 +42,22 @@ export function findCommand(name: string, surroundings: Surroundings): string | 
     .find((path) => isFile(path) && (windows || (stat(path)!.mode & 0o111) !== 0));
 }
 
+/**
+ * python.org's installer for Windows puts only `py` on PATH, or aliases in WindowsApps. Those cannot
+ * be examined as files can. The ones that only point to the Store fail at once if given arguments.
+ */
+function findWindowsLauncher({ platform, cwd, env }: Surroundings): string | undefined {
+  const folders = platform === "win32" ? (env.PATH ?? "").split(";").filter(Boolean) : [];
+  return ["py.exe", "python3.exe", "python.exe"]
+    .flatMap((name) => folders.map((folder) => resolve(cwd, folder, name)))
+    .find(isListed);
+}
+
+const isListed = (path: string) => listFolder(dirname(path)).includes(basename(path));
+
 export function isCondaBase(prefix: string, { env }: Surroundings): boolean {
-  return env.CONDA_DEFAULT_ENV === "base" || isFolder(join(prefix, "condabin"));
+  const isActive = realPath(prefix) === realPath(env.CONDA_PREFIX ?? prefix);
+  return (isActive && env.CONDA_DEFAULT_ENV === "base") || isFolder(join(prefix, "condabin"));
 }
 
 export function choose(option: string | undefined, surroundings: Surroundings): Choice {
@@ -56,7 +70,8 @@ export function choose(option: string | undefined, surroundings: Surroundings): 
   }
   const venv = findUpward(surroundings.cwd, ".venv", isFolder);
   if (venv) return { value: venv, origin: "the nearest .venv" };
-  const command = findCommand("python3", surroundings) ?? findCommand("python", surroundings);
+  const command = findCommand("python3", surroundings) ?? findCommand("python", surroundings) ??
+    findWindowsLauncher(surroundings);
   if (command) return { value: command, origin: FROM_PATH };
   throw new PythonNotFoundError(
     "Found no Python. DLPYTHON_PYTHON, VIRTUAL_ENV and CONDA_PREFIX name none, there is no .venv " +
@@ -97,10 +112,11 @@ export function locate(
   value: string,
   surroundings: Surroundings,
 ): { executable: string; library?: string } {
-  const path = resolve(surroundings.cwd, value);
+  const path = resolve(surroundings.cwd, expandHome(value, surroundings.env));
   const command = /[\\/]/.test(value) ? undefined : findCommand(value, surroundings);
   if (command) return { executable: command };
   if (isFolder(path)) return { executable: executableInFolder(path, surroundings) };
+  if (basename(dirname(path)) === "WindowsApps" && isListed(path)) return { executable: path };
   if (!isFile(path)) {
     throw new Unusable(
       "there is no such file, folder or command.",

@@ -7,7 +7,7 @@ import { runtime } from "../../ffi/runtime/mod.ts";
 /** Loaded on first use, since Deno takes about 35 ms to load it. */
 export const fs = (): typeof import("node:fs") => process.getBuiltinModule("node:fs");
 
-function attempt<T>(look: () => T): T | undefined {
+export function attempt<T>(look: () => T): T | undefined {
   try {
     return look();
   } catch (error) {
@@ -38,8 +38,19 @@ export function findUpward(
   }
 }
 
+/** A shell does this, but not within quotes, a `.env` file or a program's options. */
+export function expandHome(
+  path: string,
+  env: Readonly<Record<string, string | undefined>>,
+): string {
+  const home = env.HOME || env.USERPROFILE;
+  return home && /^~($|[\\/])/.test(path) ? home + path.slice(1) : path;
+}
+
 /** The absolute path for a path or a `file:` URL, in either form. */
 export function toPath(location: string | URL): string {
-  if (typeof location === "string" && !location.startsWith("file:")) return resolve(location);
+  if (typeof location === "string" && !location.startsWith("file:")) {
+    return resolve(expandHome(location, process.env));
+  }
   return process.getBuiltinModule("node:url").fileURLToPath(location);
 }

@@ -2,8 +2,9 @@
 
 import { cachedProbe } from "./cache.ts";
 import { choose, currentSurroundings, locate, type Surroundings } from "./choose.ts";
+import { isForeign } from "./elf.ts";
 import { isFile } from "./files.ts";
-import { type Facts, libraryCandidates, readLayout } from "./layout.ts";
+import { adviceForLibrary, type Facts, libraryCandidates, readLayout } from "./layout.ts";
 import { Unusable } from "./not-found.ts";
 
 export interface Installation extends Facts {
@@ -18,20 +19,23 @@ export function refuseUnsupported({ version: [major, minor] }: Facts): void {
 
 export function findInstallation(value: string, surroundings: Surroundings): Installation {
   const located = locate(value, surroundings);
-  const libraryOf = (facts: Facts) =>
-    located.library ?? libraryCandidates(facts, surroundings.platform).find(isFile);
+  const libraryOf = (facts: Facts) => {
+    const present = libraryCandidates(facts, surroundings.platform).filter(isFile);
+    // If all are foreign, the loader's own error says the most.
+    const native = present.length > 1 &&
+      present.find((path) => !isForeign(path, surroundings.arch));
+    return located.library ?? (native || present[0]);
+  };
   const read = readLayout(located.executable, surroundings);
   const facts = read && libraryOf(read) ? read : cachedProbe(located.executable, surroundings);
   refuseUnsupported(facts);
   const library = libraryOf(facts);
   if (library) return { ...facts, library };
-  const version = facts.version.join(".");
   throw new Unusable(
     `it has no shared library. Tried ${
       libraryCandidates(facts, surroundings.platform).join(", ")
     }.`,
-    `On Debian and Ubuntu, run "apt install libpython${version}". With pyenv, run ` +
-      `"PYTHON_CONFIGURE_OPTS=--enable-shared pyenv install --force ${version}".`,
+    adviceForLibrary(facts),
   );
 }
 

@@ -31,6 +31,23 @@ export function libraryCandidates(facts: Facts, platform: string): string[] {
   return folders.flatMap((folder) => [`${stem}.so.1.0`, `${stem}.so`].map((n) => join(folder, n)));
 }
 
+/** How to get the shared library of this very installation. */
+export function adviceForLibrary({ basePrefix, version, abiFlags }: Facts): string {
+  const short = version.join(".");
+  if (isFolder(join(basePrefix, "conda-meta"))) {
+    return 'Run "conda install libpython" in its environment.';
+  }
+  if (basename(dirname(basePrefix)) === "versions") {
+    const name = basename(basePrefix);
+    return `Run "PYTHON_CONFIGURE_OPTS=--enable-shared pyenv install --force ${name}".`;
+  }
+  const packaged = `On Debian and Ubuntu, run "apt install libpython${short}${abiFlags}". ` +
+    `On Fedora, run "dnf install python${short}-libs".`;
+  return basePrefix === "/usr"
+    ? packaged
+    : `Build it with --enable-shared, or use the system's. ${packaged}`;
+}
+
 /** The folders of DLLs that conda's activation puts on PATH. */
 export function condaDllFolders(prefix: string): string[] {
   return ["", "Library/mingw-w64/bin", "Library/usr/bin", "Library/bin"]
@@ -52,7 +69,8 @@ export function venvConfig(executable: string): string | undefined {
 /** Whether some value of the variable makes Python fail to start. */
 export function canBreakStart([name]: [string, string]): boolean {
   const harmless = /^PYTHON(UNBUFFERED|DONTWRITEBYTECODE|NOUSERSITE|STARTUP|SAFEPATH|BREAKPOINT|_)/;
-  return !harmless.test(name) || /^PYTHON_(GIL|CPU|FROZEN|PERF|TLBC)/.test(name);
+  return !harmless.test(name) ||
+    /^PYTHON_(GIL|CPU|FROZEN|LAZY|PERF|TLBC|CONTEXT|THREAD)/.test(name);
 }
 
 export function startupVariables({ env }: Surroundings): [string, string][] {
@@ -82,7 +100,7 @@ export function readLayout(executable: string, surroundings: Surroundings): Fact
     version: [3, Number(minor)],
     abiFlags: "",
     basePrefix,
-    libraryFolders: [join(basePrefix, "lib", multiarch)],
+    libraryFolders: [join(basePrefix, "lib", multiarch), join(basePrefix, "lib64")],
     landmark,
   };
 }

@@ -7,8 +7,11 @@ export class PythonNotFoundError extends Error {
 
 /** Why one Python cannot be used. `explain` adds how it came to be chosen. */
 export class Unusable extends Error {
-  constructor(reason: string, readonly remedy: string) {
+  readonly remedy: string;
+
+  constructor(reason: string, remedy: string) {
     super(reason);
+    this.remedy = remedy;
   }
 
   explain(value: string, origin: string): PythonNotFoundError {

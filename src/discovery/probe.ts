@@ -6,11 +6,18 @@ import { Unusable } from "./not-found.ts";
 import source from "./probe.py" with { type: "text" };
 
 const TIMEOUT_MS = 30_000;
+/** Windows' `py` would download a Python if it had none. */
+const NO_INSTALL = { PYTHON_MANAGER_AUTOMATIC_INSTALL: "false" };
 
 export function probe(executable: string, surroundings: Surroundings): Facts {
   const { spawnSync } = process.getBuiltinModule("node:child_process");
   const { cwd, env, platform, arch } = surroundings;
-  const options = { cwd, env: { ...env }, timeout: TIMEOUT_MS, encoding: "utf8" } as const;
+  const options = {
+    cwd,
+    env: { ...env, ...NO_INSTALL },
+    timeout: TIMEOUT_MS,
+    encoding: "utf8",
+  } as const;
   const { stdout, stderr, error, status } = spawnSync(executable, ["-c", source], options);
   if (!error && stderr === undefined) {
     // Without --allow-run, Deno gives an empty result in place of its own error.

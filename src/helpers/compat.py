@@ -37,6 +37,22 @@ def after_fork_in_child(callback: Callable[[], object]) -> None:
         os.register_at_fork(after_in_child=callback)
 
 
+def run_site_files(folder: str, names: set[str]) -> None:
+    """Act on .pth files, and from 3.15 on .start files, that were installed after the start."""
+    site: Any = sys.modules["site"]
+    path_files = sorted(name for name in names if name.endswith(".pth"))
+    if not hasattr(site, "StartupState"):
+        for name in path_files:
+            site.addpackage(folder, name, None)
+        return
+    state = site.StartupState(site._init_pathinfo())
+    for name in path_files:
+        state._read_pth_file(folder, name)
+    for name in sorted(name for name in names if name.endswith(".start")):
+        state._read_start_file(folder, name)
+    state.process()
+
+
 def default_loop_class() -> Any:
     """The kind of event loop that asyncio.run() makes, unless a library has replaced it."""
     asyncio = sys.modules["asyncio"]

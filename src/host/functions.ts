@@ -12,7 +12,13 @@ export type AnyFunction = (...args: never[]) => unknown;
 export class Method {
   static readonly #known = new WeakMap<object, WeakMap<AnyFunction, Method>>();
 
-  private constructor(readonly fn: AnyFunction, readonly receiver: object) {}
+  readonly fn: AnyFunction;
+  readonly receiver: object;
+
+  private constructor(fn: AnyFunction, receiver: object) {
+    this.fn = fn;
+    this.receiver = receiver;
+  }
 
   /** The same pair gives the same Method, so that `o.m == o.m` in Python. */
   static of(fn: AnyFunction, receiver: object): Method {

@@ -10,7 +10,7 @@ import { callWith } from "../../ffi/variadic.ts";
 import { fromBorrowed } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
-import { isClosed, serving } from "../gil/gil.ts";
+import { isClosed, serving, withGil } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
 import { addExport, type Identities, proxyOf, removeExport } from "../reference/exports.ts";
 import { settings } from "../start/options.ts";
@@ -52,7 +52,9 @@ function createHost(): Host {
   const [serve, farEnd] = [member("serve", inbox), fromBorrowed(member("far_end", inbox))];
   const [close, dropped] = [member("close"), member("dropped")];
   const created = { object, close, dropped, watch: member("watch"), sweep: member("sweep") };
-  listen(farEnd, () => {
+  const connect = () => withGil(() => checkAndHold(c.PyObject_CallNoArgs(connector)));
+  const connector = member("connect", inbox);
+  listen(farEnd, connect, () => {
     if (!isClosed()) serving(() => upcalls.settle(checkAndHold(c.PyObject_CallNoArgs(serve))));
   });
   return created;

@@ -46,12 +46,12 @@ class Inbox:
             self.far_end, self._socket_end, self._send = far.detach(), near, near.send
         else:
             self.far_end = rf"\\.\pipe\dlpython-{os.urandom(16).hex()}"
-            self._send = self._connect_and_send
+            self._send = lambda _: None
 
-    def _connect_and_send(self, signal: bytes) -> None:
+    def connect(self) -> None:
+        """JavaScript calls this once it listens at a named pipe, and then serves the queue."""
         self._socket_end = open(self.far_end, "wb", buffering=0)
         self._send = self._socket_end.write
-        self._send(signal)
 
     def end(self) -> None:
         """Let go of the queue and the wake-up socket, which proxies would otherwise keep."""
@@ -82,7 +82,8 @@ class Inbox:
             if self._woken.acquire(False):
                 self._send(b"!")
         except OSError:
-            self.closed = True
+            # JavaScript has gone, or has lost its end and now looks at the queue by a timer.
+            pass
         except BaseException:
             # An abort may have come between the two steps.
             self._send(b"!")

@@ -12,7 +12,11 @@ export const ABSENT: unique symbol = Symbol("absent");
 
 /** An answer that must cross as a live proxy, though it may be a plain object. */
 export class Uncopied {
-  constructor(readonly object: object) {}
+  readonly object: object;
+
+  constructor(object: object) {
+    this.object = object;
+  }
 }
 
 export function isIndexed(object: object): object is unknown[] {

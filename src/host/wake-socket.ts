@@ -1,6 +1,6 @@
 /**
  * Wakes this thread for its inbox. It is a socket because writing to one is safe after a Worker has
- * gone and never blocks, which is not so of either runtime's thread-safe callback.
+ * gone and never blocks, which is not so of the runtimes' thread-safe callbacks.
  */
 
 import { runtime } from "../../ffi/runtime/mod.ts";
@@ -10,17 +10,48 @@ interface Handle {
   unref(): unknown;
 }
 
-let handle: Handle | undefined;
+const POLL_MS = 2;
 
-/** `end` is a descriptor or, on Windows, where sockets are not descriptors, the name of a pipe. */
-export function listen(end: number | string, answer: () => void): void {
-  const attend = (socket: import("node:net").Socket) => socket.on("data", answer).unref();
+let handle: Handle | undefined;
+let isKeptAlive = false;
+let isPolling = false;
+
+/** Without its socket, a timer serves the inbox, so that no promise is left pending. */
+function poll(serve: () => void): void {
+  if (isPolling) return;
+  isPolling = true;
+  handle?.unref();
+  handle = process.getBuiltinModule("node:timers").setInterval(serve, POLL_MS);
+  keepProcessAlive(isKeptAlive);
+}
+
+function listenAtPipe(name: string, connect: () => void, serve: () => void): Handle {
+  const server = process.getBuiltinModule("node:net").createServer((socket) =>
+    socket.on("data", serve).on("error", () => {}).on("close", () => poll(serve)).unref()
+  );
+  return server.on("error", () => poll(serve)).listen(name, () => {
+    try {
+      connect();
+    } catch {
+      poll(serve);
+    }
+    serve();
+  });
+}
+
+/**
+ * `end` is a descriptor or, on Windows, where sockets are not descriptors, the name of a pipe.
+ * `connect` has Python open that pipe.
+ */
+export function listen(end: number | string, connect: () => void, serve: () => void): void {
   handle = typeof end === "number"
-    ? runtime.adoptSocket(end, answer).unref()
-    : process.getBuiltinModule("node:net").createServer(attend).listen(end).unref();
+    ? runtime.adoptSocket(end, serve).on("error", () => poll(serve)).on("end", () => poll(serve))
+    : listenAtPipe(end, connect, serve);
+  handle.unref();
 }
 
 export function keepProcessAlive(isNeeded: boolean): void {
+  isKeptAlive = isNeeded;
   if (isNeeded) handle!.ref();
   else handle!.unref();
 }

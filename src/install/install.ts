@@ -2,10 +2,12 @@
 
 import { basename, dirname, join } from "node:path";
 import { choose, currentSurroundings, FROM_PATH, isCondaBase } from "../discovery/choose.ts";
-import { fs, isFile, isFolder, stat } from "../discovery/files.ts";
+import { fs, isFile, isFolder, listFolder, stat } from "../discovery/files.ts";
 import { withChoice } from "../discovery/find.ts";
 import { venvConfig } from "../discovery/layout.ts";
 import { hasStarted } from "../gil/gil.ts";
+import { compat } from "../helpers/helper.ts";
+import { callHelper } from "../object/call.ts";
 import { py } from "../source/run.ts";
 import { settings } from "../start/options.ts";
 import { areSatisfied, findUv, installWith, mustRun } from "./installer.ts";
@@ -55,20 +57,13 @@ async function environmentPython(requirements: string[]): Promise<string | undef
 
 /** Gives a function that makes what was installed meanwhile importable. */
 function watchSiteFolder(): () => void {
-  const pathFiles = (): Set<string> =>
-    new Set(py`
-    import glob, sysconfig
-    glob.glob(glob.escape(sysconfig.get_path("purelib")) + "/*.pth")
-  `);
-  const before = pathFiles();
-  return () =>
-    py`
-      import importlib, os, site
-      for file in sorted(${
-      pathFiles().difference(before)
-    }): site.addpackage(*os.path.split(file), None)
-      importlib.invalidate_caches()
-    `;
+  const folder: string = py`__import__("sysconfig").get_path("purelib")`;
+  const files = () => new Set(listFolder(folder).filter((name) => !name.startsWith(".")));
+  const before = files();
+  return () => {
+    callHelper(compat, "run_site_files", folder, files().difference(before));
+    py`__import__("importlib").invalidate_caches()`;
+  };
 }
 
 async function installNow(requirements: string[]): Promise<void> {

@@ -55,8 +55,11 @@ export class Ref {
   /** In a Worker, the thread holds the reference on this one's behalf. */
   readonly #slot: number;
 
+  readonly byRef: boolean;
+
   /** Needs the GIL. */
-  constructor(pointer: Owned, readonly byRef: boolean) {
+  constructor(pointer: Owned, byRef: boolean) {
+    this.byRef = byRef;
     this.pointer = pointer;
     this.#slot = IS_WORKER ? deposit(pointer) : NO_SLOT;
     count++;

@@ -1,7 +1,7 @@
 import { c } from "../../ffi/libpython.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
-import { toPath } from "../discovery/files.ts";
+import { expandHome, toPath } from "../discovery/files.ts";
 import { check } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
@@ -18,7 +18,7 @@ export function importModule<T = PyObject>(name: string | URL): T {
   }
   if (name instanceof URL || /[\\/]|\.py$/.test(name)) {
     const isUrl = name instanceof URL || name.startsWith("file:");
-    return callHelper(helper, "import_file", isUrl ? toPath(name) : name);
+    return callHelper(helper, "import_file", isUrl ? toPath(name) : expandHome(name, process.env));
   }
   return withGil(() => fromPython(check(c.PyImport_Import(lend(name)))));
 }

@@ -1,6 +1,6 @@
 /** The environment that Python reads as it starts. */
 
-import { features, requestUtf8Mode } from "../../ffi/compat.ts";
+import { features } from "../../ffi/compat.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { system } from "../../ffi/system/mod.ts";
 
@@ -25,9 +25,8 @@ export function coerceLocale(): void {
   if (name) system.setVariable("LC_CTYPE", name);
 }
 
-/** `python` turns UTF-8 mode on by request, in the C locale and from 3.15. `Py_Initialize` may not. */
-export function chooseUtf8Mode(): void {
+/** `python` turns UTF-8 mode on by request, in the C locale and from 3.15. An embedded one may not. */
+export function wantsUtf8Mode(): boolean {
   const { PYTHONUTF8 } = process.env;
-  const wanted = PYTHONUTF8 ? PYTHONUTF8 === "1" : system.isCLocale() || features.utf8ByDefault();
-  if (wanted) requestUtf8Mode();
+  return PYTHONUTF8 ? PYTHONUTF8 === "1" : system.isCLocale() || features.utf8ByDefault();
 }

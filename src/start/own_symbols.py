@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _dlopen = _native.function("dlopen", c_void_p, c_char_p, c_int)
+_dlerror = _native.function("dlerror", c_char_p)
 _dlinfo = _native.function("dlinfo", c_int, c_void_p, c_int, c_void_p)
 _mprotect = _native.function("mprotect", c_int, c_void_p, c_size_t, c_int)
 
@@ -123,13 +124,29 @@ def _repair(library: _Library, handle: int) -> None:
             _mprotect(span.start, len(span), _PROT_READ)
 
 
-def preload(path: str | bytes, flags: int) -> None:
-    """Open a library for good. If that fails, whoever opens it next meets the same error."""
+def preload(path: str, flags: int, folders: tuple[str, ...] = ()) -> bool:
+    """Open a library for good, and say whether that worked.
+
+    `folders` are the RPATH of the `python` program, where it would look for what the library needs.
+    """
     known = {library.dynamic for library in _libraries()}
     handle = _dlopen(os.fsencode(path), flags & ~os.RTLD_LAZY | os.RTLD_NOW)
-    for library in _libraries() if handle else ():
+    if not handle:
+        missing = _missing_library(os.fsdecode(_dlerror() or b""), folders)
+        return bool(missing and preload(missing, 0, folders) and preload(path, flags, folders))
+    for library in _libraries():
         if library.dynamic not in known:
             _repair(library, handle)
+    return True
+
+
+def _missing_library(message: str, folders: tuple[str, ...]) -> str | None:
+    """The file for the name that glibc or musl complains of, unless it has been opened in vain."""
+    name = message.removeprefix("Error loading shared library ").partition(":")[0]
+    for path in (os.path.join(folder, name) for folder in folders if "/" not in name):
+        if os.path.isfile(path) and not _dlopen(os.fsencode(path), os.RTLD_NOW | os.RTLD_NOLOAD):
+            return path
+    return None
 
 
 def repair_libpython() -> None:

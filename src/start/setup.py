@@ -128,7 +128,8 @@ def _share_signals() -> None:
         _route(faulthandler, "disable", _with_signals_helper("keep_fault_handlers"))
 
 
-def _protect_symbols(in_standard_library: bool) -> None:
+def _adapt_extensions(in_standard_library: bool, library_folders: "tuple[str, ...]") -> None:
+    """Have extensions load as they do in the `python` program."""
     loading: set[int] = set()
 
     def own_symbols() -> "Any":
@@ -148,9 +149,16 @@ def _protect_symbols(in_standard_library: bool) -> None:
         needs_care = isinstance(path, str) and (in_standard_library or "/lib-dynload/" not in path)
         if needs_care and (helper := own_symbols()):
             helper.preload(path, sys.getdlopenflags())
+        try:
+            return original(spec, *args)
+        except ImportError:
+            helper = library_folders and isinstance(path, str) and own_symbols()
+            if not (helper and helper.preload(path, sys.getdlopenflags(), library_folders)):
+                raise
         return original(spec, *args)
 
     _route(_imp, "create_dynamic", create)
+    dlpython._after_import("ctypes", __name__, own_symbols)
     if in_standard_library and (helper := own_symbols()):
         helper.repair_libpython()
 
@@ -165,10 +173,10 @@ def _keep_threads_from_becoming_daemons() -> None:
     _route(sys.modules["threading"]._DummyThread, "__init__", initialize)
 
 
-def start(runtime_exports: str) -> None:
+def start(runtime_exports: str, *library_folders: str) -> None:
     _share_signals()
     if _compat.PROGRAM_DISPLACES_SYMBOLS:
-        _protect_symbols(in_standard_library=runtime_exports == "libraries")
+        _adapt_extensions(runtime_exports == "libraries", library_folders)
     _reopen("stdin", "r")
     _reopen("stdout", "w")
     _reopen("stderr", "w")
@@ -179,11 +187,9 @@ def start(runtime_exports: str) -> None:
         sys.path.insert(0, "")
 
 
-def restore_environment(name: str, *value: str) -> None:
-    if value:
-        os.environ[name] = value[0]
-    else:
-        os.environ.pop(name, None)
+def set_base_executable(path: str) -> None:
+    """multiprocessing starts this one, and Python has taken the JavaScript runtime for it."""
+    vars(sys)["_base_executable"] = path
 
 
 def put_first_on_path(*folders: str) -> None:

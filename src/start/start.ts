@@ -1,35 +1,23 @@
 /** Starts the one interpreter of this process, or joins it. It is never stopped or unloaded. */
 
-import { delimiter, dirname } from "node:path";
+import { join } from "node:path";
 import { allocate } from "../../ffi/allocate.ts";
-import { features } from "../../ffi/compat.ts";
 import { c, findStatics, useLibrary } from "../../ffi/libpython.ts";
 import { offset } from "../../ffi/memory.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
+import type { SharedLibrary } from "../../ffi/system/interface.ts";
 import { system } from "../../ffi/system/mod.ts";
-import { realPath } from "../discovery/files.ts";
+import { searchFolders } from "../discovery/elf.ts";
+import { isFile, realPath } from "../discovery/files.ts";
 import { type Installation, withChoice } from "../discovery/find.ts";
-import { neededOnPath } from "../discovery/layout.ts";
 import { Unusable } from "../discovery/not-found.ts";
-import { compat, Helper, native } from "../helpers/helper.ts";
 import { attachStatus, canJoin, createModule, ownerList } from "../helpers/module.ts";
 import { limitRecursion } from "../workers/recursion.ts";
 import { guardThreadExit, releaseAtThreadExit } from "../workers/thread-exit.ts";
 import { useOwnerList } from "../workers/thread-owned.ts";
-import { chooseUtf8Mode, coerceLocale, exportEnvironment } from "./environment.ts";
+import { initialize, setup } from "./initialize.ts";
 import { freezeSettings, settings } from "./options.ts";
-import ownSymbolsSource from "./own_symbols.py" with { type: "text" };
-import setupSource from "./setup.py" with { type: "text" };
-import signalsSource from "./signals.py" with { type: "text" };
-
-const setup = new Helper(
-  "setup",
-  setupSource,
-  compat,
-  new Helper("signals", signalsSource, native),
-  new Helper("own_symbols", ownSymbolsSource, native),
-);
 
 /**
  * The memory behind Python's `Status`: a 32-bit call count, a 32-bit count of the recursion levels
@@ -37,9 +25,26 @@ const setup = new Helper(
  */
 const STATUS_BYTES = 16;
 
-export function open(library: string): void {
+/** `folders` gives the places where the executable would find a library that this one needs. */
+function openWithDependencies(
+  library: string,
+  folders: () => string[],
+  tried = new Set<string>(),
+): SharedLibrary {
   try {
-    useLibrary(system.openLibrary(library));
+    return system.openLibrary(library);
+  } catch (error) {
+    const missing = /([^\s:]+): (?:cannot open shared|No such file)/.exec(String(error))?.[1];
+    const found = missing && folders().map((folder) => join(folder, missing)).find(isFile);
+    if (!found || tried.has(found)) throw error;
+    openWithDependencies(found, folders, tried.add(found));
+    return openWithDependencies(library, folders, tried);
+  }
+}
+
+function open(library: string, executable?: string): void {
+  try {
+    useLibrary(openWithDependencies(library, () => executable ? searchFolders(executable) : []));
   } catch (error) {
     if (runtime.permissionAdvice(error)) throw error;
     throw new Unusable(
@@ -47,45 +52,6 @@ export function open(library: string): void {
       `Choose a Python that is built for ${system.platform} on ${system.arch}.`,
     );
   }
-}
-
-/**
- * The variables that tell Python 3.11 and later where it lives, for a version that no longer has
- * `Py_SetProgramName`. It finds its prefix from the `python3` on PATH.
- */
-function locatingVariables(executable: string): Record<string, string> {
-  return {
-    PYTHONEXECUTABLE: executable,
-    PATH: [dirname(executable), process.env.PATH].filter(Boolean).join(delimiter),
-  };
-}
-
-/** Leaves this thread holding the GIL. */
-export function initialize(
-  installation: Installation,
-  byName: boolean,
-  guard = () => {},
-): void {
-  const { executable } = installation;
-  const folders = neededOnPath(installation, system.platform);
-  if (folders.length > 0) process.env.PATH = [...folders, process.env.PATH].join(delimiter);
-  exportEnvironment();
-  chooseUtf8Mode();
-  coerceLocale();
-  const variables = Object.entries(byName ? {} : locatingVariables(executable));
-  const before = variables.map(([name]) => process.env[name]);
-  if (byName) c.Py_SetProgramName(executable);
-  for (const [name, value] of variables) system.setVariable(name, value);
-  system.keepingSignalHandlers(() => {
-    guard();
-    c.Py_Initialize();
-    createModule();
-    setup.setUp("start", runtime.exportsLibraries ? "libraries" : "");
-  });
-  variables.forEach(([name], index) => {
-    const value = before[index];
-    setup.setUp("restore_environment", name, ...(value === undefined ? [] : [value]));
-  });
 }
 
 function refuseAnother(running: string, { library }: Installation): void {
@@ -104,8 +70,8 @@ function takeGilOfRunningPython(guard: (startsPython: boolean) => void): boolean
   if (!running || settings.python) {
     withChoice(settings.python, (installation) => {
       if (loaded) refuseAnother(loaded, installation);
-      else open(installation.library);
-      if (!running) initialize(installation, features.programName(), () => guard(true));
+      else open(installation.library, installation.executable);
+      if (!running) initialize(installation, () => guard(true));
     });
   }
   if (!running) return true;

@@ -8,29 +8,40 @@ import type { Pointer } from "../../ffi/pointer.ts";
 import { system } from "../../ffi/system/mod.ts";
 import { callModule, moduleMember } from "../helpers/module.ts";
 
-/**
- * As this thread ends, writes a word other than zero to `mark`, and frees the GIL if it is held.
- * The state of the thread that starts Python must stay.
- */
+/** The same list on every thread, as the system needs. The arguments choose the steps that run. */
+function atThreadExit(
+  startsPython: boolean,
+  given: { state?: Pointer; detach?: Pointer; mark?: Pointer },
+) {
+  const { state, detach, mark } = given;
+  const step = (name: string, argument?: Pointer) => [symbolAddress(name), argument] as const;
+  // The state of the thread that starts Python must stay.
+  const unlessFirst = (argument?: Pointer) => startsPython ? undefined : argument;
+  system.atThreadExit([
+    step("PyGILState_Ensure", state),
+    step("PyErr_Clear", state),
+    step("PyObject_CallNoArgs", detach),
+    step("PyErr_Clear", state),
+    step("PyThreadState_Clear", unlessFirst(state)),
+    [system.marker(), mark],
+    // This does nothing unless the Worker ended just before it would have started Python itself.
+    step("Py_Initialize", mark),
+    // Taking the GIL unless it is held, and then releasing it, is right in either state.
+    step("PyGILState_Ensure", mark),
+    step("PyEval_SaveThread", startsPython ? mark : undefined),
+    step("PyThreadState_DeleteCurrent", unlessFirst(mark)),
+  ]);
+}
+
+/** As this thread ends, writes a word other than zero to `mark`, and frees the GIL if it is held. */
 export function guardThreadExit(mark: Pointer, startsPython: boolean): void {
-  // Taking the GIL unless it is held, and then releasing it, is right in either state.
-  // Py_Initialize does nothing unless the Worker ended just before it would have called that itself.
-  const leave = startsPython ? "PyEval_SaveThread" : "PyThreadState_DeleteCurrent";
-  const steps = ["Py_Initialize", "PyGILState_Ensure", leave].map(symbolAddress);
-  system.atThreadExit([system.markingStep(mark), ...steps.map((step) => [step, mark] as const)]);
+  atThreadExit(startsPython, { mark });
 }
 
 /** Before those steps, has Python release all that this thread owns. Needs the GIL. */
 export function releaseAtThreadExit(startsPython: boolean): void {
-  const state = c.PyThreadState_Get();
-  const steps: [string, Pointer][] = [
-    ["PyGILState_Ensure", state],
-    ["PyErr_Clear", state],
-    ["PyObject_CallNoArgs", moduleMember("_detach")],
-    [startsPython ? "PyErr_Clear" : "PyThreadState_Clear", state],
-  ];
-  const natives = steps.map(([name, argument]) => [symbolAddress(name), argument] as const);
-  if (system.atThreadExit(natives)) callModule("_expect_detach");
+  atThreadExit(startsPython, { state: c.PyThreadState_Get(), detach: moduleMember("_detach") });
+  callModule("_expect_detach");
 }
 
 /** Whether any Worker has yet to run those steps. Needs the GIL. */

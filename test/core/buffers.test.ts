@@ -1,7 +1,8 @@
 import { statSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { ConversionError, op, py, python, scope, share, toJS, view } from "../../mod.ts";
-import { folder, IS_BUN } from "../support/child.ts";
+import { folder } from "../support/child.ts";
+import { IS_BUN } from "../support/where.ts";
 import { assert, collectUntil, raises, same, test, throws } from "../support/harness.ts";
 
 const ARRAYS = {

@@ -1,5 +1,5 @@
 import { ConversionError, live, op, py, python, toJS, toPlain, toPy } from "../../mod.ts";
-import { IS_BUN } from "../support/child.ts";
+import { IS_BUN } from "../support/where.ts";
 import { assert, caught, same, test, throws } from "../support/harness.ts";
 
 const value = (source) =>

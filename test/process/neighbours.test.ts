@@ -3,7 +3,8 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { python } from "../../mod.ts";
-import { commandFor, folder, IS_BUN, ROOT, writeScript } from "../support/child.ts";
+import { commandFor, folder, ROOT, writeScript } from "../support/child.ts";
+import { IS_BUN } from "../support/where.ts";
 import { conduct, exec, printed } from "../support/conduct.ts";
 import { assert, same, test } from "../support/harness.ts";
 
@@ -174,7 +175,7 @@ test("a reloaded program meets the running interpreter, and on Deno the old one'
       python.exec("import threading; calling = globals().get('calling', [])");
       py\`[thread.join() for thread in calling]\`;
       python.exec("def call():\\n try:\\n  while True: f()\\n except RuntimeError: pass\\n" +
-        "if 'Bun' not in runtime: calling[:] = [threading.Thread(target=call)]; calling[0].start()",
+        "if 'Bun' not in runtime: calling[:] = [threading.Thread(target=call, daemon=True)]; calling[0].start()",
         { f: () => {}, runtime: navigator.userAgent });
       py\`kept.append(\${() => ${round}})\`;
       console.log("round ${round}:", py\`runs\`, py\`kept[-1]()\`);`,

@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import { byRef, ConversionError, isPyObject, kw, op, py, python, toJS, toPy } from "../../mod.ts";
-import { IS_BUN } from "../support/child.ts";
+import { IS_BUN } from "../support/where.ts";
 import { assert, caught, raises, same, test, throws } from "../support/harness.ts";
 
 const getter = (get, target = {}, key = "a") =>

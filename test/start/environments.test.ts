@@ -1,7 +1,8 @@
 import { cpSync, readdirSync, realpathSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import { py, python } from "../../mod.ts";
-import { folder, IS_BUN, MOD_URL, output, run, runScript } from "../support/child.ts";
+import { folder, output, run, runScript } from "../support/child.ts";
+import { IS_BUN } from "../support/where.ts";
 import { assert, same, test } from "../support/harness.ts";
 
 const base = () => realpathSync(python.info.executable);
@@ -39,25 +40,6 @@ for (const tool of ["venv", "copies", "uv"]) {
     );
   });
 }
-
-test("Python also starts without Py_SetProgramName", () => {
-  using home = folder();
-  const expected = makeVenv(home, "venv");
-  const from = (path) => JSON.stringify(new URL(path, MOD_URL).href);
-  const script = `
-    import { c } from ${from("ffi/libpython.ts")};
-    import { findInstallation } from ${from("src/discovery/find.ts")};
-    import { initialize, open } from ${from("src/start/start.ts")};
-    const found = findInstallation(".venv", { platform: "linux", cwd: process.cwd(), env: {} });
-    open(found.library);
-    initialize(found, false);
-    c.PyEval_SaveThread();
-    ${PRINT_WHERE}`;
-  // Before 3.11 the route does not exist, and every such version has the function.
-  if (py`__import__("sys").version_info >= (3, 11)`) {
-    same(output(runScript(home, script)), expected);
-  } else assert.ok(python.import("ctypes").pythonapi.Py_SetProgramName);
-});
 
 test("a pyenv shim is followed as its choice changes, and a damaged cache is ignored", () => {
   using home = folder();

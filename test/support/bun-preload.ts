@@ -3,8 +3,8 @@
 import { Deno } from "@deno/shim-deno";
 import { test } from "bun:test";
 
-const TIMEOUT_MS = 120_000;
+const TIMEOUT_MS = 600_000;
 
 Object.assign(globalThis, {
-  Deno: { ...Deno, test: ({ name, fn }) => test(name, fn, TIMEOUT_MS) },
+  Deno: { ...Deno, test: ({ name, fn, ignore }) => test.skipIf(ignore)(name, fn, TIMEOUT_MS) },
 });

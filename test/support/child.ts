@@ -4,7 +4,8 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
-export const IS_BUN = "Bun" in globalThis;
+import { IS_WINDOWS, RUNTIME } from "./where.ts";
+
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const MOD_URL = new URL("../../mod.ts", import.meta.url).href;
 
@@ -30,9 +31,14 @@ export function run(command, args, { cwd = ROOT, env = {} } = {}) {
   const { PATH, HOME } = process.env;
   const all = { PATH, HOME, LANG: "C.UTF-8", NO_COLOR: "1", ...env };
   const defined = Object.entries(all).filter(([, value]) => value !== undefined);
-  // Through `env -i`, because Deno adds the parent's variables to those it is given.
-  const line = ["-i", ...defined.map((pair) => pair.join("=")), command, ...args];
-  return spawnSync("/usr/bin/env", line, {
+  // Through `env -i`, because Deno adds the parent's variables to those it is given. Windows has no
+  // such command, and needs most of its variables.
+  const choosing = { DLPYTHON_PYTHON: "", VIRTUAL_ENV: "", CONDA_PREFIX: "" };
+  const [program, ...line] = IS_WINDOWS
+    ? [command, ...args]
+    : ["/usr/bin/env", "-i", ...defined.map((pair) => pair.join("=")), command, ...args];
+  return spawnSync(program, line, {
+    env: { ...process.env, ...choosing, PYTHONUTF8: "1", ...Object.fromEntries(defined) },
     cwd,
     encoding: "utf8",
     timeout: 100_000,
@@ -42,16 +48,22 @@ export function run(command, args, { cwd = ROOT, env = {} } = {}) {
 
 export function output({ status, stdout, stderr, signal }) {
   if (status !== 0) throw new Error(`exit ${status ?? signal}\n${stdout}\n${stderr}`);
-  return stdout.trim();
+  return stdout.replaceAll("\r\n", "\n").trim();
 }
 
 /** The command that runs a file on the runtime that is running the tests. */
 export function commandFor(file, flags = ["-A"]) {
-  return [
-    process.execPath,
-    ...IS_BUN ? [] : ["run", "--no-prompt", "--config", join(ROOT, "deno.json"), ...flags],
-    file,
-  ];
+  const options = {
+    Bun: [],
+    Deno: ["run", "--no-prompt", "--config", join(ROOT, "deno.json"), ...flags],
+    Node: [
+      "--experimental-import-text",
+      "--no-warnings",
+      `--import=${new URL("./node-workers.ts", import.meta.url)}`,
+      ...flags.includes("--env-file") ? ["--env-file=.env"] : [],
+    ],
+  };
+  return [process.execPath, ...options[RUNTIME], file];
 }
 
 export function runFile(file, { flags, args = [], ...options } = {}) {

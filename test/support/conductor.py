@@ -2,13 +2,15 @@
 
 import json
 import os
-import pty
 import signal
 import subprocess
 import sys
 import tempfile
-import termios
 import time
+
+if sys.platform != "win32":
+    import pty
+    import termios
 
 mode, *command = sys.argv[1:]
 
@@ -73,4 +75,6 @@ else:
 
 # Deno clears the line for a progress bar as it starts.
 text = text.replace(b"\x1b[0G\x1b[2K\x1b[J", b"")
+# Bun says this under Wine.
+text = b"".join(line for line in text.splitlines(True) if b"directory mismatch" not in line)
 print(json.dumps({"status": child.wait(), "text": text.decode().replace("\r\n", "\n")}))

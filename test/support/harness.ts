@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { python, PythonError } from "../../mod.ts";
-import { IS_BUN } from "./child.ts";
+import { IS_BUN, IS_EMULATED, IS_WINDOWS } from "./where.ts";
 
 export { assert };
 export const same = assert.deepEqual;
@@ -16,7 +16,20 @@ export async function collectUntil(done) {
   }
 }
 
+/** Free-threaded 3.13 makes classes and modules immortal, with all that they hold, unless asked. */
+const keepMortal = () =>
+  python.exec(
+    `
+    import sys
+    if sys.version_info[:2] == (3, 13) and "t" in getattr(sys, "abiflags", ""):
+        __import__("_testinternalcapi").suppress_immortalization(True)`,
+    {},
+  );
+let isPrepared = false;
+
 async function leaksOf(body) {
+  if (!isPrepared) keepMortal();
+  isPrepared = true;
   const before = python.stats();
   await body();
   const leaks = () => Object.entries(python.stats()).filter(([key, n]) => n > before[key]);
@@ -25,9 +38,11 @@ async function leaksOf(body) {
 }
 
 /** A test that also fails if a reference between the heaps outlives it. */
-export function test(name, body) {
+export function test(name, body, reasonToSkip) {
+  if (reasonToSkip) console.log(`Left out, as ${reasonToSkip}: ${name}`);
   Deno.test({
     name,
+    ignore: Boolean(reasonToSkip),
     async fn() {
       let leaks = await leaksOf(body);
       // Bun's compiler keeps a loop's values until more code has run. A true leak happens again.
@@ -36,6 +51,13 @@ export function test(name, body) {
     },
   });
 }
+
+/** A `test` that is left out, with its reason, where a condition holds. */
+export const testUnless = (condition, reason) => (name, body) =>
+  test(name, body, condition && reason);
+
+export const unixTest = (lacking) => testUnless(IS_WINDOWS, `Windows has no ${lacking}`);
+export const longTest = testUnless(IS_EMULATED, "emulation is too slow for it");
 
 export function caught(body) {
   try {

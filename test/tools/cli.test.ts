@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { python } from "../../mod.ts";
-import { folder, IS_BUN, output, ROOT } from "../support/child.ts";
+import { folder, output, ROOT } from "../support/child.ts";
+import { IS_BUN } from "../support/where.ts";
 import { assert, caught, same, test } from "../support/harness.ts";
 import { cli, thisPython } from "../support/project.ts";
 

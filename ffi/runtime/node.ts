@@ -1,0 +1,77 @@
+import { Buffer } from "node:buffer";
+import type { Pointer } from "../pointer.ts";
+import type { NativeFunction, NativeSignature, Runtime } from "./interface.ts";
+import { v8Parts } from "./v8.ts";
+
+const NODE_TYPES = {
+  void: "void",
+  i8: "int8",
+  i32: "int32",
+  u32: "uint32",
+  i64: "int64",
+  u64: "uint64",
+  f64: "float64",
+  pointer: "uint64",
+  buffer: "pointer",
+} as const;
+
+interface NodeSignature {
+  arguments: string[];
+  return: string;
+}
+
+interface Library {
+  getFunction(name: string, signature: NodeSignature): NativeFunction;
+  registerCallback(signature: NodeSignature, body: unknown): Pointer;
+}
+
+// Declared here so that no user needs Node 26's types to check this file.
+interface NodeFfi {
+  DynamicLibrary: new (path: string) => Library;
+  getRawPointer(source: ArrayBufferView): Pointer;
+  toArrayBuffer(address: Pointer, byteLength: number, copy: boolean): ArrayBuffer;
+}
+
+function translate({ args, returns }: NativeSignature): NodeSignature {
+  return { arguments: args.map((type) => NODE_TYPES[type]), return: NODE_TYPES[returns] };
+}
+
+/** The warning that FFI is experimental is for dlpython to heed, and its users cannot act on it. */
+function loadFfi(): NodeFfi {
+  const { emitWarning } = process;
+  process.emitWarning = () => {};
+  try {
+    return process.getBuiltinModule("node:ffi") as NodeFfi;
+  } finally {
+    process.emitWarning = emitWarning;
+  }
+}
+
+export function nodeRuntime(): Runtime {
+  const ffi = loadFfi();
+  if (!ffi) {
+    throw new Error("dlpython needs node:ffi, and this Node was built or started without it.");
+  }
+  // A function or a callback lasts only as long as its handle.
+  const handles: Library[] = [];
+  return {
+    ...v8Parts,
+    bind(library, name, signature) {
+      // A handle refuses a second signature for a name, which variadic functions need.
+      handles.push(new ffi.DynamicLibrary(library));
+      return handles.at(-1)!.getFunction(name, translate(signature));
+    },
+    callback: (signature, body) => handles[0]!.registerCallback(translate(signature), body),
+    addressOf: (buffer) => ffi.getRawPointer(new Uint8Array(buffer)),
+    bufferAt: (address, byteLength) => ffi.toArrayBuffer(address, byteLength, false),
+    writeUtf16: (text, buffer) => void Buffer.from(buffer).write(text, "utf16le"),
+    isWorker: () => !process.getBuiltinModule("node:worker_threads").isMainThread,
+    onSilentExit() {},
+    exportsLibraries: true,
+    requestFfi() {},
+    permissionAdvice: (error) =>
+      (error as { code?: string })?.code === "ERR_ACCESS_DENIED"
+        ? "Run Node with --allow-ffi --allow-fs-read=* --allow-child-process, or without --permission."
+        : undefined,
+  };
+}

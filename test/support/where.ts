@@ -1,0 +1,7 @@
+/** Where the tests are running. */
+
+export const RUNTIME = "Bun" in globalThis ? "Bun" : globalThis.Deno?.dlopen ? "Deno" : "Node";
+export const IS_BUN = RUNTIME === "Bun";
+export const IS_WINDOWS = process.platform === "win32";
+/** Set by `npm run platforms` where the processor is emulated, and so many times slower. */
+export const IS_EMULATED = process.env.DLPYTHON_TEST_EMULATED === "1";
