@@ -28,4 +28,4 @@ async function answer(request: Request): Promise<Response> {
   }
 }
 
-export const port = serve(answer);
+export const port = await serve(answer);

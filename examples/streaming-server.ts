@@ -39,4 +39,4 @@ function answer(request: Request): Response {
   return new Response(body, { headers: { "content-type": "text/event-stream" } });
 }
 
-export const port = serve(answer);
+export const port = await serve(answer);

@@ -12,11 +12,11 @@ import type { Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import { check } from "../errors/python-error.ts";
 import { isClosed, isInCallback, switchContexts, withGil } from "../gil/gil.ts";
-import { byRef } from "../object/operators.ts";
+import { callHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
-import { scope } from "../reference/scope.ts";
 import { type PyObject, wrap } from "../reference/wrapper.ts";
+import { withHelper } from "./helpers.ts";
 
 export interface ContextScope {
   /** A `contextvars.Context`. With none, operations run in the thread's own. */
@@ -30,7 +30,9 @@ export interface ContextScope {
 
 const root: ContextScope = { context: undefined };
 let storage: AsyncLocalStorage<ContextScope> | undefined;
-let pendingBodies = 0;
+const pendingBodies = new Set<ContextScope>();
+/** The variables of the thread's own context, as they were when the root left it. */
+let rootAtFirst: PyObject | undefined;
 let entered: Owned | Null = NULL;
 
 export function currentContextScope(): ContextScope {
@@ -73,13 +75,35 @@ export function copyContext(): PyObject {
   return withGil(() => trackingIn(undefined, () => wrap(check(internal.PyContext_CopyCurrent()))));
 }
 
+export function differsFrom(earlier: PyObject): boolean {
+  using now = copyContext();
+  return callHelper(withHelper, "differ", earlier, now);
+}
+
+/** Has a scope go on in another context, which it then owns. */
+export function moveScope(scope: ContextScope, context: PyObject): void {
+  if (scope === root) rootAtFirst ??= trackingIn(undefined, () => context.copy());
+  scope.context = context;
+}
+
+/** A manager that exits before the bodies within it must not reset their variables too. */
+export function detachBodiesWithin(outer: ContextScope, shared: PyObject | undefined): void {
+  for (const body of pendingBodies) {
+    let around = body.parent;
+    while (around && around !== outer) around = around.parent;
+    if (around && body.context === shared) body.context = inContextScope(body, copyContext);
+  }
+}
+
 /** Counts a body as pending until the promise settles. */
-export async function whilePending<T>(outcome: Promise<T>): Promise<T> {
-  if (pendingBodies++ === 0) switchContexts(true);
+export async function whilePending<T>(body: ContextScope, outcome: Promise<T>): Promise<T> {
+  if (pendingBodies.add(body).size === 1) switchContexts(true);
   try {
     return await outcome;
   } finally {
-    if (--pendingBodies === 0) returnToThreadContext();
+    body.hasEnded = true;
+    pendingBodies.delete(body);
+    if (pendingBodies.size === 0) returnToThreadContext();
   }
 }
 
@@ -87,9 +111,7 @@ export async function whilePending<T>(outcome: Promise<T>): Promise<T> {
 function returnToThreadContext(): void {
   switchContexts(false);
   using context = root.context;
-  root.context = undefined;
-  if (!context || isClosed()) return;
-  scope(() => {
-    for (const [variable, value] of byRef(context).items()) variable.set(value);
-  });
+  using atFirst = rootAtFirst;
+  root.context = rootAtFirst = undefined;
+  if (context && !isClosed()) callHelper(withHelper, "carry_over", atFirst, context);
 }

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
-from _contextvars import copy_context
+from _contextvars import Context, copy_context
 from _queue import SimpleQueue
 from collections.abc import Generator
 
@@ -13,7 +13,7 @@ from dlpython import _before_exit, _jobs, _sleep
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
-    from contextvars import Context
+    from contextvars import Token
     from typing import Any
 
     from jobs import Job
@@ -35,11 +35,11 @@ class DedicatedThread:
         self._queue: SimpleQueue[Job | int] = SimpleQueue()
         self._current: Job | None = None
         self._is_abandoned = False
-        self._at_start = copy_context()
-        context = self._at_start.copy()
+        # The values of callers that a call has covered with its own, and may yet uncover.
+        self._loans: list[tuple[Token[object], object]] = []
         _threads.add(self)
         try:
-            self.join = _jobs.start_thread("thread", lambda: context.run(self._work))
+            self.join = _jobs.start_thread("thread", lambda: Context().run(self._work))
         except BaseException:
             _threads.discard(self)
             raise
@@ -56,25 +56,20 @@ class DedicatedThread:
     def abandon(self) -> None:
         """End soon, since no one is left to hear of the results."""
         self._is_abandoned = True
-        if current := self._current:
+        if (current := self._current) and not any(one.is_closing for one in list(self.streams)):
             current.abort()
         self.stop()
 
     def seeing(self, callers: Context, call: Callable[..., object], *args: object) -> object:
-        """Call with what the caller has set since the start, unless this thread has its own."""
-        own, start = copy_context(), self._at_start
-        tokens = [
-            (variable.set(value), value)
-            for variable, value in callers.items()
-            if own.get(variable, _UNSET) is start.get(variable, _UNSET)
-            and own.get(variable, _UNSET) is not value
-        ]
+        """Call with the caller's context variables, but for those that this thread has set."""
+        for variable, value in callers.items():
+            if variable.get(_UNSET) is _UNSET:
+                self._loans.append((variable.set(value), value))
         try:
             return call(*args)
         finally:
-            for token, value in tokens:
-                if token.var.get(_UNSET) is value:
-                    token.var.reset(token)
+            if self._loans:
+                self._loans = [loan for loan in self._loans if not _take_back(*loan)]
 
     def _work(self) -> None:
         while (ticket := self._run_next()) is None:
@@ -100,6 +95,13 @@ class DedicatedThread:
         self.inbox.settle(ticket, kind, value)
 
 
+def _take_back(token: Token[object], value: object) -> bool:
+    is_uncovered = token.var.get(_UNSET) is value
+    if is_uncovered:
+        token.var.reset(token)
+    return is_uncovered
+
+
 class _End:
     def __init__(self, result: object = None) -> None:
         self.result = result
@@ -112,7 +114,7 @@ class Stream:
         self._thread = thread
         self._source: Iterable[object] = iterable
         self._iterator: Iterator[object] | None = None
-        self.is_wanted = True
+        self.is_wanted, self.is_closing = True, False
         thread.streams.add(self)
 
     def step(self, call: Callable[..., Any]) -> object:
@@ -131,10 +133,13 @@ class Stream:
 
     def close(self) -> None:
         source, self._source, self._iterator = self._source, (), None
-        self._thread.streams.discard(self)
-        # Only a generator: a file has a close() too, and must outlive a break.
-        if isinstance(source, Generator):
-            source.close()
+        self.is_closing = True
+        try:
+            # Only a generator: a file has a close() too, and must outlive a break.
+            if isinstance(source, Generator):
+                source.close()
+        finally:
+            self._thread.streams.discard(self)
 
     def close_quietly(self) -> None:
         try:
@@ -175,19 +180,22 @@ class StreamHandle:
         job = thread.put(ticket, thread.seeing, self._context, self._stream.step, self._call_one)
         self._steps = [*(step for step in self._steps if not step.has_ended), job]
 
-    def close(self, ticket: int, interrupts: bool) -> None:
+    def interrupt(self) -> None:
+        for step in self._steps:
+            step.abort()
+
+    def close(self, ticket: int) -> None:
         """With no ticket, an error from the generator's clean-up is printed."""
         stream, self._stream = self._stream, None
         if stream is None:
             return
         stream.is_wanted = False
-        for step in self._steps if interrupts else ():
-            step.abort()
-        self._thread.put(ticket, stream.close_quietly if ticket == _NO_TICKET else stream.close)
+        close = stream.close_quietly if ticket == _NO_TICKET else stream.close
+        self._thread.put(ticket, self._thread.seeing, self._context, close)
 
     def __del__(self) -> None:
         if vars(self).get("_stream"):
-            self.close(_NO_TICKET, interrupts=False)
+            self.close(_NO_TICKET)
 
 
 def _end_all() -> None:

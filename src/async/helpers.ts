@@ -1,14 +1,19 @@
 /** The Python side of this folder. */
 
-import { takeError } from "../errors/python-error.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { callHelperRaw, takeError } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { compat, Helper, native } from "../helpers/helper.ts";
 import { callModule } from "../helpers/module.ts";
+import { hostObject } from "../host/host.ts";
+import { frames } from "../object/frame.ts";
+import { keepForThread } from "../workers/thread-owned.ts";
 import dedicatedSource from "./dedicated.py" with { type: "text" };
 import jobsSource from "./jobs.py" with { type: "text" };
 import loopSource from "./loop.py" with { type: "text" };
 import poolSource from "./pool.py" with { type: "text" };
 import tasksSource from "./tasks.py" with { type: "text" };
+import withSource from "./with.py" with { type: "text" };
 
 const jobs = new Helper("jobs", jobsSource, native);
 const loop = new Helper("loop", loopSource, compat, jobs);
@@ -16,6 +21,16 @@ const loop = new Helper("loop", loopSource, compat, jobs);
 export const poolHelper: Helper = new Helper("pool", poolSource, compat, jobs);
 export const dedicatedHelper: Helper = new Helper("dedicated", dedicatedSource, jobs);
 export const tasksHelper: Helper = new Helper("tasks", tasksSource, loop);
+export const withHelper: Helper = new Helper("with", withSource);
+
+let submitToPool: Borrowed | undefined;
+
+/** Takes a ticket, a callable and its arguments, and gives the job. Needs the GIL. */
+export function poolSubmitter(): Borrowed {
+  return submitToPool ??= keepForThread(
+    callHelperRaw(poolHelper, "submitter", hostObject(), frames().call),
+  );
+}
 
 /** The lasting loop must become the current one as soon as anything imports asyncio. */
 export function watchForAsyncio(): void {

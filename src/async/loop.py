@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import collections
+import contextlib
 import heapq
 import os
 from _queue import Empty, SimpleQueue
@@ -54,6 +55,10 @@ class Loop(_Base):
     def _is_inside(self) -> bool:
         return asyncio._get_running_loop() is self
 
+    def _waits_for_us(self) -> bool:
+        """Whether a task has called the JavaScript that is now calling Python."""
+        return vars(self)["_thread_id"] in _here.answering
+
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if asyncio._get_running_loop() is self:
             return super().call_soon(callback, *args, context=context)
@@ -94,6 +99,8 @@ class Loop(_Base):
                 self._held.append(entry)
 
     def _wait(self, begin: Callable[[SimpleQueue[Callable[[], object]]], object]) -> object:
+        if self._waits_for_us():
+            raise RuntimeError("This event loop is already running")
         waiter: SimpleQueue[Callable[[], object]] = SimpleQueue()
         status = _here.status
 
@@ -132,6 +139,9 @@ class Loop(_Base):
         if self._is_inside():
             # This raises, unless nest_asyncio has replaced it.
             return type(self).run_until_complete(self, future)
+        if self._waits_for_us() and hasattr(self, "_nest_patched") and not asyncio.isfuture(future):
+            with contextlib.closing(_Base()) as spare:
+                return spare.run_until_complete(future)
         outcomes: list[Callable[[], object]] = []
 
         async def run(waiter: SimpleQueue[Callable[[], object]]) -> None:
@@ -157,6 +167,9 @@ class Loop(_Base):
         return (_here.status is None or bool(self._waiters)) and super().is_running()
 
     def run_in_executor(self, executor: Any, func: Any, *args: Any) -> Any:  # type: ignore[override]
+        if getattr(vars(self)["_default_executor"], "_shutdown", False):
+            # A script has shut down the one that it set.
+            vars(self)["_default_executor"] = None
         if executor is not None or not _jobs.threads_are_greenlets():
             return super().run_in_executor(executor, func, *args)
         # The default executor would start greenlets here, which the exit could not join.

@@ -55,6 +55,8 @@ class Stream<T> implements PythonStream<T> {
   #closed: Promise<void> | undefined;
   /** Holds the reason of an abort until the consumer has heard it. */
   readonly #unheard: unknown[] = [];
+  /** An abort ends the wait for a generator to close. */
+  readonly #aborted = Promise.withResolvers<void>();
   #stopListening = () => {};
 
   constructor(iterable: PyObject, { signal, thread, buffer = 0 }: StreamOptions) {
@@ -87,21 +89,33 @@ class Stream<T> implements PythonStream<T> {
   }
 
   #abort(reason: unknown): void {
-    if (this.#awaited.size === 0) this.#unheard.push(reason);
+    if (!this.#closed) this.#unheard.push(reason);
     for (const step of this.#awaited) step.reject(reason);
     this.#closed ??= this.#close(true);
+    if (!isClosed() && refOf(this.#handle)!.pointer) {
+      withGil(() => callMethod(this.#handle, "interrupt"));
+    }
+    this.#aborted.resolve();
   }
 
   async #close(isAbort: boolean): Promise<void> {
-    this.#stopListening();
     for (const step of [...this.#awaited, ...this.#ahead.splice(0)]) step.resolve(finished());
-    using handle = this.#handle;
+    using _ = this.#handle;
+    try {
+      // After an abort nothing waits, as the step may be stuck in C.
+      await Promise.race([this.#closeInPython(isAbort), this.#aborted.promise]);
+    } finally {
+      this.#stopListening();
+    }
+  }
+
+  async #closeInPython(isAbort: boolean): Promise<void> {
     // A thread closes its own streams as it ends.
     if (isClosed() || Thread.endOf(this.#thread)) return await Thread.endOf(this.#thread);
-    const start = (ticket: number) => callMethod(handle, "close", ticket, isAbort);
+    const start = (ticket: number) => callMethod(this.#handle, "close", ticket);
     if (isAbort) {
-      // Nothing waits for this, as the step may be stuck in C. Dropping the handle ends the thread.
       withGil(() => start(NO_TICKET));
+      // Dropping the handle ends the thread.
       if (this.#ownsThread) Thread.handleOf(this.#thread)[Symbol.dispose]();
       return;
     }
@@ -124,6 +138,9 @@ class Stream<T> implements PythonStream<T> {
       const result: IteratorResult<T> = await step.promise;
       isLast = Boolean(result.done);
       return result;
+    } catch (error) {
+      if (error === this.#unheard[0]) this.#unheard.pop();
+      throw error;
     } finally {
       this.#awaited.delete(step);
       if (isLast && !this.#closed) await this.return();

@@ -1,13 +1,17 @@
 /** `python.thread`. */
 
+import { c } from "../../ffi/libpython.ts";
 import { newRef } from "../../ffi/ownership.ts";
-import { callHelperRaw } from "../errors/python-error.ts";
+import { callPacked } from "../../ffi/variadic.ts";
+import { lendName } from "../convert/names.ts";
+import { lend } from "../convert/to-python.ts";
+import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { hostObject } from "../host/host.ts";
 import { frames } from "../object/frame.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { type PyObject, wrap } from "../reference/wrapper.ts";
-import { dedicatedHelper } from "./helpers.ts";
+import { dedicatedHelper, poolSubmitter } from "./helpers.ts";
 import { callMethod, startWork } from "./pending.ts";
 
 /**
@@ -51,7 +55,12 @@ export class Thread implements PythonThread {
     if (isClosed()) return;
     const start = (ticket: number) => callMethod(handle, "stop", ticket);
     await startWork({ start, byRef: false, site: () => [] }).catch(() => {});
-    if (!isClosed()) withGil(() => callMethod(handle, "join"));
+    // The thread's locals have yet to be destroyed, which may take long or call JavaScript.
+    const join = (ticket: number) => {
+      const wait = checkAndHold(c.PyObject_GetAttr(lend(handle), lendName("join")));
+      return checkAndHold(callPacked(poolSubmitter(), [lend(ticket), wait]));
+    };
+    await startWork({ start: join, byRef: false, site: () => [] }).catch(() => {});
   }
 
   [Symbol.asyncDispose](): Promise<void> {

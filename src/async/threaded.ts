@@ -3,15 +3,12 @@ import type { Borrowed } from "../../ffi/pointer.ts";
 import { lendName } from "../convert/names.ts";
 import { lend } from "../convert/to-python.ts";
 import { captureCallSite } from "../errors/call-site.ts";
-import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
+import { checkAndHold } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
-import { hostObject } from "../host/host.ts";
 import { callHelper, invoke } from "../object/call.ts";
-import { frames } from "../object/frame.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
-import { keepForThread } from "../workers/thread-owned.ts";
-import { poolHelper } from "./helpers.ts";
+import { poolHelper, poolSubmitter } from "./helpers.ts";
 import { type AbortOptions, callMethod, startWork } from "./pending.ts";
 import { type PythonThread, Thread } from "./thread.ts";
 
@@ -24,15 +21,11 @@ export interface ThreadedOptions extends AbortOptions {
   thread?: PythonThread;
 }
 
-let submitToPool: Borrowed | undefined;
-
 function submitter(thread: Thread | undefined): Borrowed {
   if (thread) {
     return checkAndHold(c.PyObject_GetAttr(lend(Thread.handleOf(thread)), lendName("submit")));
   }
-  return submitToPool ??= keepForThread(
-    callHelperRaw(poolHelper, "submitter", hostObject(), frames().call),
-  );
+  return poolSubmitter();
 }
 
 const abortInPool = (job: PyObject) => void callHelper(poolHelper, "abort", job);

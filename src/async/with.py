@@ -6,6 +6,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
     from contextlib import AbstractContextManager
+    from contextvars import Context, ContextVar
+
+_UNSET = object()
 
 
 def managed(manager: AbstractContextManager[object]) -> Generator[object, None, None]:
@@ -46,3 +49,16 @@ def fail(statement: Generator[object, None, None], error: BaseException) -> bool
     if isinstance(outcome, Failure) and outcome.error is error:
         return False
     return _unwrap(outcome) is None
+
+
+def _changes(earlier: Context, later: Context) -> dict[ContextVar[object], object]:
+    return {key: value for key, value in later.items() if earlier.get(key, _UNSET) is not value}
+
+
+def differ(earlier: Context, later: Context) -> bool:
+    return bool(_changes(earlier, later))
+
+
+def carry_over(earlier: Context, later: Context) -> None:
+    for variable, value in _changes(earlier, later).items():
+        variable.set(value)

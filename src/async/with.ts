@@ -5,7 +5,6 @@ import { supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
 import { captureCallSite } from "../errors/call-site.ts";
 import { withGil } from "../gil/gil.ts";
-import { Helper } from "../helpers/helper.ts";
 import { lendException } from "../host/js-errors.ts";
 import { callHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
@@ -17,14 +16,14 @@ import {
   type ContextScope,
   copyContext,
   currentContextScope,
+  detachBodiesWithin,
+  differsFrom,
   inContextScope,
+  moveScope,
   newContextScope,
   whilePending,
 } from "./contexts.ts";
-import { tasksHelper } from "./helpers.ts";
-import source from "./with.py" with { type: "text" };
-
-const helper = new Helper("with", source);
+import { tasksHelper, withHelper } from "./helpers.ts";
 
 type Body<T> = (value: Dynamic) => T;
 
@@ -38,14 +37,16 @@ class Statement {
   readonly #generator: PyObject;
   /** A variable can be reset only in the context in which it was set. */
   readonly #entry: ContextScope;
+  readonly #inner: ContextScope;
   readonly value: unknown;
 
-  constructor(manager: unknown, outer: ContextScope) {
+  constructor(manager: unknown, outer: ContextScope, inner: ContextScope) {
+    this.#inner = inner;
     this.#entry = newContextScope(outer.context, outer);
     // An async body outlasts any scope around it.
-    this.#generator = trackingIn(undefined, () => callHelper(helper, "managed", manager));
+    this.#generator = trackingIn(undefined, () => callHelper(withHelper, "managed", manager));
     try {
-      this.value = callHelper(helper, "advance", this.#generator);
+      this.value = callHelper(withHelper, "advance", this.#generator);
     } catch (error) {
       this.#generator[Symbol.dispose]();
       throw error;
@@ -54,7 +55,8 @@ class Statement {
 
   #exit(name: string, ...args: unknown[]): unknown {
     using generator = this.#generator;
-    return inContextScope(this.#entry, () => callHelper(helper, name, generator, ...args));
+    detachBodiesWithin(this.#inner, this.#entry.context);
+    return inContextScope(this.#entry, () => callHelper(withHelper, name, generator, ...args));
   }
 
   succeed<T>(result: T): T {
@@ -77,7 +79,7 @@ function withManager<T>(manager: unknown, body: Body<T>): T {
   const before = copyContext();
   let isPending = false;
   try {
-    const statement = new Statement(manager, outer);
+    const statement = new Statement(manager, outer, inner);
     let result: T;
     try {
       result = inContextScope(inner, () => body(statement.value));
@@ -85,19 +87,18 @@ function withManager<T>(manager: unknown, body: Body<T>): T {
       return statement.fail(thrown);
     }
     if (!(result instanceof Promise || isCoroutine(result))) return statement.succeed(result);
-    isPending = true;
-    // A `with` around this one may exit first, and reset its variables in the shared context.
-    inner.context = inContextScope(inner, copyContext);
+    // Where no variable was set, there is nothing to keep apart.
+    isPending = inContextScope(inner, () => differsFrom(before));
     const exited = inContextScope(inner, () =>
       (result as Promise<T>).then(
         (value) => statement.succeed(value),
         (thrown) => statement.fail<T>(thrown),
       ));
-    return whilePending(exited.finally(() => inner.hasEnded = true)) as T;
+    return (isPending ? whilePending(inner, exited) : exited) as T;
   } finally {
     inner.hasEnded = !isPending;
     // While a manager has yet to exit, its caller continues from the earlier copy.
-    if (isPending || inner.context !== context) outer.context = before;
+    if (isPending || inner.context !== context) moveScope(outer, before);
     else before[Symbol.dispose]();
   }
 }
@@ -118,7 +119,7 @@ async function withAsyncManager(manager: unknown, body: Body<unknown>): Promise<
     using statement: PyObject = callHelper(tasksHelper, "run_with", manager, run);
     return awaitFrom(captureCallSite(), statement);
   };
-  await whilePending(start());
+  await whilePending(newContextScope(outer.context, outer), start());
   return result;
 }
 

@@ -1,11 +1,14 @@
 /** The JavaScript frames that a `PythonError` shows. */
 
 import { runtime } from "../../ffi/runtime/mod.ts";
+import { ownFolders } from "../location.ts";
 
 export const OWN_FRAMES = 7;
 /** Deno's frames show URLs, and Bun's show paths. */
-const OWN_FOLDERS = ["..", "../../ffi/"].map((folder) => new URL(folder, import.meta.url).pathname)
-  .flatMap((path) => [path, decodeURIComponent(path)]);
+const OWN_FOLDERS = ownFolders().flatMap(({ pathname }) => {
+  const path = decodeURIComponent(pathname);
+  return [pathname, /^\/\w:/.test(path) ? path.slice(1).replaceAll("/", "\\") : path];
+});
 
 /** The JavaScript frames of some moment, which are formatted only if they are asked for. */
 export type CallSite = () => string[];

@@ -78,6 +78,8 @@ class _Here(_ThreadLocal):
     def __init__(self) -> None:
         self.hosts: list[Any] = []
         self.owned: list[object] = []
+        # The threads that wait for the JavaScript that is running now.
+        self.answering: list[int] = []
 
     def serve(self) -> None:
         """Answer the threads that call JavaScript, from within a call that waits for them."""

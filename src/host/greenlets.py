@@ -129,7 +129,8 @@ def _below(address: int, call: Callable[[], object]) -> object:
 
 
 def _call_with_gap(function: Callable[..., object], args: tuple[object, ...]) -> object:
-    if _here.status is None:
+    # A call within a call is below the gap already. Another is worth its stack only for greenlets.
+    if _here.status is None or (_state.calls and not _state.starts):
         return function(*args)
     _trace()
     edge, _state.edge = _state.edge, _address()

@@ -11,7 +11,7 @@ import os
 import time
 from _collections import deque  # type: ignore[import-not-found]
 
-from dlpython import _allocate_lock, _compat, _here
+from dlpython import _allocate_lock, _compat, _get_ident, _here
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -141,14 +141,16 @@ class Inbox:
         """Run a task on the JavaScript thread and wait for its result."""
         done = _allocate_lock()
         done.acquire()
-        unstarted, results, errors = [task], [], []
+        unstarted, results, errors, caller = [task], [], [], _get_ident()
 
         def run() -> None:
+            _here.answering.append(caller)
             try:
                 if unstarted:
                     results.append(unstarted.pop()())
             except BaseException as error:
                 errors.append(error)
+            _here.answering.pop()
             done.release()
 
         check = self.watchdog()

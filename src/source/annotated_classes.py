@@ -52,6 +52,8 @@ class _ModuleView:
         return name.namespace if name else vars(sys.modules["__main__"])
 
     def __getattr__(self, attribute: str) -> object:
+        if attribute in self.__dict__:
+            return self.__dict__[attribute]
         return getattr(sys.modules["__main__"], attribute)
 
     def __setattr__(self, attribute: str, value: object) -> None:

@@ -11,16 +11,17 @@ from __future__ import annotations
 import _ctypes
 import ctypes
 import os
+import sys
 from ctypes import c_char_p, c_int, c_size_t, c_uint32, c_uint64, c_void_p
 
-from dlpython import _native
+from dlpython import _after_import, _native
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from typing import Any
+    from collections.abc import Callable, Iterator
 
 _dlopen = _native.function("dlopen", c_void_p, c_char_p, c_int)
+_dlclose = _native.function("dlclose", c_int, c_void_p)
 _dlerror = _native.function("dlerror", c_char_p)
 _dlinfo = _native.function("dlinfo", c_int, c_void_p, c_int, c_void_p)
 _mprotect = _native.function("mprotect", c_int, c_void_p, c_size_t, c_int)
@@ -124,8 +125,8 @@ def _repair(library: _Library, handle: int) -> None:
             _mprotect(span.start, len(span), _PROT_READ)
 
 
-def preload(path: str, flags: int, folders: tuple[str, ...] = ()) -> bool:
-    """Open a library for good, and say whether that worked.
+def preload(path: str, flags: int, folders: tuple[str, ...] = ()) -> int | None:
+    """Open a library, and give its handle if that worked.
 
     `folders` are the RPATH of the `python` program, where it would look for what the library needs.
     """
@@ -133,11 +134,11 @@ def preload(path: str, flags: int, folders: tuple[str, ...] = ()) -> bool:
     handle = _dlopen(os.fsencode(path), flags & ~os.RTLD_LAZY | os.RTLD_NOW)
     if not handle:
         missing = _missing_library(os.fsdecode(_dlerror() or b""), folders)
-        return bool(missing and preload(missing, 0, folders) and preload(path, flags, folders))
+        return preload(path, flags, folders) if missing and preload(missing, 0, folders) else None
     for library in _libraries():
         if library.dynamic not in known:
             _repair(library, handle)
-    return True
+    return int(handle)
 
 
 def _missing_library(message: str, folders: tuple[str, ...]) -> str | None:
@@ -158,13 +159,25 @@ def repair_libpython() -> None:
                 _repair(library, handle)
 
 
+def _preloading(original: Callable[..., object]) -> Callable[..., object]:
+    def dlopen(path: object, flags: int = os.RTLD_LOCAL) -> object:
+        is_new = isinstance(path, (str, bytes, os.PathLike)) and not flags & os.RTLD_NOLOAD
+        handle = is_new and preload(os.fsdecode(path), flags)  # type: ignore[arg-type]
+        try:
+            return original(path, flags)
+        finally:
+            if handle:
+                _dlclose(handle)
+
+    return dlopen
+
+
+def _cover_cffi() -> None:
+    backend = vars(sys.modules["_cffi_backend"])
+    backend["load_library"] = _preloading(backend["load_library"])
+
+
 def on_load() -> None:
-    """Cover the libraries that ctypes opens too."""
-    original: Any = vars(_ctypes)["dlopen"]
-
-    def dlopen(path: str | None, flags: int = os.RTLD_LOCAL) -> int:
-        if path is not None and not flags & os.RTLD_NOLOAD:
-            preload(path, flags)
-        return int(original(path, flags))
-
-    vars(ctypes)["_dlopen"] = dlopen
+    """Cover the libraries that ctypes and cffi open too."""
+    vars(ctypes)["_dlopen"] = _preloading(vars(_ctypes)["dlopen"])
+    _after_import("_cffi_backend", __name__, _cover_cffi)

@@ -8,6 +8,7 @@
 import { dirname, extname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isFile, readText, stat } from "../discovery/files.ts";
+import { mainModule, ownFolders } from "../location.ts";
 import { importForms, namesInBraces } from "./import-forms.ts";
 import { IS_WATCHING, watchThroughTrigger } from "./watch.ts";
 
@@ -39,11 +40,11 @@ interface Request {
 }
 
 const { Bun } = globalThis as unknown as { Bun?: BunGlobal };
-if (!Bun) throw new Error("dlpython/plugin is for Bun. In Deno, use python.import().");
+if (!Bun) throw new Error("dlpython/plugin is for Bun. Elsewhere, use python.import().");
 
 const NAMESPACE = "dlpython";
-const SOURCE_FOLDER = fileURLToPath(new URL("..", import.meta.url));
-const MAIN = fileURLToPath(new URL("../../mod.ts", import.meta.url));
+const OWN_FOLDERS = ownFolders().map((folder) => fileURLToPath(folder));
+const MAIN = fileURLToPath(mainModule());
 
 const requests = new Map<string, Request>();
 
@@ -68,7 +69,7 @@ function codeOf(importer: string): string {
 
 function resolveFile({ path, importer }: { path: string; importer: string }): object | undefined {
   // What this plugin and the rest of dlpython import is always text.
-  if (importer.startsWith(SOURCE_FOLDER) || importer.startsWith(`${NAMESPACE}:`)) return undefined;
+  if ([...OWN_FOLDERS, `${NAMESPACE}:`].some((own) => importer.startsWith(own))) return undefined;
   const { asData, asModule, asDefault } = importForms(codeOf(importer), path);
   if (asData && !asModule) return undefined;
   if (asData && asDefault) {

@@ -9,6 +9,7 @@ import { currentSurroundings } from "../discovery/choose.ts";
 import { withChoice } from "../discovery/find.ts";
 import { runChild } from "../install/child.ts";
 import { installWith } from "../install/installer.ts";
+import { mainModule } from "../location.ts";
 import main from "./typegen/__main__.py" with { type: "text" };
 import annotations from "./typegen/annotations.py" with { type: "text" };
 import classes from "./typegen/classes.py" with { type: "text" };
@@ -62,7 +63,7 @@ async function libraryFolder(python: string, scratch: string): Promise<string> {
 
 /** How the generated files find dlpython: by name, by URL, or by a path that is made relative. */
 function ownLocation(): string {
-  const url = new URL("../../mod.ts", import.meta.url);
+  const url = mainModule();
   if (url.protocol !== "file:") return url.href;
   return url.pathname.includes("/node_modules/") ? "dlpython" : fileURLToPath(url);
 }

@@ -11,6 +11,8 @@ const users = () =>
     user = contextvars.ContextVar("user", default="nobody")
     async def ask(): return user.get()
     def repeat(): yield user.get()
+    def covering():
+        with acting_as("inner"): yield 1; yield 2
     @contextlib.contextmanager
     def acting_as(name):
         token = user.set(name)
@@ -58,6 +60,30 @@ test("the bodies of python.with that wait at once each see their own variables",
     same([await look(0), other.get()], ["nobody", "meanwhile"]);
   }
   other.reset(token);
+});
+
+test("a thread keeps nothing of its callers' variables", async () => {
+  const { user, acting_as, covering } = users();
+  await using thread = python.with(acting_as("first"), () => python.thread());
+  const ask = threaded(user.get, { thread });
+  await python.with(acting_as("ada"), () => Array.fromAsync(stream(covering(), { thread })));
+  same([await python.with(acting_as("bob"), () => ask()), await ask()], ["bob", "nobody"]);
+});
+
+test("tokens outlast the waits of a body, and what it sets lasts", async () => {
+  const { user, acting_as, covering, contextlib } = users();
+  const other = python.import("contextvars").ContextVar("other");
+  const first = other.set(0);
+  for (const [value, manager] of [contextlib.suppress(), acting_as("ada")].entries()) {
+    await python.with(manager, async () => {
+      for (const _ of covering()) await sleep(1);
+      other.set(value + 1);
+    });
+    same([other.get(), user.get()], [value + 1, "nobody"]);
+  }
+  other.reset(first);
+  const unrelated = python.with(contextlib.suppress(), () => sleep(2));
+  for (const _ of covering()) await unrelated;
 });
 
 test("a body that returns a coroutine, or fails later, still restores the variable", async () => {

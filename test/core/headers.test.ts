@@ -2,8 +2,10 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import * as constants from "../../ffi/constants.ts";
 import { py } from "../../mod.ts";
-import { functionTable } from "../../src/capi/names.ts";
-import { same, test } from "../support/harness.ts";
+import { internalTable } from "../../ffi/compat.ts";
+import { functionTable as publicTable } from "../../src/capi/names.ts";
+import { same, testUnless } from "../support/harness.ts";
+import { IS_WINDOWS } from "../support/where.ts";
 
 /** What each kind in the tables may be in C. A kind that is not listed must be that very type. */
 const OBJECT = /^(Py(|Var|Type|Frame)Object|struct _\w+)\*$/;
@@ -12,6 +14,7 @@ const C_TYPES = [
   [/^(kept )?wide string$/, /^wchar_t\*$/],
   [/^((kept |new )?string|bytes|buffer)\??$/, /^char\*$/],
   [/^(objects|out new|out borrowed|in-out owned\??)$/, /^PyObject\*\*$/],
+  [/^long long$/, /^(long long|int64_t)$/],
   [/^(names|out bytes)$/, /^(char|void)\*\*$/],
   [/out ssize_t$/, /^Py_ssize_t\*$/],
   [/^out int$/, /^int\*$/],
@@ -41,11 +44,21 @@ function readHeaders() {
     .map((file) => readFileSync(file, "utf8").replace(/\/\*[^]*?\*\/|\/\/.*/g, " ")).join("\n");
 }
 
-/** Python 3.13 still exports these, and no longer declares them. Older headers check them. */
-const BINARY_ONLY =
-  /^(PyEval_CallObjectWithKeywords|PyObject_As\w+Buffer|PySys_(SetPath|AddWarnOption))$/;
+/** Later Pythons still export these, and no longer declare them. Older headers check them. */
+const BINARY_ONLY = new RegExp(`^(${
+  [
+    "PyEval_CallObjectWithKeywords|PyObject_As\\w+Buffer|PySys_(SetPath|AddWarnOption)",
+    "PyImport_ImportModuleNoBlock|PySys_ResetWarnOptions|PyWeakref_GetObject",
+    "Py_Get(ProgramName|ProgramFullPath|Prefix|ExecPrefix|Path)",
+  ].join("|")
+})$`);
+const functionTable = { ...publicTable, ...internalTable };
+/** The minor version that added each of the later functions. */
+const ADDED = [[/^Py_NewRef$/, 10], [/^PyWeakref_GetRef$/, 13], [/InitConfig/, 14]];
 
-test("the symbol tables agree with Python's own headers", () => {
+const headerTest = testUnless(IS_WINDOWS, "its embeddable Python has no headers");
+
+headerTest("the symbol tables agree with Python's own headers", () => {
   const headers = readHeaders();
   const declarations =
     /(?:PyAPI_FUNC\(([^)]*)\)|static inline ([\w *]+?[\s*]))\s*(?:_Py_NO_RETURN\s+)?(\w+)\s*\(((?:[^()]|\([^()]*\))*)\)/g;
@@ -65,14 +78,17 @@ test("the symbol tables agree with Python's own headers", () => {
     unchecked.delete(name);
   }
   const isMacro = (name) => new RegExp(`#\\s*define\\s+${name}\\b`).test(headers);
-  const isLater = (name) => name === "Py_NewRef" && py`__import__("sys").version_info < (3, 10)`;
+  const isLater = (name) =>
+    ADDED.some(([names, minor]) =>
+      names.test(name) && py`__import__("sys").version_info < (3, ${minor})`
+    );
   same(
     [...unchecked].filter((name) => !isMacro(name) && !BINARY_ONLY.test(name) && !isLater(name)),
     [],
   );
 });
 
-test("the constants agree with Python's own headers", () => {
+headerTest("the constants agree with Python's own headers", () => {
   const headers = readHeaders();
   const valueOf = (name) => {
     const [, text] = new RegExp(`#\\s*define ${name}[ \\t]+(.*)`).exec(headers);

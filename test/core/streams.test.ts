@@ -95,6 +95,46 @@ test("an abort rejects at once, and closes the generator within a step or betwee
   }
 });
 
+test("an abort is heard after an item that had already come, and while a break waits", async () => {
+  const controller = new AbortController();
+  const endless = stream(py`__import__("itertools").count()`, {
+    signal: controller.signal,
+    buffer: 3,
+  });
+  await endless.next();
+  await sleep(20);
+  const second = endless.next();
+  controller.abort();
+  await assert.rejects(second.then(() => endless.next()), { name: "AbortError" });
+
+  const module = sources();
+  const leaving = new AbortController();
+  for await (const _ of stream(module.spin(), { buffer: 1, signal: leaving.signal })) {
+    await threaded(module.started.wait)();
+    setTimeout(() => leaving.abort(), 10);
+    break;
+  }
+  await ended(module, ["closed"]);
+});
+
+test("a thread's locals are destroyed while the event loop goes on", async () => {
+  const said = [];
+  const { keep } = python.module(
+    "farewell",
+    `
+    import threading, time
+    local = threading.local()
+    class Last:
+        def __del__(self): time.sleep(0.05); self.say("gone")
+    def keep(say): local.last = Last(); local.last.say = say`,
+  );
+  {
+    await using thread = python.thread();
+    await threaded(keep, { thread })((word) => void said.push(word));
+  }
+  same(said, ["gone"]);
+});
+
 test("disposal and the collector close a generator too, and its error is heard", async () => {
   const [disposed, dropped] = [sources(), sources()];
   {

@@ -41,7 +41,7 @@ test("an extension and its library keep their own symbols, and the program's env
     "clash.so",
   );
   const script = exec(
-    "import clash, ctypes; print(clash.seen, ctypes.CDLL('./libother.so').dependent())",
+    "import ctypes; first = ctypes.CDLL('./libother.so').dependent(); import clash; print(clash.seen, first)",
   );
   same(output(runScript(home, script, { env: thisPython() })), "(1, 1, 2, 1) 2");
 });

@@ -1,12 +1,15 @@
 // Slow, and in need of git and Chromium, so the runner names this file: `npm test -- --matrix`.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, rmSync, symlinkSync } from "node:fs";
+import { cpSync, readFileSync, realpathSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { python } from "../../mod.ts";
+import { installAside, installNode, runtimesIn } from "../../scripts/setup.mjs";
 import { folder, output, ROOT, run, writeScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { BUN, DENO, denoCheck, registries, thisPython } from "../support/project.ts";
+
+const NODE = installNode();
 
 const program = (main, capi) => `
   import { kw, py, python, type PyObject, share, threaded, toJS } from "${main}";
@@ -47,14 +50,94 @@ function repository() {
   return copy;
 }
 
+let packed;
+
+/** A project with the packed package in its `node_modules`. */
+function withTarball(files) {
+  const home = folder({ ...BY_NAME, ...files });
+  if (!packed) {
+    // Packing changes package.json for a moment, and other tests are reading the checkout's.
+    using source = repository();
+    symlinkSync(join(ROOT, "node_modules"), source.at("node_modules"));
+    packed = readFileSync(home.at(within(home)("npm", "pack", "--silent", source.path)));
+    same(within(source)("git", "status", "--porcelain", "--", ".", ":!node_modules"), "");
+  }
+  within(home)(BUN, "add", home.write("packed.tgz", packed));
+  return home;
+}
+
+const ALL_ENTRIES = `
+  import { python, PythonError } from "dlpython";
+  import { adopt, capi, withGil } from "dlpython/capi";
+  import * as arrow from "dlpython/arrow";
+  import "dlpython/cli";
+  const before = python.stats().pythonRefs;
+  const list = withGil(() => adopt(capi.Py_BuildValue("[i]", 7)));
+  const made = python.stats().pythonRefs - before;
+  try { list.pop(5); } catch (error) {
+    const frames = error.stack.split("\\n").filter((line) => /^ +at /.test(line));
+    console.log(made + " " + (error instanceof PythonError) + " " + /entries.js/.test(frames[0]));
+  }`;
+
+test("release: Bun, Deno and Node run it from a tarball, with one state for all entry points", () => {
+  using home = withTarball({ "entries.js": ALL_ENTRIES });
+  symlinkSync(join(ROOT, "node_modules/apache-arrow"), home.at("node_modules/apache-arrow"));
+  const sh = within(home);
+  for (const runtime of [[BUN], [DENO, "run", "-A"], [NODE]]) {
+    same([sh(...runtime, "main.ts"), sh(...runtime, "entries.js")], [PRINTED, "1 true true"]);
+    const command = realpathSync(home.at("node_modules/.bin/dlpython"));
+    assert.match(sh(...runtime, command, "doctor"), /ok +Packages/);
+  }
+  output(denoCheck(home.path, "main.ts"));
+});
+
+test("release: an older Node gets a clear error, and hands the command to Bun", () => {
+  using home = withTarball();
+  const old = runtimesIn(installAside("node@22.12.0")).Node;
+  const { stderr } = run(old, ["-e", 'import("dlpython")'], { cwd: home.path });
+  assert.match(stderr, /dlpython needs Node [\d.]+ or later, and this is Node 22/);
+  const env = { ...thisPython(), npm_execpath: BUN };
+  const doctor = run(old, ["node_modules/.bin/dlpython", "doctor"], { cwd: home.path, env });
+  assert.match(output(doctor), /ok +Packages/);
+});
+
+test("release: Vitest runs it from a tarball, and compares Python's objects", () => {
+  using home = withTarball({
+    "python.test.ts": `
+      import { expect, test } from "vitest";
+      import { py, python, threaded, toJS, toPlain } from "dlpython";
+      test("calls and compares", async () => {
+        expect(await threaded(python.import("math").sqrt)(4)).toBe(2);
+        expect(toJS(py\`[1, {"a": 2}]\`)).toEqual([1, { a: 2 }]);
+        expect(toPlain(py\`range(2)\`)).toStrictEqual([0, 1]);
+        const list = py\`[1]\`;
+        expect(list).toEqual(list);
+        expect(list).not.toEqual(py\`[2]\`);
+        expect(list).not.toStrictEqual(py\`[2]\`);
+        expect(py\`{"a": 1}\`).not.toEqual({});
+        expect(() => py\`1 / 0\`).toThrow(/ZeroDivisionError/);
+      });`,
+  });
+  const vitest = join(installAside("vitest@4.1.12"), "node_modules/vitest");
+  symlinkSync(vitest, home.at("node_modules/vitest"));
+  for (const pool of ["forks", "threads"]) {
+    assert.match(
+      within(home)(NODE, join(vitest, "vitest.mjs"), "run", `--pool=${pool}`),
+      /1 passed/,
+    );
+  }
+});
+
+test("release: tsc needs no special flag", () => {
+  using home = withTarball();
+  within(home)(join(ROOT, "node_modules/.bin/tsc"), "--noEmit", "--strict", "main.ts");
+});
+
 test("release: Bun runs it from a tarball, with its plugin and command, and compiles it", () => {
-  using home = folder({
-    ...BY_NAME,
+  using home = withTarball({
     "plugin.ts": 'import { gcd } from "python:math"; console.log(`${gcd(4, 6)}`);',
   });
   const sh = within(home);
-  const tarball = sh("npm", "pack", "--silent", ROOT);
-  sh(BUN, "add", `./${tarball}`);
   same(sh(BUN, "main.ts"), PRINTED);
   same(sh(BUN, "--preload", "dlpython/plugin", "plugin.ts"), "2");
   assert.match(sh(BUN, "run", "--bun", "dlpython", "doctor"), /ok +Packages/);
@@ -81,8 +164,7 @@ test("release: a consumer's strict tsc accepts it, and the types that it generat
     target: "esnext",
     types: ["bun-types"],
   };
-  using home = folder({
-    ...BY_NAME,
+  using home = withTarball({
     "tsconfig.json": JSON.stringify({ compilerOptions, include: ["*.ts"] }),
     "more.ts": `
       import "dlpython/arrow";
@@ -99,7 +181,6 @@ test("release: a consumer's strict tsc accepts it, and the types that it generat
       create([1, 2], { w: 1 });`,
   });
   const sh = within(home);
-  sh(BUN, "add", `./${sh("npm", "pack", "--silent", ROOT)}`);
   sh(BUN, "run", "--bun", "dlpython", "types", "json", "--out", ".");
   for (const name of ["bun-types", "apache-arrow", "@types"]) {
     symlinkSync(join(ROOT, "node_modules", name), home.at("node_modules", name));
