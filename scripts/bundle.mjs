@@ -1,6 +1,7 @@
 /** Writes the JavaScript of the packed package into `dist/`. It runs on Bun. */
 
 import { writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import process from "node:process";
 
 /** Pairs of a source file and its path in `dist/`. */
@@ -15,13 +16,16 @@ const { outputs } = await Bun.build({
   naming: { entry: "[name]-[hash].js", chunk: "dlpython-[hash].js" },
 });
 
-const paths = entries.map(([, path]) => path);
+// Two entry points are called mod.ts, so they get their names here. They come first, in order.
+const names = new Map(
+  entries.map(([, path], index) => [outputs[index].path, `./${basename(path)}`]),
+);
 for (const output of outputs) {
-  const path = output.kind === "entry-point" ? paths.shift() : `dist/${output.path}`;
+  const path = `dist/${names.get(output.path) ?? output.path}`;
   // Bun writes this for an older Node, and it is true even of a module that was imported.
   const text = (await output.text()).replace(
     "__require.main == __require.module",
     "import.meta.main",
   );
-  writeFileSync(path, text);
+  writeFileSync(path, [...names].reduce((all, [from, to]) => all.replaceAll(from, to), text));
 }

@@ -43,7 +43,12 @@ const PLATFORMS = {
   musl: {
     part: "musl",
     runs() {
-      const run = { label: "musl", python: at("musl/python/bin/python3"), paths: PORTABLE };
+      const run = {
+        label: "musl",
+        python: at("musl/python/bin/python3"),
+        paths: PORTABLE,
+        variables: { DLPYTHON_TEST_MUSL: "1" },
+      };
       return onEach({ Bun: at("musl/bun/bin/bun") }, run, entering("musl"));
     },
   },
@@ -52,7 +57,9 @@ const PLATFORMS = {
     runs: () =>
       ["3.13", "3.10"].flatMap((version) => {
         const runtimes = { Bun: at("windows/bun/bin/bun.exe"), Deno: at("windows/deno/deno.exe") };
-        const python = onWindows(at("windows/python", version, "python.exe"));
+        const python = onWindows(
+          at("windows/python", version, `cp${version.replace(".", "")}/python.exe`),
+        );
         const paths = version === "3.13" ? PORTABLE : ["./test/process/venv.test.ts"];
         return onEach(
           runtimes,

@@ -1,4 +1,3 @@
-import type { Socket } from "node:net";
 import type { Null, Pointer, Wide } from "../pointer.ts";
 
 /** What a register holds. A `buffer` is an address given as a Uint8Array, for one call. */
@@ -27,6 +26,13 @@ export interface PointerArray {
 }
 
 /** All that dlpython needs from a JavaScript runtime beyond web and `node:` APIs. */
+/** What dlpython uses of a `node:net` socket, so that its declarations need no types of Node. */
+export interface Socket {
+  on(event: "error" | "end", listener: () => void): Socket;
+  ref(): unknown;
+  unref(): unknown;
+}
+
 export interface Runtime {
   readonly NULL: Null;
   wide(value: number): Wide;

@@ -53,6 +53,9 @@ def _reopen(name: str, mode: str) -> None:
     if not isinstance(old, io.TextIOWrapper):
         return
     old.flush()
+    if _compat.SOCKETS_ARE_DESCRIPTORS:
+        # Node marks these to be closed in children, and Python's children expect them.
+        os.set_inheritable(old.fileno(), True)
     raw: Any = open(old.fileno(), mode + "b", buffering=0, closefd=False)
     # A Windows console has a class of its own, which always blocks.
     if type(raw) is io.FileIO:

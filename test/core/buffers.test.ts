@@ -61,7 +61,7 @@ test("a view has the shape, steps and offset of its buffer", () => {
   same(plain(view(py`memoryview(b"a").cast("B", ())`)), [[97], [], [], 0]);
   same(plain(view(py`b""`)), [[], [0], [1], 0]);
   same([view(py`b"a"`).readonly, share(view(py`b"a"`).data).readonly], [true, true]);
-  same(view(py`(__import__("ctypes").c_long * 2)(1, -2)`).data, new BigInt64Array([1n, -2n]));
+  same(view(py`(__import__("ctypes").c_int64 * 2)(1, -2)`).data, new BigInt64Array([1n, -2n]));
 });
 
 test("disposal detaches the data, and lets the owner resize again", () => {

@@ -3,6 +3,7 @@ import { ConversionError, op, py, python, scope, toJS, toPy } from "../../mod.ts
 import { BULK_FROM } from "../../src/convert/to-python-bulk.ts";
 import { readInBulk } from "../../src/convert/to-js-bulk.ts";
 import { lend } from "../../src/convert/to-python.ts";
+import { features } from "../../ffi/compat.ts";
 import { withGil } from "../../src/gil/gil.ts";
 import { assert, same, test, throws } from "../support/harness.ts";
 import { holds, number, plain, scalar } from "../support/values.ts";
@@ -17,7 +18,11 @@ test("bulk out: plain data takes the bulk path and equals the general one", () =
       same(toJS(list), items);
       if (withGil(() => readInBulk(lend(list)))) inBulk++;
     }));
-  assert.ok(inBulk > 30, `only ${inBulk} cases went in bulk`);
+  // With no GIL, another thread could change a container while it is read.
+  assert.ok(
+    features.freeThreading() ? inBulk === 0 : inBulk > 30,
+    `only ${inBulk} cases went in bulk`,
+  );
 });
 
 test("bulk out: odd values buried in a large container change nothing", () => {

@@ -3,17 +3,17 @@ import { toBigInt } from "../../ffi/memory.ts";
 import { python } from "../../mod.ts";
 import { adopt, capi as c, pointerOf, throwIfError } from "../../src/capi/mod.ts";
 import { assert, raises, same, throws } from "../support/harness.ts";
-import { at, failed, rawTest, shown, took } from "../support/raw.ts";
+import { at, exact, failed, LONG_BITS, rawTest, shown, took } from "../support/raw.ts";
 
 rawTest("capi: Py_BuildValue takes every unit", () => {
   const cases = [
     ["None", ""],
     ["(-1, 255, -2, 65535, -3, 4294967295)", "bBhHiI", -1, 255, -2, 65535, -3, 2 ** 32 - 1],
     [
-      "[-4, 18446744073709551615, -9223372036854775808, 5, 6]",
+      `[-4, ${2n ** LONG_BITS - 1n}, -9223372036854775808, 5, 6]`,
       "[l, k, L, K, n]",
       -4,
-      2n ** 64n - 1n,
+      2n ** LONG_BITS - 1n,
       -(2n ** 63n),
       5,
       6,
@@ -55,18 +55,22 @@ rawTest("capi: PyArg_ParseTuple gives every unit", () => {
   const bytes = (...values) => Uint8Array.from(values);
   const cases = [
     ["1, 'é'", "is", [1, "é"]],
-    ["255, 257, -2, 65535, 2**32 - 1, -2**40, 2**64 - 1, -2**63, 1, -5", "bBhHIlkLKn", [
-      255,
-      1,
-      -2,
-      65535,
-      2 ** 32 - 1,
-      -(2 ** 40),
-      2n ** 64n - 1n,
-      -(2n ** 63n),
-      1,
-      -5,
-    ]],
+    [
+      `255, 257, -2, 65535, 2**32 - 1, -2**${LONG_BITS - 24n}, 2**${LONG_BITS} - 1, -2**63, 1, -5`,
+      "bBhHIlkLKn",
+      [
+        255,
+        1,
+        -2,
+        65535,
+        2 ** 32 - 1,
+        exact(-(2n ** (LONG_BITS - 24n))),
+        exact(2n ** LONG_BITS - 1n),
+        -(2n ** 63n),
+        1,
+        -5,
+      ],
+    ],
     ["b'a', '😀', [0], 0.5, 0.1, 1-2j", "cCpfdD", [97, 0x1f600, 1, 0.5, 0.1, [1, -2]]],
     ["'a\\0b', None, None, b'y', b'\\0\\xff', b'\\xff'", "s#zz#yy#s#", [
       "a\0b",

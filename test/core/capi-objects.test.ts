@@ -1,7 +1,7 @@
 import { py, python, toPy } from "../../mod.ts";
 import { adopt, borrow, capi as c, pointerOf, withGil } from "../../src/capi/mod.ts";
 import { assert, caught, raises, same, test, throws } from "../support/harness.ts";
-import { at, failed, rawTest, shown, took } from "../support/raw.ts";
+import { at, failed, LONG_BITS, rawTest, shown, took } from "../support/raw.ts";
 
 test("capi: functions need withGil, which leaves no exception behind", () => {
   throws(Error, () => c.PyDict_New(), /only inside withGil/);
@@ -23,7 +23,7 @@ rawTest("capi: wrong arguments are refused before C sees them", () => {
   throws(TypeError, () => c.PyObject_Repr(py`[]`), /pointerOf/);
   throws(TypeError, () => c.PyObject_Repr(), /more arguments/);
   throws(TypeError, () => c.PyErr_Fetch(0n, 0n, 0n), /takes 0 arguments/);
-  throws(TypeError, () => c.PyLong_FromLong(2n ** 63n), /signed 64-bit/);
+  throws(TypeError, () => c.PyLong_FromLong(2n ** 63n), new RegExp(`signed ${LONG_BITS}-bit`));
   throws(TypeError, () => c.PyTuple_New(1.5), /integer/);
   throws(TypeError, () => c.PyUnicode_FromString("a\0"), /NUL/);
   throws(TypeError, () => c.PyBytes_FromStringAndSize("ab", 3), /at most 2/);
@@ -181,7 +181,11 @@ rawTest("capi: the number protocol", () => {
     ["169", "1", "(6, 1)"],
   );
   same([c.PyNumber_Check(a), c.PyNumber_Check(c.Py_None)], [1, 0]);
-  for (const value of [-1, 2 ** 31, -(2 ** 53) + 1, 2n ** 53n, -(2n ** 63n)]) {
+  for (
+    const value of LONG_BITS === 32n
+      ? [-1, 2 ** 31 - 1, -(2 ** 31)]
+      : [-1, 2 ** 31, -(2 ** 53) + 1, 2n ** 53n, -(2n ** 63n)]
+  ) {
     same(c.PyLong_AsLong(pointerOf(adopt(c.PyLong_FromLong(value)))), value);
   }
   failed(c.PyLong_AsLong(at("2**63")), -1, "OverflowError");

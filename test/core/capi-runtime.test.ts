@@ -1,8 +1,10 @@
-import { closeSync, openSync } from "node:fs";
+import { closeSync, openSync, readdirSync, readFileSync } from "node:fs";
+import { delimiter } from "node:path";
 import { py, python } from "../../mod.ts";
 import { adopt, borrow, capi as c, pointerOf, withGil } from "../../src/capi/mod.ts";
 import { commandFor, folder, run, runScript, writeScript } from "../support/child.ts";
-import { assert, raises, same, test, throws } from "../support/harness.ts";
+import { assert, raises, same, test, testUnless, throws, unixTest } from "../support/harness.ts";
+import { IS_BUN, IS_WINDOWS } from "../support/where.ts";
 import { thisPython } from "../support/project.ts";
 import { at, failed, rawTest, shown, took } from "../support/raw.ts";
 
@@ -71,61 +73,92 @@ rawTest("capi: running code, reflection and sys", () => {
   ]);
   same([c.Py_GetPrefix(), c.Py_GetExecPrefix()], [sys.base_prefix, sys.base_exec_prefix]);
   assert.ok([c.Py_GetCompiler(), c.Py_GetBuildInfo()].every((part) => sys.version.includes(part)));
-  assert.match(`${c.Py_GetPath()} ${c.Py_GetProgramName()}`, /lib-dynload.* .*python/);
+  assert.match(`${c.Py_GetPath()} ${c.Py_GetProgramName()}`, /(lib-dynload|DLLs).* .*python/);
   same([c.Py_Initialize(), c.Py_IsInitialized()], [undefined, 1]);
 });
 
-rawTest("capi: marshal, and files as descriptors", () => {
-  using home = folder({ "script.py": "ran = globals().get('ran', 0) + 1" });
-  const os = python.import("os");
-  const value = at("[1, 'é', b'\\xff']");
-  same(c.Py_MARSHAL_VERSION, python.import("marshal").version);
-  const dumped = pointerOf(adopt(c.PyMarshal_WriteObjectToString(value, c.Py_MARSHAL_VERSION)));
-  same(took(c.PyMarshal_ReadObjectFromString(...c.PyBytes_AsStringAndSize(dumped))), shown(value));
+testUnless(!IS_WINDOWS, "only Windows has several tables of descriptors")(
+  "capi: a descriptor never reaches an unrelated file of Python's",
+  () => {
+    using home = folder();
+    const theirs = Array.from(
+      { length: 30 },
+      (_, n) => python.builtins.open(home.at(`${n}`), "wb"),
+    );
+    const ours = openSync(home.at("ours"), "w");
+    const write = () => withGil(() => c.PyObject_Print(at("'N'"), ours, c.Py_PRINT_RAW));
+    if (IS_BUN) write();
+    else throws(TypeError, write, /descriptors cannot be given to C/);
+    closeSync(ours);
+    for (const file of theirs) file.close();
+    same(
+      readdirSync(home.path).map((name) => readFileSync(home.at(name), "utf8")).join(""),
+      IS_BUN ? "N" : "",
+    );
+  },
+);
 
-  const out = openSync(home.at("data"), "w");
-  c.PyMarshal_WriteLongToFile(-7, out, 4);
-  c.PyMarshal_WriteLongToFile(0x20001, out, 4);
-  c.PyMarshal_WriteObjectToFile(value, out, 4);
-  c.PyObject_Print(at("'N'"), out, c.Py_PRINT_RAW);
-  closeSync(out);
-  const data = os.open(home.at("data"), os.O_RDONLY);
-  same([
-    c.PyMarshal_ReadLongFromFile(data),
-    c.PyMarshal_ReadShortFromFile(data),
-    c.PyMarshal_ReadShortFromFile(data),
-  ], [-7, 1, 2]);
-  same(
-    [took(c.PyMarshal_ReadObjectFromFile(data)), took(c.PyMarshal_ReadLastObjectFromFile(data))],
-    [shown(value), "None"],
-  );
-  failed(c.PyMarshal_ReadLongFromFile(data), -1, "EOFError");
-  same(c.Py_FdIsInteractive(data, "data"), 0);
-  os.close(data);
-  throws(TypeError, () => c.PyMarshal_ReadLongFromFile(data), /open file descriptor/);
+unixTest("descriptors that Python and JavaScript share")(
+  "capi: marshal, and files as descriptors",
+  () =>
+    withGil(() => {
+      using home = folder({ "script.py": "ran = globals().get('ran', 0) + 1" });
+      const os = python.import("os");
+      const value = at("[1, 'é', b'\\xff']");
+      same(c.Py_MARSHAL_VERSION, python.import("marshal").version);
+      const dumped = pointerOf(adopt(c.PyMarshal_WriteObjectToString(value, c.Py_MARSHAL_VERSION)));
+      same(
+        took(c.PyMarshal_ReadObjectFromString(...c.PyBytes_AsStringAndSize(dumped))),
+        shown(value),
+      );
 
-  const script = os.open(home.at("script.py"), os.O_RDONLY);
-  const rewound = () => (os.lseek(script, 0, 0), script);
-  const names = at("{}");
-  same([
-    c.PyRun_SimpleFile(rewound(), "s.py"),
-    c.PyRun_SimpleFileEx(rewound(), "s.py", 0),
-    c.PyRun_AnyFile(rewound(), "s.py"),
-    c.PyRun_AnyFileEx(rewound(), "s.py", 0),
-  ], [0, 0, 0, 0]);
-  same(
-    [
-      c.PyRun_File(rewound(), "s.py", c.Py_file_input, names, names),
-      c.PyRun_FileEx(rewound(), "s.py", c.Py_file_input, names, names, 1),
-    ].map(took),
-    ["None", "None"],
-  );
-  same([python.eval("globals().pop('ran')"), shown(c.PyDict_GetItemString(names, "ran"))], [
-    4,
-    "2",
-  ]);
-  raises("OSError", () => os.fstat(script));
-});
+      const out = openSync(home.at("data"), "w");
+      c.PyMarshal_WriteLongToFile(-7, out, 4);
+      c.PyMarshal_WriteLongToFile(0x20001, out, 4);
+      c.PyMarshal_WriteObjectToFile(value, out, 4);
+      c.PyObject_Print(at("'N'"), out, c.Py_PRINT_RAW);
+      closeSync(out);
+      const data = os.open(home.at("data"), os.O_RDONLY);
+      same([
+        c.PyMarshal_ReadLongFromFile(data),
+        c.PyMarshal_ReadShortFromFile(data),
+        c.PyMarshal_ReadShortFromFile(data),
+      ], [-7, 1, 2]);
+      same(
+        [
+          took(c.PyMarshal_ReadObjectFromFile(data)),
+          took(c.PyMarshal_ReadLastObjectFromFile(data)),
+        ],
+        [shown(value), "None"],
+      );
+      failed(c.PyMarshal_ReadLongFromFile(data), -1, "EOFError");
+      same(c.Py_FdIsInteractive(data, "data"), 0);
+      os.close(data);
+      throws(TypeError, () => c.PyMarshal_ReadLongFromFile(data), /open file descriptor/);
+
+      const script = os.open(home.at("script.py"), os.O_RDONLY);
+      const rewound = () => (os.lseek(script, 0, 0), script);
+      const names = at("{}");
+      same([
+        c.PyRun_SimpleFile(rewound(), "s.py"),
+        c.PyRun_SimpleFileEx(rewound(), "s.py", 0),
+        c.PyRun_AnyFile(rewound(), "s.py"),
+        c.PyRun_AnyFileEx(rewound(), "s.py", 0),
+      ], [0, 0, 0, 0]);
+      same(
+        [
+          c.PyRun_File(rewound(), "s.py", c.Py_file_input, names, names),
+          c.PyRun_FileEx(rewound(), "s.py", c.Py_file_input, names, names, 1),
+        ].map(took),
+        ["None", "None"],
+      );
+      same([python.eval("globals().pop('ran')"), shown(c.PyDict_GetItemString(names, "ran"))], [
+        4,
+        "2",
+      ]);
+      raises("OSError", () => os.fstat(script));
+    }),
+);
 
 const IMPORTS = `import { adopt, capi as c, pointerOf, withGil } from "dlpython/capi";\n`;
 
@@ -153,7 +186,11 @@ test("capi: after finalizing, Python is closed and the host goes on", () => {
   for (const name of ["Py_Finalize", "Py_FinalizeEx"]) {
     const { end, stdout, stderr } = inChild(`
       const held = py\`[${"${() => 1}"}]\`;
-      const abort = py\`__import__("ctypes").cast(__import__("ctypes").CDLL(None).getpid, __import__("ctypes").c_void_p).value\`;
+      const abort = py\`__import__("ctypes").cast(${
+      IS_WINDOWS
+        ? '__import__("ctypes").cdll.ucrtbase._getpid'
+        : '__import__("ctypes").CDLL(None).getpid'
+    }, __import__("ctypes").c_void_p).value\`;
       console.log(String(withGil(() => [c.Py_AtExit(BigInt(abort)), c.${name}()])));
       held[Symbol.dispose]();
       try { py\`1\`; } catch (error) { console.log(error.message); }`.replaceAll("abort", "hook"));
@@ -169,8 +206,8 @@ test("capi: functions that change the whole process", () => {
     const sys = python.import("sys");
     const attempt = (body) => { try { return body(); } catch (error) { return error.message; } };
     withGil(() => {
-      const usual = c.PyOS_setsig(10, 1n);
-      console.log(String([c.PyOS_getsig(10), c.PyOS_setsig(10, usual)]));
+      const usual = c.PyOS_setsig(15, 1n);
+      console.log(String([c.PyOS_getsig(15), c.PyOS_setsig(15, usual)]));
       c.PySys_AddWarnOption("é");
       console.log(String(sys.warnoptions), String(c.PySys_ResetWarnOptions() ?? sys.warnoptions));
       const main = c.PyThreadState_Swap(null);
@@ -180,13 +217,12 @@ test("capi: functions that change the whole process", () => {
       c.PyThreadState_Swap(main);
       const init = BigInt(py\`
         import ctypes
-        ctypes.cast(ctypes.CDLL(None).PyInit_errno, ctypes.c_void_p).value\`);
+        ctypes.cast(ctypes.pythonapi.PyModuleDef_Init, ctypes.c_void_p).value\`);
       console.log(String(attempt(() => [c.PyImport_AppendInittab("again", init), c.PyImport_ExtendInittab(new BigUint64Array(2))])));
       c.Py_SetProgramName("named");
       c.Py_SetPythonHome("home");
-      c.PyOS_BeforeFork();
-      c.PyOS_AfterFork();
-      c.PySys_SetPath("a:b");
+      if (process.platform !== "win32") c.PyOS_BeforeFork(), c.PyOS_AfterFork();
+      c.PySys_SetPath("a${delimiter}b");
       console.log(String(sys.path));
     });`);
   const inittab = since(12) ? "PyImport_AppendInittab would end the process.*" : "0,0";
@@ -206,7 +242,8 @@ test("capi: the interactive loop reads standard input", () => {
     console.log(String([c.PyRun_InteractiveOne(0, "<in>"), c.PyRun_InteractiveLoop(0, "<in>")]));
   });`,
   );
-  const pipe = ["-c", 'printf "6 * 7\\n\'end\'\\n" | "$@"', "sh", ...commandFor(script)];
-  const { stdout, stderr } = run("sh", pipe, { env: thisPython() });
+  const feed = "import subprocess, sys; subprocess.run(sys.argv[2:], input=sys.argv[1].encode())";
+  const pipe = ["-c", feed, "6 * 7\n'end'\n", ...commandFor(script)];
+  const { stdout, stderr } = run(python.info.executable, pipe, { env: thisPython() });
   same(stdout, "42\n'end'\n0,0\n", stderr);
 });

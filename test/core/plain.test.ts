@@ -1,6 +1,6 @@
 import { ConversionError, live, op, py, python, toJS, toPlain, toPy } from "../../mod.ts";
 import { IS_BUN } from "../support/where.ts";
-import { assert, caught, same, test, throws } from "../support/harness.ts";
+import { assert, caught, same, sqliteTest, test, throws } from "../support/harness.ts";
 
 const value = (source) =>
   python.eval(
@@ -43,6 +43,9 @@ test("toPlain follows its table", () => {
   for (const [source, expected] of Object.entries(cases)) {
     same(toPlain(value(source)), expected, source);
   }
+});
+
+sqliteTest("toPlain reads the rows of a database", () => {
   const database = python.import("sqlite3").connect(":memory:");
   database.row_factory = python.import("sqlite3").Row;
   same(toPlain(database.execute("select 1, 'a'").fetchall()), [[1, "a"]]);

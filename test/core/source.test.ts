@@ -2,6 +2,7 @@ import { pathToFileURL } from "node:url";
 import { op, py, python, scope, toJS } from "../../mod.ts";
 import { folder } from "../support/child.ts";
 import { assert, caught, raises, same, test, throws } from "../support/harness.ts";
+import { IS_MUSL, IS_WINDOWS } from "../support/where.ts";
 
 test("eval and exec share __main__, unless they get variables", () => {
   python.exec(`
@@ -72,7 +73,10 @@ test("import takes names, paths and URLs", () => {
   const names = ["tool.py", "other/tool.py", "other/json.py", "pack/part.py", "odd.name-1.py"];
   same(names.map(value), [1, 2, 3, 4, "é"]);
   assert.ok(op.is(python.import(pathToFileURL(home.at("tool.py"))), python.import("tool")));
-  same([python.import("json").dumps(1), python.import("os.path").sep], ["1", "/"]);
+  same([python.import("json").dumps(1), python.import("os.path").sep], [
+    "1",
+    IS_WINDOWS ? "\\" : "/",
+  ]);
   for (const name of ["tool_sibling.py", "other/tool.py"]) {
     home.write(name, "value = 9");
     same(python.reload(python.import(home.at(name))).value, 9);
@@ -82,7 +86,9 @@ test("import takes names, paths and URLs", () => {
 });
 
 test("C extensions import", () => {
-  for (const name of ["_ssl", "_ctypes", "_decimal"]) assert.ok(python.import(name).__spec__, name);
+  for (const name of ["_ctypes", "_decimal", ...IS_MUSL ? [] : ["_ssl"]]) {
+    assert.ok(python.import(name).__spec__, name);
+  }
 });
 
 test("float, tuple, slice and info", () => {

@@ -1,5 +1,13 @@
 import { byRef, isPyObject, py, python, scope, stream, threaded, toJS } from "../../mod.ts";
-import { assert, collectUntil, raises, same, test, throws } from "../support/harness.ts";
+import {
+  assert,
+  collectUntil,
+  raises,
+  same,
+  sqliteTest,
+  test,
+  throws,
+} from "../support/harness.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -180,31 +188,34 @@ test("1,000 streams at once all advance", async () => {
   same(ours(), 0);
 });
 
-test("a thread keeps its objects, locals and context, and runs its calls in order", async () => {
-  const { variable, ours } = sources();
-  const local = python.import("threading").local();
-  {
-    await using thread = python.thread();
-    const on = (fn) => threaded(fn, { thread });
-    const db = await on(python.import("sqlite3").connect)(":memory:");
-    const run = on(py`lambda sql, *values: ${db}.execute(sql, values).fetchone()`);
-    run("create table t (n)");
-    const busy = Array.from({ length: 50 }, () => threaded(python.import("time").sleep)(0.002));
-    await Promise.all([
-      ...busy,
-      ...Array.from({ length: 1000 }, (_, n) => run("insert into t values (?)", n)),
-    ]);
-    same(toJS(await run("select count(*) from t where n = rowid - 1")), [1000]);
-    const rows = stream(await on(db.execute)("select n from t limit 2"), { thread });
-    same((await Array.fromAsync(rows)).map((row) => row[0]), [0, 1]);
-    on(python.builtins.setattr)(local, "value", 1);
-    on(variable.set)(2);
-    same([await on(python.builtins.getattr)(local, "value"), await on(variable.get)()], [1, 2]);
-    raises("ProgrammingError", () => db.execute("select 1"));
-    on(db.close)();
-  }
-  same(ours(), 0);
-});
+sqliteTest(
+  "a thread keeps its objects, locals and context, and runs its calls in order",
+  async () => {
+    const { variable, ours } = sources();
+    const local = python.import("threading").local();
+    {
+      await using thread = python.thread();
+      const on = (fn) => threaded(fn, { thread });
+      const db = await on(python.import("sqlite3").connect)(":memory:");
+      const run = on(py`lambda sql, *values: ${db}.execute(sql, values).fetchone()`);
+      run("create table t (n)");
+      const busy = Array.from({ length: 50 }, () => threaded(python.import("time").sleep)(0.002));
+      await Promise.all([
+        ...busy,
+        ...Array.from({ length: 1000 }, (_, n) => run("insert into t values (?)", n)),
+      ]);
+      same(toJS(await run("select count(*) from t where n = rowid - 1")), [1000]);
+      const rows = stream(await on(db.execute)("select n from t limit 2"), { thread });
+      same((await Array.fromAsync(rows)).map((row) => row[0]), [0, 1]);
+      on(python.builtins.setattr)(local, "value", 1);
+      on(variable.set)(2);
+      same([await on(python.builtins.getattr)(local, "value"), await on(variable.get)()], [1, 2]);
+      raises("ProgrammingError", () => db.execute("select 1"));
+      on(db.close)();
+    }
+    same(ours(), 0);
+  },
+);
 
 test("an abort ends one call of a thread, and disposal lets the rest finish", async () => {
   const made = sources();

@@ -1,5 +1,6 @@
 // Libraries that reach deep into the process.
-import { py } from "../../mod.ts";
+import { dirname } from "node:path";
+import { py, python } from "../../mod.ts";
 import { folder, output, run, runScript } from "../support/child.ts";
 import { conduct, exec, printed } from "../support/conduct.ts";
 import { assert, same, test } from "../support/harness.ts";
@@ -9,6 +10,37 @@ const COLLECT = `import { runtime } from ${
   JSON.stringify(import.meta.resolve("../../ffi/runtime/mod.ts"))
 };
   const collect = runtime.collectGarbage;`;
+
+test("an extension finds a library by the RPATH of the python program", () => {
+  using home = folder({
+    "python.c":
+      "int Py_BytesMain(int, char **); int main(int n, char **words) { return Py_BytesMain(n, words); }",
+    "hidden/needed.c": "int needed(void) { return 7; }",
+    "user.c": `
+      #include <Python.h>
+      int needed(void);
+      static PyModuleDef definition = { PyModuleDef_HEAD_INIT, "user" };
+      PyMODINIT_FUNC PyInit_user(void) {
+        PyObject *module = PyModule_Create(&definition);
+        PyModule_AddIntConstant(module, "seen", needed());
+        return module;
+      }`,
+  });
+  const compile = (...args) => output(run("cc", args, { cwd: home.path }));
+  const { library } = python.info;
+  const include = `-I${py`__import__("sysconfig").get_path("include")`}`;
+  compile("-shared", "-fPIC", "hidden/needed.c", "-o", "hidden/libneeded.so");
+  compile("-shared", "-fPIC", "user.c", include, "-Lhidden", "-lneeded", "-o", "user.so");
+  compile(
+    "python.c",
+    library,
+    `-Wl,--disable-new-dtags,-rpath,$ORIGIN/hidden:${dirname(library)}`,
+    "-o",
+    "python",
+  );
+  const env = { DLPYTHON_PYTHON: home.at("python"), PYTHONHOME: py`__import__("sys").base_prefix` };
+  same(output(runScript(home, exec("import user; print(user.seen)"), { env })), "7");
+});
 
 test("an extension and its library keep their own symbols, and the program's environ", () => {
   using home = folder({

@@ -4,8 +4,9 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { folder, MOD_URL, output, ROOT, run, runScript } from "../support/child.ts";
 import { conduct, exec, printed, withWorkers } from "../support/conduct.ts";
-import { assert, same, test } from "../support/harness.ts";
-import { DENO, thisPython } from "../support/project.ts";
+import { assert, same, test, testUnless, unixTest } from "../support/harness.ts";
+import { IS_WINDOWS, RUNTIME } from "../support/where.ts";
+import { thisPython } from "../support/project.ts";
 
 test("a call to JavaScript from deep in C's stack works or raises", () => {
   const script = `
@@ -64,37 +65,40 @@ test("faulthandler leaves the engine its traps and timeouts", () => {
   }
 });
 
-test("Python code that borrows a signal gives JavaScript's handler back", () => {
-  const handler = `process.on("SIGINT", () => { console.log("handled"); process.exit(0) });`;
-  const idle = `console.log("ready"); setTimeout(() => {}, 60_000);`;
-  const borrow = exec("import signal; old = signal.signal(signal.SIGINT, lambda *a: None)");
-  const giveBack = exec("signal.signal(signal.SIGINT, old)");
-  const byAsyncio = exec(`
+unixTest("signal that one process can send another")(
+  "Python code that borrows a signal gives JavaScript's handler back",
+  () => {
+    const handler = `process.on("SIGINT", () => { console.log("handled"); process.exit(0) });`;
+    const idle = `console.log("ready"); setTimeout(() => {}, 60_000);`;
+    const borrow = exec("import signal; old = signal.signal(signal.SIGINT, lambda *a: None)");
+    const giveBack = exec("signal.signal(signal.SIGINT, old)");
+    const byAsyncio = exec(`
     import asyncio, signal
     loop = asyncio.new_event_loop()
     loop.add_signal_handler(signal.SIGINT, print)
     loop.close()`);
-  const scripts = [
-    handler + borrow + giveBack,
-    `py\`1\`; ${handler}${borrow}${giveBack}`,
-    borrow + handler + giveBack,
-    handler + byAsyncio,
-  ];
-  for (const script of scripts) {
-    same(conduct("interrupt", script + idle), printed("handled\n"), script);
-  }
-  for (const script of [borrow + giveBack, byAsyncio]) {
-    same(conduct("interrupt", script + idle).status, -2);
-  }
-  const chained = exec(`
+    const scripts = [
+      handler + borrow + giveBack,
+      `py\`1\`; ${handler}${borrow}${giveBack}`,
+      borrow + handler + giveBack,
+      handler + byAsyncio,
+    ];
+    for (const script of scripts) {
+      same(conduct("interrupt", script + idle), printed("handled\n"), script);
+    }
+    for (const script of [borrow + giveBack, byAsyncio]) {
+      same(conduct("interrupt", script + idle).status, -2);
+    }
+    const chained = exec(`
     import signal
     old = signal.signal(signal.SIGINT, lambda *a: (print("python"), old(*a)))
     signal.raise_signal(signal.SIGINT)`);
-  same(
-    conduct("pipe", `${handler}${chained} setTimeout(() => {}, 60_000);`),
-    printed("python\nhandled\n"),
-  );
-});
+    same(
+      conduct("pipe", `${handler}${chained} setTimeout(() => {}, 60_000);`),
+      printed("python\nhandled\n"),
+    );
+  },
+);
 
 test("threads are no daemons, whichever thread started Python or them", () => {
   const late =
@@ -110,7 +114,7 @@ test("threads are no daemons, whichever thread started Python or them", () => {
   );
 });
 
-test("reading waits for input that is non-blocking", () => {
+unixTest("non-blocking pipe")("reading waits for input that is non-blocking", () => {
   for (const mode of ["late input", "late input on a terminal"]) {
     for (const read of ["input()", "sys.stdin.readline().strip()"]) {
       same(conduct(mode, exec(`import sys; print("ready"); print(${read})`)), printed("typed\n"));
@@ -118,18 +122,21 @@ test("reading waits for input that is non-blocking", () => {
   }
 });
 
-test("with no locale, C code and children get UTF-8 as under plain Python", () => {
-  using home = folder();
-  const source =
-    "import locale, os; print(locale.setlocale(locale.LC_CTYPE), os.popen('echo $LC_CTYPE').read())";
-  for (const variables of [{}, { LC_ALL: "C" }, { PYTHONCOERCECLOCALE: "0" }]) {
-    const env = { ...thisPython(), LANG: undefined, ...variables };
-    same(
-      output(runScript(home, exec(source), { env })),
-      output(run(env.DLPYTHON_PYTHON, ["-c", source], { env })),
-    );
-  }
-});
+unixTest("locale variables")(
+  "with no locale, C code and children get UTF-8 as under plain Python",
+  () => {
+    using home = folder();
+    const source =
+      "import locale, os; print(locale.setlocale(locale.LC_CTYPE), os.popen('echo $LC_CTYPE').read())";
+    for (const variables of [{}, { LC_ALL: "C" }, { PYTHONCOERCECLOCALE: "0" }]) {
+      const env = { ...thisPython(), LANG: undefined, ...variables };
+      same(
+        output(runScript(home, exec(source), { env })),
+        output(run(env.DLPYTHON_PYTHON, ["-c", source], { env })),
+      );
+    }
+  },
+);
 
 test("a checkout with CRLF line ends can await", () => {
   using copy = folder();
@@ -151,25 +158,38 @@ test("a checkout with CRLF line ends can await", () => {
   same(conduct("pipe", script), printed("1 asyncio\n"));
 });
 
-test("on Deno, the prompts can be answered, a denial is named, and the sanitizers are content", () => {
-  using home = folder({
-    "a.test.ts": `
+testUnless(RUNTIME !== "Deno" || IS_WINDOWS, "it needs Deno and a Unix terminal")(
+  "on Deno, the prompts can be answered, a denial is named, and the sanitizers are content",
+  () => {
+    using home = folder({
+      "a.test.ts": `
       import { py, threaded } from ${JSON.stringify(MOD_URL)};
       Deno.test("first", { sanitizeResources: true, sanitizeOps: true }, async () => {
         await threaded(py\`lambda f: f()\`)(() => 1);
       });`,
-    "b.ts": `import { py } from ${JSON.stringify(MOD_URL)}; console.log("answer" + py\`6 * 7\`);`,
-  });
-  const options = { cwd: home.path, env: thisPython() };
-  output(run(DENO, ["test", "-A", "--no-check", "a.test.ts"], options));
-  const denied = (...flags) =>
-    run(DENO, ["run", "--no-prompt", "--allow-env", ...flags, "b.ts"], options).stderr;
-  assert.match(
-    denied("--allow-ffi", "--allow-read=."),
-    /lacks a permission. Requires read access to "/,
-  );
-  assert.match(denied("--allow-ffi=.", "--allow-read"), /lacks a permission. Requires ffi access/);
-  const conductor = [join(ROOT, "test/support/conductor.py"), "agree", DENO, "run", "b.ts"];
-  const agreed = JSON.parse(output(run(options.env.DLPYTHON_PYTHON, conductor, options)));
-  assert.match(agreed.text, /answer42/);
-});
+      "b.ts": `import { py } from ${JSON.stringify(MOD_URL)}; console.log("answer" + py\`6 * 7\`);`,
+    });
+    const options = { cwd: home.path, env: thisPython() };
+    output(run(process.execPath, ["test", "-A", "--no-check", "a.test.ts"], options));
+    const denied = (...flags) =>
+      run(process.execPath, ["run", "--no-prompt", "--allow-env", ...flags, "b.ts"], options)
+        .stderr;
+    assert.match(
+      denied("--allow-ffi", "--allow-read=."),
+      /lacks a permission. Requires read access to "/,
+    );
+    assert.match(
+      denied("--allow-ffi=.", "--allow-read"),
+      /lacks a permission. Requires ffi access/,
+    );
+    const conductor = [
+      join(ROOT, "test/support/conductor.py"),
+      "agree",
+      process.execPath,
+      "run",
+      "b.ts",
+    ];
+    const agreed = JSON.parse(output(run(options.env.DLPYTHON_PYTHON, conductor, options)));
+    assert.match(agreed.text, /answer42/);
+  },
+);

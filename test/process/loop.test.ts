@@ -28,6 +28,9 @@ const SCRIPTS = {
     loop.run_until_complete(loop.shutdown_asyncgens())
     loop.run_until_complete(loop.shutdown_default_executor())
     loop.close()`,
+  "shuts down an executor that it set": `
+    from concurrent.futures import ThreadPoolExecutor
+    with ThreadPoolExecutor() as executor: asyncio.get_event_loop().set_default_executor(executor)`,
   "leaves a loop of its own set": "asyncio.set_event_loop(asyncio.new_event_loop())",
   "closes a loop of its own":
     "asyncio.set_event_loop(loop := asyncio.new_event_loop()); loop.close()",
@@ -51,6 +54,13 @@ test("a coroutine that a script runs to its end can call JavaScript", () => {
     async def call(): return \${() => "called"}()
     asyncio.get_event_loop().run_until_complete(call())\`);`;
   same(conduct("pipe", script), printed("called\n"));
+});
+
+test("JavaScript that a task calls cannot run the loop again, and hears so at once", () => {
+  const script = `${exec("import asyncio\nasync def call(f): return f()")}
+    const again = () => py\`asyncio.get_event_loop().run_until_complete(asyncio.Future())\`;
+    await py\`call\`(again).catch((error) => console.log(error.message));`;
+  same(conduct("pipe", script), printed("RuntimeError: This event loop is already running\n"));
 });
 
 test("the loop needs no policies", () => {

@@ -4,24 +4,27 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { python } from "../../mod.ts";
 import { commandFor, folder, ROOT, writeScript } from "../support/child.ts";
-import { IS_BUN } from "../support/where.ts";
 import { conduct, exec, printed } from "../support/conduct.ts";
-import { assert, same, test } from "../support/harness.ts";
+import { assert, same, test, testUnless, unixTest } from "../support/harness.ts";
+import { IS_BUN, RUNTIME } from "../support/where.ts";
 
 for (const mode of ["terminal", "pipe", "file"]) {
-  test(`output stays in order on a ${mode}`, () => {
-    const script = `for (let i = 0; i < 200; i++) {
+  (mode === "terminal" ? unixTest("pseudo-terminal") : test)(
+    `output stays in order on a ${mode}`,
+    () => {
+      const script = `for (let i = 0; i < 200; i++) {
       python.builtins.print(i, kw({ end: " " }));
       console.log("js");
     }`;
-    same(
-      conduct(mode, script),
-      printed(Array.from({ length: 200 }, (_, i) => `${i} js\n`).join("")),
-    );
-  });
+      same(
+        conduct(mode, script),
+        printed(Array.from({ length: 200 }, (_, i) => `${i} js\n`).join("")),
+      );
+    },
+  );
 }
 
-test("megabytes reach a slow, non-blocking pipe whole", () => {
+unixTest("non-blocking pipe")("megabytes reach a slow, non-blocking pipe whole", () => {
   const { status, text } = conduct("slow pipe", exec(`print("é" * 3_000_000, end="!")`));
   assert.ok(status === 0 && text === `${"é".repeat(3_000_000)}!`, text.slice(-300));
 });
@@ -40,10 +43,10 @@ test("a partial line, atexit hooks and open files survive every kind of exit", (
   }
   const handled = `
     for (const type of ["unhandledRejection", "uncaughtException"]) {
-      if ("Bun" in globalThis) process.on(type, () => {});
+      if (!("Deno" in globalThis)) process.on(type, () => {});
     }
     for (const type of ["unhandledrejection", "error"]) {
-      addEventListener(type, (event) => event.preventDefault());
+      globalThis.addEventListener?.(type, (event) => event.preventDefault());
     }
     setTimeout(() => { throw new Error("handled") });
     Promise.reject(new Error("handled"));
@@ -55,8 +58,10 @@ test("an uncaught error shows the script's line", () => {
   assert.match(conduct("pipe", `python.import("json").loads("{");`).text, /at .*script\.ts:2:/);
 });
 
-test("the exit flushes what it can, whatever else is on the heap or is blocked", () => {
-  const script = exec(`
+unixTest("pseudo-terminal")(
+  "the exit flushes what it can, whatever else is on the heap or is blocked",
+  () => {
+    const script = exec(`
     import ctypes, os, threading, time
     class Unhashable(type):
         def __eq__(cls, other): return cls is other
@@ -68,8 +73,9 @@ test("the exit flushes what it can, whatever else is on the heap or is blocked",
     unclosed = open(os.dup(1), "w")
     unclosed.write("file")
     time.sleep(0.2)`);
-  same(conduct("terminal", script), printed("hook file"));
-});
+    same(conduct("terminal", script), printed("hook file"));
+  },
+);
 
 test("the exit flushes a replaced stdout, and delivers a thread's redirected text", () => {
   const replaced = exec(`
@@ -110,20 +116,26 @@ test("close joins threads and runs hooks once, and later use throws", () => {
 const USE_SIGNALS = exec("import asyncio, signal, subprocess; asyncio.run(asyncio.sleep(0))");
 const IDLE = `console.log("ready"); setTimeout(() => {}, 60_000);`;
 
-test("Ctrl-C ends an idle host and a runaway Python loop", () => {
-  for (const rest of [IDLE, exec('print("ready")\nwhile True: pass')]) {
-    same(conduct("interrupt", USE_SIGNALS + rest), { status: -2, text: "" });
-  }
-});
+unixTest("signal that one process can send another")(
+  "Ctrl-C ends an idle host and a runaway Python loop",
+  () => {
+    for (const rest of [IDLE, exec('print("ready")\nwhile True: pass')]) {
+      same(conduct("interrupt", USE_SIGNALS + rest), { status: -2, text: "" });
+    }
+  },
+);
 
-test("JavaScript's handlers fire, added before or after start", () => {
-  const handler = `process.on("SIGINT", () => { console.log("handled"); process.exit(0) });`;
-  for (const script of [handler + USE_SIGNALS, USE_SIGNALS + handler]) {
-    same(conduct("interrupt", script + IDLE), printed("handled\n"));
-  }
-});
+unixTest("signal that one process can send another")(
+  "JavaScript's handlers fire, added before or after start",
+  () => {
+    const handler = `process.on("SIGINT", () => { console.log("handled"); process.exit(0) });`;
+    for (const script of [handler + USE_SIGNALS, USE_SIGNALS + handler]) {
+      same(conduct("interrupt", script + IDLE), printed("handled\n"));
+    }
+  },
+);
 
-test("Python's children and the host's all get their exit codes", () => {
+unixTest("fork")("Python's children and the host's all get their exit codes", () => {
   const work = `
 import multiprocessing, subprocess, sys, time
 def codes(callback):
@@ -165,12 +177,14 @@ test("two copies of the package share the interpreter, and may call through each
   same(conduct("pipe", script), printed("42 true\n"));
 });
 
-test("a reloaded program meets the running interpreter, and on Deno the old one's callers are refused", async () => {
-  using home = folder();
-  const write = (round) =>
-    writeScript(
-      home,
-      `python.configure({ path: ["."] });
+testUnless(RUNTIME === "Node", "Node reloads by starting a new process")(
+  "a reloaded program meets the running interpreter, and on Deno the old one's callers are refused",
+  async () => {
+    using home = folder();
+    const write = (round) =>
+      writeScript(
+        home,
+        `python.configure({ path: ["."] });
       python.exec("runs = globals().get('runs', 0) + 1; kept = globals().get('kept', [])");
       python.exec("import threading; calling = globals().get('calling', [])");
       py\`[thread.join() for thread in calling]\`;
@@ -179,25 +193,26 @@ test("a reloaded program meets the running interpreter, and on Deno the old one'
         { f: () => {}, runtime: navigator.userAgent });
       py\`kept.append(\${() => ${round}})\`;
       console.log("round ${round}:", py\`runs\`, py\`kept[-1]()\`);`,
-    );
-  const [runtime, ...args] = commandFor(write(1), ["-A", "--watch"]);
-  const env = { ...process.env, NO_COLOR: "1", DLPYTHON_PYTHON: python.info.executable };
-  const child = spawn(runtime, IS_BUN ? ["--hot", ...args] : args, { cwd: home.path, env });
-  let text = "";
-  for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => text += data);
-  const ended = new Promise((resolve) => child.on("close", resolve));
-  try {
-    for (const round of [1, 2, 3]) {
-      for (let waits = 0; !text.includes(`round ${round}:`) && waits < 100; waits++) {
-        // A watcher misses a save that comes while it is restarting.
-        if (round > 1 && waits % 10 === 0) write(round);
-        await new Promise((resolve) => setTimeout(resolve, 300));
+      );
+    const [runtime, ...args] = commandFor(write(1), ["-A", "--watch"]);
+    const env = { ...process.env, NO_COLOR: "1", DLPYTHON_PYTHON: python.info.executable };
+    const child = spawn(runtime, IS_BUN ? ["--hot", ...args] : args, { cwd: home.path, env });
+    let text = "";
+    for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => text += data);
+    const ended = new Promise((resolve) => child.on("close", resolve));
+    try {
+      for (const round of [1, 2, 3]) {
+        for (let waits = 0; !text.includes(`round ${round}:`) && waits < 100; waits++) {
+          // A watcher misses a save that comes while it is restarting.
+          if (round > 1 && waits % 10 === 0) write(round);
+          await new Promise((resolve) => setTimeout(resolve, 300));
+        }
       }
+    } finally {
+      child.kill("SIGKILL");
+      await ended;
     }
-  } finally {
-    child.kill("SIGKILL");
-    await ended;
-  }
-  // One save can be seen as two changes, so there may be more runs than rounds.
-  assert.match(text, /round 1: 1 1[^]*round 3: [3-9] 3/);
-});
+    // One save can be seen as two changes, so there may be more runs than rounds.
+    assert.match(text, /round 1: 1 1[^]*round 3: [3-9] 3/);
+  },
+);

@@ -149,7 +149,7 @@ test("a Worker that ends leaves no reference, thread state or socket behind", ()
           def __del__(self):
               try: self.goodbye()
               except Exception as error: refused.add(type(error).__name__)\`);
-    const census = () => py\`len(alive), sum(map(is_socket, os.listdir("/dev/fd"))), len(sys._current_exceptions()) if sys.version_info >= (3, 10) else 0\`;
+    const census = () => py\`len(alive), 0 if os.name == "nt" else sum(map(is_socket, os.listdir("/dev/fd"))), len(sys._current_exceptions()) if sys.version_info >= (3, 10) else 0\`;
     async function afterWorkers(count) {
       for (let i = 0; i < count; i++) await ask();
       for (let i = 0; i < 500 && census()[0] > 0; i++) await sleep(10);

@@ -209,7 +209,9 @@ test("release: Deno runs it from a clone, and over HTTP", async () => {
     "-u",
     "-c",
     `
-import mimetypes, runpy
+import mimetypes, runpy, socketserver
+# Deno asks for every file at once.
+socketserver.TCPServer.request_queue_size = 1024
 mimetypes.add_type("application/typescript", ".ts")
 runpy.run_module("http.server", run_name="__main__")`,
     "--bind",

@@ -2,8 +2,8 @@ import { cpSync, readdirSync, realpathSync, symlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import { py, python } from "../../mod.ts";
 import { folder, output, run, runScript } from "../support/child.ts";
-import { IS_BUN } from "../support/where.ts";
 import { assert, same, test } from "../support/harness.ts";
+import { RUNTIME } from "../support/where.ts";
 
 const base = () => realpathSync(python.info.executable);
 const WHERE = `__import__("json").dumps([
@@ -139,8 +139,7 @@ test("Deno users are told the flags they need, and those are enough", () => {
   const env = { DLPYTHON_PYTHON: base(), PYTHONHASHSEED: "1" };
   const needed = ["--allow-ffi", "--allow-env", "--allow-read", "--allow-run"];
   same(output(runScript(home, script, { env, flags: needed })), "2");
-  // Bun has no permissions to withhold.
-  for (const missing of IS_BUN ? [] : needed) {
+  for (const missing of RUNTIME === "Deno" ? needed : []) {
     const flags = needed.filter((flag) => flag !== missing);
     assert.match(output(runScript(home, script, { env, flags })), new RegExp(needed.join(" ")));
   }

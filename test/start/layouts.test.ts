@@ -1,7 +1,12 @@
-import { choose, locate } from "../../src/discovery/choose.ts";
-import { refuseUnsupported } from "../../src/discovery/find.ts";
-import { condaDllFolders, libraryCandidates } from "../../src/discovery/layout.ts";
-import { PythonNotFoundError } from "../../mod.ts";
+import { readFileSync } from "node:fs";
+import { choose, isCondaBase, locate } from "../../src/discovery/choose.ts";
+import { findInstallation, refuseUnsupported } from "../../src/discovery/find.ts";
+import {
+  adviceForLibrary,
+  condaDllFolders,
+  libraryCandidates,
+} from "../../src/discovery/layout.ts";
+import { python, PythonNotFoundError } from "../../mod.ts";
 import { folder } from "../support/child.ts";
 import { assert, same, test, throws } from "../support/harness.ts";
 
@@ -43,6 +48,37 @@ test("Windows layouts: a venv, conda, the Store alias and a DLL", () => {
   same(locate(names[2], place), { executable: home.at(names[1]), library: home.at(names[2]) });
   same(libraryCandidates(facts(home.at("conda")), "win32"), [home.at(names[2])]);
   assert.ok(condaDllFolders(home.at("conda")).includes(home.at("conda/Library/bin")));
+});
+
+test("Windows: with no python on PATH, the launcher or an alias is asked", () => {
+  using home = folder({ "WindowsApps/python.exe": "", "Windows/py.exe": "" });
+  const chosen = (...folders) => {
+    const env = { PATH: folders.map((name) => home.at(name)).join(";") };
+    const place = { platform: "win32", cwd: home.path, env };
+    return locate(choose(undefined, place).value, place).executable;
+  };
+  same(chosen("WindowsApps", "Windows"), home.at("Windows/py.exe"));
+  same(chosen("WindowsApps"), home.at("WindowsApps/python.exe"));
+});
+
+test("conda's base is told from a named environment, and advice fits the installation", () => {
+  using home = folder({ "base/condabin/x": "", "base/envs/named/conda-meta/x": "" });
+  const named = home.at("base/envs/named");
+  const env = { CONDA_PREFIX: home.at("base"), CONDA_DEFAULT_ENV: "base" };
+  same([home.at("base"), named].map((prefix) => isCondaBase(prefix, { env })), [true, false]);
+  assert.match(adviceForLibrary(facts(named)), /conda install libpython/);
+  assert.match(adviceForLibrary(facts("/p/versions/3.12.1")), /pyenv install --force 3.12.1/);
+  assert.match(adviceForLibrary(facts("/usr")), /^On Debian.*apt install libpython3.12"/);
+});
+
+test("~ is the home folder, and a 32-bit library does not hide lib64", () => {
+  const name = "libpython3.12.so.1.0";
+  using home = folder({ "p/bin/python3.12": "", "p/lib/python3.12/encodings/__init__.py": "" });
+  const header = readFileSync(python.info.library).subarray(0, 64);
+  home.write(`p/lib64/${name}`, header);
+  home.write(`p/lib/${name}`, header.with(4, 1));
+  const place = { platform: "linux", arch: process.arch, cwd: "/", env: { HOME: home.path } };
+  same(findInstallation("~/p/bin/python3.12", place).library, home.at("p/lib64", name));
 });
 
 test("macOS layouts: a framework and a plain dylib", () => {

@@ -37,18 +37,19 @@ export function run(command, args, { cwd = ROOT, env = {} } = {}) {
   const [program, ...line] = IS_WINDOWS
     ? [command, ...args]
     : ["/usr/bin/env", "-i", ...defined.map((pair) => pair.join("=")), command, ...args];
-  return spawnSync(program, line, {
+  const result = spawnSync(program, line, {
     env: { ...process.env, ...choosing, PYTHONUTF8: "1", ...Object.fromEntries(defined) },
     cwd,
     encoding: "utf8",
     timeout: 100_000,
     maxBuffer: 2 ** 26,
   });
+  return { ...result, stdout: result.stdout?.replaceAll("\r\n", "\n") };
 }
 
 export function output({ status, stdout, stderr, signal }) {
   if (status !== 0) throw new Error(`exit ${status ?? signal}\n${stdout}\n${stderr}`);
-  return stdout.replaceAll("\r\n", "\n").trim();
+  return stdout.trim();
 }
 
 /** The command that runs a file on the runtime that is running the tests. */

@@ -2,6 +2,7 @@
 
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -56,9 +57,10 @@ elif mode == "agree":
     text = b""
     while chunk := read(ours):
         text += chunk
-        if chunk.rstrip().endswith(b">"):
-            time.sleep(0.1)
-            os.write(ours, b"y\n")
+        if b"Allow? [y/n" in chunk:
+            # Deno discards what is typed as it asks.
+            while not select.select([ours], [], [], 0.3)[0]:
+                os.write(ours, b"y\n")
     print(json.dumps({"status": os.waitpid(process, 0)[1], "text": text.decode()}))
     sys.exit()
 else:

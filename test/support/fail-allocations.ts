@@ -39,8 +39,10 @@ function padCodeObjects() {
 const COMPILING = ["signatures", "source", "modules"];
 /** In 3.13, a failed `dict.setdefault` corrupts the dict, and CPython fills new types by it. */
 const MAKING_TYPES = python.info.version.startsWith("3.13.") ? ["struct sequence types"] : [];
+/** There, `list(generator)` can itself lose the generator's exception to a failed allocation. */
+const LOSING_ERRORS = python.info.version.startsWith("3.13.") ? ["iteration"] : [];
 const chosen = Object.entries(operations).filter(([name]) =>
-  ![...COMPILING, ...MAKING_TYPES].includes(name)
+  ![...COMPILING, ...MAKING_TYPES, ...LOSING_ERRORS].includes(name)
 );
 for (const [, operation] of [...chosen, ...chosen]) inScope(operation);
 padCodeObjects();

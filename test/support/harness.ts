@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { python, PythonError } from "../../mod.ts";
-import { IS_BUN, IS_EMULATED, IS_WINDOWS } from "./where.ts";
+import { IS_BUN, IS_EMULATED, IS_MUSL, IS_WINDOWS } from "./where.ts";
 
 export { assert };
 export const same = assert.deepEqual;
@@ -57,6 +57,7 @@ export const testUnless = (condition, reason) => (name, body) =>
   test(name, body, condition && reason);
 
 export const unixTest = (lacking) => testUnless(IS_WINDOWS, `Windows has no ${lacking}`);
+export const sqliteTest = testUnless(IS_MUSL, "this Python was built without SQLite");
 export const longTest = testUnless(IS_EMULATED, "emulation is too slow for it");
 
 export function caught(body) {

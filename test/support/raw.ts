@@ -1,6 +1,13 @@
 import { byRef, op, python } from "../../mod.ts";
 import { adopt, borrow, pointerOf, throwIfError, withGil } from "../../src/capi/mod.ts";
 import { raises, same, test } from "./harness.ts";
+import { IS_WINDOWS } from "./where.ts";
+
+/** The size of C's `long`. */
+export const LONG_BITS = IS_WINDOWS ? 32n : 64n;
+
+/** An integer as `capi` gives it. */
+export const exact = (n) => Number.isSafeInteger(Number(n)) ? Number(n) : n;
 
 /** A test inside `withGil`. */
 export const rawTest = (name, body) => test(name, () => withGil(body));
