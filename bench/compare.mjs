@@ -24,7 +24,7 @@ function runRound({ name, command, env }, scale, rows) {
     const { stdout, error } = spawnSync(command[0], args, {
       env,
       encoding: "utf8",
-      timeout: scale > 1 ? 300_000 : 60_000,
+      timeout: scale > 1 ? 300_000 : 120_000,
     });
     const lines = stdout.split("\n").filter((line) => line.startsWith("{")).map((line) =>
       JSON.parse(line)

@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join, resolve } from "node:path";
 import process from "node:process";
-import { installRuntimes, venvPython } from "../scripts/setup.mjs";
+import { installNode, installRuntimes, venvPython } from "../scripts/setup.mjs";
 
 const PEERS = resolve("bench/peers");
 const BUILT = join(PEERS, "node_modules", ".built");
@@ -73,6 +73,8 @@ export function contenders() {
   return [
     ours("Bun", bun, "bench/dlpython.ts"),
     ours("Deno", deno, "run", "-A", "bench/dlpython.ts"),
+    ours("Node", installNode(), "--experimental-import-text", "--no-warnings", "bench/dlpython.ts"),
+    { ...ours("plain Python", python, "bench/plain.py"), isPeer: true },
     ours("FFI floor, Bun", bun, "bench/raw-floor.ts"),
     ours("FFI floor, Deno", deno, "run", "-A", "bench/raw-floor.ts"),
     { name: "C floor", command: buildFloor(), env: environment },

@@ -68,8 +68,38 @@ const MAIN_ROWS = {
   "the same, left to the collector": small("dropObject", (isObject) => isObject === true),
   "raise and catch": { ...small("raise", (message) => message.includes("no")), batch: 200 },
   "1,000 calls of a JS function": large("callBack", () => (n) => n + 1, (sum) => sum === 500_500),
+  "read list[i]": small("readItem"),
+  "write list[i]": small("writeItem", (result) => result === true),
+  "read dict.key": small("readKey", (step) => step === 2),
+  "list.length": small("length", (length) => length === 2000),
+  "call, and copy a small dict": small("predict", ({ box }, i) => box[0] === i && box[3] === 240),
+  "pass a small object": small(
+    "third",
+    (n) => n === 2,
+    always(() => ({ a: 1, b: "x", c: [1, 2] })),
+  ),
+  "echo 200 characters": small("echo", isEcho, always(() => Buffer.alloc(200, "ab ").toString())),
+  "pass 64 bytes": small("size", (size) => size === 64, always(() => Buffer.alloc(64))),
+  "return 64 bytes": small("digest", (bytes) => bytes.length === 64),
+  "toJS(array[3]) of numpy": small("element", (value) => value === 3.5),
+  "toJS of a million-float ndarray": large("ndarray", () => 0, (a) => a[999_999] === 999_999.5),
+  "a JS loop that copies a million floats": large(
+    "copyFloats",
+    () => Float64Array.from({ length: 1e6 }, (_, i) => i + 0.5),
+    (a) => a[999_999] === 999_999.5,
+  ),
   ...bulkRows(1),
   "an awaited call on a thread": { ...small("threaded"), batch: 100 },
+  "await a coroutine": { ...small("coroutine"), batch: 100 },
+  "an item of an async generator": { ...small("asyncItem", (n) => n === 2), batch: 100 },
+  "an item of a stream": { ...small("streamItem", (text) => text.startsWith("token")), batch: 100 },
+  "program: walk 1,000 JSON records": large("walk", () => 0, (total) => total === 505_900),
+  "program: score 10,000 records": large(
+    "score",
+    many(10_000, record),
+    (sum) => sum === 50_020_000,
+  ),
+  "program: stream 10,000 tokens": large("consume", () => 10_000, (text) => text.length === 79_000),
 };
 
 const turn = () => new Promise((resolve) => setImmediate(resolve));

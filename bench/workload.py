@@ -6,7 +6,8 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import AsyncIterator, Callable, Iterator
+    from typing import Any
 
 _made: dict[str, list[object]] = {}
 
@@ -49,6 +50,61 @@ def last(items: list[object]) -> object:
 
 def last_id(records: list[dict[str, object]]) -> object:
     return records[-1]["id"]
+
+
+def predict(i: int) -> object:
+    return {"label": "cat", "score": 0.75, "box": [i, 20, 130, 240]}
+
+
+def third(record: dict[str, list[int]]) -> int:
+    return record["c"][1]
+
+
+def size(data: bytes) -> int:
+    return len(data)
+
+
+def digest() -> bytes:
+    return bytes(64)
+
+
+def numbers() -> list[int]:
+    return list(range(2, 2002))
+
+
+def settings() -> dict[str, object]:
+    return {"name": "run", "step": 2}
+
+
+def document() -> object:
+    import json
+
+    return json.loads(json.dumps({"users": [_record(i) for i in range(1000)]}))
+
+
+class Scorer:
+    def __init__(self) -> None:
+        self.weights = {"red": 2.0}
+
+    def score(self, record: dict[str, Any]) -> float:
+        return float(record["score"] + sum(self.weights.get(tag, 0) for tag in record["tags"]))
+
+
+async def add_later(a: int, b: int) -> int:
+    return a + b
+
+
+async def count_later() -> AsyncIterator[int]:
+    while True:
+        yield 2
+
+
+def tokens(count: int) -> Iterator[str]:
+    return (f"token{i % 100} " for i in range(int(count)))
+
+
+def next_token(tokens: Iterator[str]) -> str:
+    return next(tokens, "")
 
 
 def _record(i: int) -> object:

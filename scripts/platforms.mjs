@@ -32,6 +32,10 @@ const fromSid = (version) => ({
 
 /** @type {Record<string, { part?: string, runs(runtimes: Required<Runtimes>): import("./suite.mjs").Run[] }>} */
 const PLATFORMS = {
+  here: {
+    runs: (runtimes) =>
+      onEach(runtimes, { python: process.env.DLPYTHON_PYTHON || "python3", paths: PORTABLE }),
+  },
   "3.14": fromSid("3.14"),
   "3.15": fromSid("3.15"),
   node: { runs: ({ Node }) => onEach({ Node }, { python: venvPython, paths: ["./test/"] }) },

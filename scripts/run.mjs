@@ -57,7 +57,7 @@ const tasks = {
     if (!await runSuite(runs)) process.exitCode = 1;
   },
   async platforms() {
-    installPythonPackages();
+    if (flags.join() !== "here") installPythonPackages();
     if (!await runSuite(platformRuns(flags, allRuntimes()))) process.exitCode = 1;
   },
   check() {

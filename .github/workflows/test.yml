@@ -1,4 +1,4 @@
-# This workflow has never run. The tests have, on Linux with Python 3.9 to 3.13.
+# This workflow has never run. The README says where the tests have.
 name: test
 
 on:
@@ -10,12 +10,12 @@ permissions:
   contents: read
 
 jobs:
-  test:
+  native:
     strategy:
       fail-fast: false
       matrix:
-        os: [ubuntu-latest, macos-latest, windows-latest]
-        python: ["3.9", "3.10", "3.11", "3.12", "3.13", "3.14"]
+        os: [ubuntu-latest, ubuntu-24.04-arm, macos-latest, windows-latest]
+        python: ["3.9", "3.10", "3.11", "3.12", "3.13", "3.13t", "3.14", "3.15"]
     runs-on: ${{ matrix.os }}
     timeout-minutes: 45
     steps:
@@ -23,15 +23,26 @@ jobs:
       - uses: actions/setup-node@v4
         with:
           node-version: 22
-      - uses: actions/setup-python@v5
+      - id: python
+        uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: npm start
-      - if: runner.os != 'Windows'
-        run: npm test
-      # The other tests start child processes in Unix's way.
-      - if: runner.os == 'Windows'
-        shell: bash
-        run: npm test -- ./test/core/{objects,values,errors,lifetimes,callbacks,concurrency,bulk}.test.ts
-      - if: runner.os == 'Linux' && matrix.python == '3.13'
-        run: npm run check
+      - run: npm run platforms -- here
+        env:
+          DLPYTHON_PYTHON: ${{ steps.python.outputs.python-path }}
+
+  linux:
+    strategy:
+      fail-fast: false
+      matrix:
+        command: [.ci/run, npm run platforms -- musl oldest]
+    runs-on: ubuntu-latest
+    container:
+      image: node:22-bookworm
+      # The other platforms need mounts of their own.
+      options: --privileged
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - run: apt-get update && apt-get install -y python3-venv python3-pip python3-dev
+      - run: git config --global --add safe.directory "$PWD" && ${{ matrix.command }}

@@ -13,6 +13,20 @@ const [add, callBack, Counter, data, echo, fail, last, lastId] = [
   "last",
   "last_id",
 ].map((name) => workload.get(name));
+const [digest, nextToken, predict, size, third, tokens] = [
+  "digest",
+  "next_token",
+  "predict",
+  "size",
+  "third",
+  "tokens",
+]
+  .map((name) => workload.get(name));
+const [document, numbers, scorer, settings] = ["document", "numbers", "Scorer", "settings"]
+  .map((name) => workload.get(name).call());
+const setItem = numbers.get("__setitem__");
+const endless = tokens.call(1e9);
+const tokenOf = async (source) => (await nextToken.callAsync(source)).toJS();
 const math = pymport("math");
 const counter = Counter.call();
 const object = () => typeof Counter.call() === "object";
@@ -39,4 +53,31 @@ await runRows(workload.get("build").call().toJS(), {
   floats: (count) => data.call("floats", count).toJS(),
   records: (count) => data.call("records", count).toJS(),
   threaded: async (i) => (await add.callAsync(i, 2)).toJS(),
+  readItem: (i) => numbers.item(i).toJS(),
+  writeItem: (i) => (setItem.call(i, i + 2), true),
+  readKey: () => settings.item("step").toJS(),
+  length: () => numbers.length,
+  predict: (i) => predict.call(i).toJS(),
+  // A last argument that is an object would be taken for keywords.
+  third: (record) => third.call(record, undefined).toJS(),
+  size: (bytes) => size.call(bytes).toJS(),
+  digest: () => digest.call().toJS(),
+  streamItem: () => tokenOf(endless),
+  walk() {
+    let total = 0;
+    for (const user of document.item("users")) {
+      total += user.item("score").toJS();
+      for (let i = 0; i < user.item("tags").length; i++) {
+        total += user.item("tags").item(i).toJS().length;
+      }
+    }
+    return total;
+  },
+  score: (records) =>
+    records.reduce((sum, record) => sum + scorer.get("score").call(record, undefined).toJS(), 0),
+  async consume(count) {
+    let text = "";
+    for (let token, source = tokens.call(count); (token = await tokenOf(source));) text += token;
+    return text;
+  },
 });

@@ -5,6 +5,7 @@ import { runRows } from "../rows.mjs";
 const workload = await python("workload");
 const math = await python("math");
 const counter = await workload.Counter();
+const [numbers, settings] = [await workload.numbers(), await workload.settings()];
 const object = async () => Boolean(await workload.Counter());
 const copied = async (kind, count) => (await workload.data(kind, count)).valueOf();
 const add = async (i) => await workload.add(i, 2);
@@ -31,4 +32,9 @@ await runRows(await workload.build(), {
   floats: (count) => copied("floats", count),
   records: (count) => copied("records", count),
   threaded: add,
+  readItem: async (i) => await numbers[i],
+  readKey: async () => await settings.step,
+  length: async () => await numbers.length,
+  predict: async (i) => (await workload.predict(i)).valueOf(),
+  third: async (record) => await workload.third(record),
 });

@@ -55,6 +55,8 @@ export interface Runtime {
   pointerArray(buffer: ArrayBuffer): PointerArray;
   /** Takes over a connected, non-blocking socket, and calls back whenever bytes have come. */
   adoptSocket(descriptor: number, onBytes: () => void): Socket;
+  /** Has `process.exit()` end in this function, where it would wait for a Worker that is in C. */
+  skipJoiningWorkers?(exit: (status: number) => void): void;
   writeUtf16(text: string, buffer: ArrayBuffer): void;
   /** Takes a new error's own `stack` away, so that its class can supply one. Gives its lines later. */
   deferStack(error: Error): () => string[];

@@ -67,6 +67,10 @@ export function nodeRuntime(): Runtime {
     writeUtf16: (text, buffer) => void Buffer.from(buffer).write(text, "utf16le"),
     isWorker: () => !process.getBuiltinModule("node:worker_threads").isMainThread,
     onSilentExit() {},
+    skipJoiningWorkers(exit) {
+      // Node calls this once every listener of "exit" has run.
+      Object.assign(process, { reallyExit: exit });
+    },
     exportsLibraries: true,
     requestFfi() {},
     permissionAdvice: (error) =>

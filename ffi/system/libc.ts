@@ -6,6 +6,9 @@ import { NULL, wide } from "../runtime/mod.ts";
 
 export const standardTable = {
   calloc: { args: ["size_t", "size_t"], returns: "pointer", error: null },
+  // Its result, the first argument again, is of no use.
+  memcpy: { args: ["pointer", "pointer", "size_t"], returns: "void" },
+  _exit: { args: ["int"], returns: "void" },
   setvbuf: { args: ["FILE", "pointer?", "int", "size_t"], returns: "int" },
   feclearexcept: { args: ["int"], returns: "int" },
   fclose: { args: ["FILE"], returns: "int" },

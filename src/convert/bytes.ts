@@ -1,10 +1,9 @@
 /** Copies of JavaScript's binary data. */
 
-import { c } from "../../ffi/libpython.ts";
+import { Buffer } from "node:buffer";
 import type { Borrowed } from "../../ffi/pointer.ts";
-import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
-import { bytesOf } from "../strings/text.ts";
+import { newBytes } from "../strings/text.ts";
 import type { Path } from "./path.ts";
 import { pythonString } from "./scalars.ts";
 import { values } from "./values.ts";
@@ -50,12 +49,13 @@ export const typeCodeOf = (data: Binary): string => TYPE_CODES[kindOf(data)]!;
 
 /** The enclosing `withGil` owns the result. */
 export function copyBinary(data: Binary, path: Path): Borrowed {
+  // Asking a small Uint8Array for its buffer makes the engine move it. A detached one is empty.
+  const isPlain = Object.getPrototypeOf(data) === Uint8Array.prototype || Buffer.isBuffer(data);
+  if (isPlain && data.byteLength > 0) return checkAndHold(newBytes(data as Uint8Array));
   if (bufferOf(data).detached) throw path.error("The ArrayBuffer is detached");
   const kind = kindOf(data);
   if (kind === "Float16Array") throw path.error(`array.array cannot hold a ${kind}. Use share()`);
-  const bytes = checkAndHold(c.PyBytes_FromStringAndSize(NULL, wide(data.byteLength)));
-  // Sound because nothing else has seen this object yet.
-  bytesOf(bytes).set(bytesIn(data));
+  const bytes = checkAndHold(newBytes(bytesIn(data)));
   if (kind === "DataView" || kind === "Uint8Array") return bytes;
   return callHelperRaw(values, "make_array", checkAndHold(pythonString(typeCodeOf(data))), bytes);
 }

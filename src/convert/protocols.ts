@@ -1,6 +1,7 @@
 /**
  * What kind of object something is. Python answers from its own cache of each type's members, which
- * it keeps right when a class changes or dies, so nothing is remembered here. Needs the GIL.
+ * it keeps right when a class changes or dies. Only what can never change is remembered here.
+ * Needs the GIL.
  */
 
 import { lookUpInType } from "../../ffi/compat.ts";
@@ -8,6 +9,7 @@ import { statics } from "../../ffi/libpython.ts";
 import { hasType, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
+import type { Container, Ref } from "../reference/ref.ts";
 import { lendName } from "./names.ts";
 import { values } from "./values.ts";
 
@@ -20,6 +22,15 @@ export function classDefines(object: Borrowed, name: string): boolean {
 export function supports(object: Borrowed, method: string): boolean {
   const found = lookUpInType(typeOf(object), lendName(method));
   return Boolean(found) && found !== statics.None;
+}
+
+/** No object can become or cease to be exactly one of these, not even through `__class__`. */
+export function containerOf(ref: Ref): Container {
+  if (ref.container) return ref.container;
+  const type = typeOf(ref.borrow());
+  if (type === statics.list) return ref.container = "list";
+  if (type === statics.dict) return ref.container = "dict";
+  return ref.container = type === statics.tuple ? "tuple" : "other";
 }
 
 /** By the test that `dict()` and `**` use. */

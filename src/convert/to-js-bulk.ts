@@ -3,12 +3,13 @@
  * only what the general path would give the same for, and declines everything else.
  */
 
-import { Buffer } from "node:buffer";
+import type { Buffer } from "node:buffer";
 import { features } from "../../ffi/compat.ts";
-import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
+import { release } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
-import { bytesOf, shortText } from "../strings/text.ts";
+import type { Views } from "../strings/scratch.ts";
+import { shortText, withBytes } from "../strings/text.ts";
 import { REFERENCED } from "./marshal-writer.ts";
 import { MAX_DEPTH } from "./path.ts";
 import { setEntry } from "./records.ts";
@@ -29,10 +30,10 @@ class Decoder {
   readonly #references: unknown[] = [];
   #at = 0;
 
-  constructor(bytes: Uint8Array<ArrayBuffer>) {
+  constructor({ bytes, text, data }: Views) {
     this.#bytes = bytes;
-    this.#text = Buffer.from(bytes.buffer);
-    this.#data = new DataView(bytes.buffer);
+    this.#text = text;
+    this.#data = data;
   }
 
   /** Passes over some bytes, and says where they began. */
@@ -139,18 +140,20 @@ class Decoder {
   }
 }
 
+const decode = (views: Views) => new Decoder(views).read(0);
+
 /** A deep copy of a list, tuple or dict of plain values, or `undefined` if it holds any other. */
 export function readInBulk(container: Borrowed): unknown {
   // marshal takes no lock on a list or a dict, and would crash if another thread changed one.
   if (features.freeThreading()) return undefined;
-  return releaseHeld(() => {
-    const dumped = c.PyMarshal_WriteObjectToString(container, VERSION);
-    if (!dumped) return void c.PyErr_Clear();
-    try {
-      return new Decoder(bytesOf(hold(dumped))).read(0);
-    } catch {
-      // The general path gives the value, or an error with the path to its cause.
-      return undefined;
-    }
-  });
+  const dumped = c.PyMarshal_WriteObjectToString(container, VERSION);
+  if (!dumped) return void c.PyErr_Clear();
+  try {
+    return withBytes(dumped, decode);
+  } catch {
+    // The general path gives the value, or an error with the path to its cause.
+    return undefined;
+  } finally {
+    release(dumped);
+  }
 }

@@ -1,24 +1,27 @@
 /** Deep copies of Python values. */
 
 import { features } from "../../ffi/compat.ts";
+import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType, itemOf, newRef, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
 import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
-import { withGil, withoutGil } from "../gil/gil.ts";
+import { enter, leave, withoutGil } from "../gil/gil.ts";
 import { exportBehind } from "../reference/exports.ts";
+import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import { checkChoice, checkFunction } from "../start/check-options.ts";
-import { bytesOf } from "../strings/text.ts";
+import type { Views } from "../strings/scratch.ts";
+import { withBytes } from "../strings/text.ts";
 import { fromBorrowed, scalarValue } from "./from-python.ts";
+import { readNumbers } from "./numbers-array.ts";
 import { numpyScalarValue } from "./numpy-scalars.ts";
 import { MAX_DEPTH, Path } from "./path.ts";
 import { define, setEntry } from "./records.ts";
 import { jsString } from "./scalars.ts";
 import { fieldPositions } from "./struct-layout.ts";
 import { readInBulk } from "./to-js-bulk.ts";
-import { lend } from "./to-python.ts";
 import { values } from "./values.ts";
 
 /**
@@ -36,6 +39,8 @@ export interface ToJSOptions {
   convert?: (value: PyObject) => unknown;
 }
 
+const copyOut = ({ bytes }: Views, length: number) => bytes.slice(0, length);
+
 /** An Array's length cannot be redefined, so that field is found by its index alone. */
 function defineField(array: unknown[], name: string, value: unknown): void {
   if (name !== "length") define(array, name, value, false);
@@ -48,8 +53,9 @@ function defineField(array: unknown[], name: string, value: unknown): void {
 export class Reader {
   protected readonly path: Path = new Path();
   protected readonly options: ToJSOptions;
-  readonly #copies = new Map<Borrowed, unknown>();
-  readonly #structs = new Map<Borrowed, Map<string, number>>();
+  // Most copies are small, and need neither.
+  #copies: Map<Borrowed, unknown> | undefined;
+  #structs: Map<Borrowed, Map<string, number>> | undefined;
   #substitutions = 0;
 
   constructor(options: ToJSOptions) {
@@ -70,12 +76,12 @@ export class Reader {
     const type = typeOf(object);
     const scalar = scalarValue(object, type);
     if (scalar !== undefined) return scalar;
-    const known = this.#copies.get(object);
+    const known = this.#copies?.get(object);
     return known !== undefined ? known : this.#copy(object, type, object);
   }
 
   #remember<T>(original: Borrowed, copy: T): T {
-    this.#copies.set(original, copy);
+    (this.#copies ??= new Map()).set(original, copy);
     return copy;
   }
 
@@ -85,7 +91,7 @@ export class Reader {
 
   /** Copies `object`, which is `original` or a plainer form of it. */
   #copy(object: Borrowed, type: Borrowed, original: Borrowed): unknown {
-    if (type === statics.bytes) return this.#remember(original, bytesOf(object).slice());
+    if (type === statics.bytes) return this.#remember(original, withBytes(object, copyOut));
     const isSequence = type === statics.list || type === statics.tuple;
     const isSet = type === statics.set || type === statics.frozenset;
     if (!isSequence && !isSet && type !== statics.dict) return this.#simplified(object, original);
@@ -108,14 +114,14 @@ export class Reader {
     const type = typeOf(object);
     const scalar = numpyScalarValue(object, type);
     if (scalar !== undefined) return scalar;
-    const positions = this.#structs.get(type);
+    const positions = this.#structs?.get(type);
     if (positions) return this.#struct(object, positions);
     const answer = this.simplify(object, statics[this.options.naive === "utc" ? "True" : "False"]);
     const plain = itemOf(answer, 1);
     const kind = jsString(itemOf(answer, 0));
     if (kind === "opaque") return this.#remember(original, this.replacement(original));
     if (kind === "struct") {
-      this.#structs.set(type, fieldPositions(type, plain));
+      (this.#structs ??= new Map()).set(type, fieldPositions(type, plain));
       return this.#simplified(object, original);
     }
     if (kind === "refused") throw this.path.error(jsString(plain));
@@ -123,6 +129,11 @@ export class Reader {
     if (kind === "same") {
       const scalar = scalarValue(plain, typeOf(plain));
       return scalar !== undefined ? scalar : this.#copy(plain, typeOf(plain), original);
+    }
+    if (kind === "numbers") {
+      return this.options.depth === undefined
+        ? this.#remember(original, readNumbers(plain))
+        : this.#copy(callHelperRaw(values, "list_of", object), statics.list, original);
     }
     if (kind === "value") return this.#standFor(plain, original);
     if (this.#tooDeep) return fromBorrowed(original);
@@ -289,8 +300,15 @@ export function checkToJSOptions({ depth, dicts, naive, convert }: ToJSOptions):
 export function toJS<T = Dynamic>(value: { readonly "~js": T } | (T & (boolean | number))): T;
 /** Copies a Python value deeply, keeping shared references and cycles. Other values pass through. */
 export function toJS<T = Dynamic>(value: unknown, options?: ToJSOptions): T;
-export function toJS<T>(value: unknown, options: ToJSOptions = {}): T {
-  checkToJSOptions(options);
+export function toJS<T>(value: unknown, options?: ToJSOptions): T {
+  if (options !== undefined) checkToJSOptions(options);
   if (!isPyObject(value)) return value as T;
-  return withGil(() => new Reader(options).read(lend(value))) as T;
+  enter();
+  const mark = heldMark();
+  try {
+    return new Reader(options ?? {}).read(hold(newRef(refOf(value)!.borrow()))) as T;
+  } finally {
+    releaseSince(mark);
+    leave();
+  }
 }

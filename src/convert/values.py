@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     # How the value is to be copied, and what from.
     Answer = tuple[str, object]
 
+# Below this size, listing an array is as fast as reading its memory.
+_MANY_NUMBERS = 256
+
 
 def make_array(code: str, data: bytes) -> array.array[Any]:
     import array
@@ -121,7 +124,24 @@ def _numpy_scalar(value: Any) -> Answer:
     return "same", item
 
 
+def _as_doubles(value: Any) -> Any:
+    """The array as contiguous doubles, or None if those would not give what tolist() does."""
+    numpy, kind = sys.modules["numpy"], value.dtype.kind
+    if type(value) is not numpy.ndarray or kind not in "iuf" or value.itemsize > 8:
+        return None
+    if kind != "f" and value.itemsize == 8 and max(int(value.max()), -int(value.min())) >= 2**53:
+        return None
+    with numpy.errstate(invalid="ignore"):
+        return numpy.require(value, "=f8", "CA")
+
+
+def list_of(value: Any) -> object:
+    return value.tolist()
+
+
 def _numpy_array(value: Any) -> Answer:
+    if value.size >= _MANY_NUMBERS and (doubles := _as_doubles(value)) is not None:
+        return "numbers", (doubles, doubles.__array_interface__["data"][0], *doubles.shape)
     if _has_times(value.dtype) and not _is(value, "numpy", "matrix"):
         return "same", list(value) if value.ndim else value[()]
     items = value.tolist()

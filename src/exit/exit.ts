@@ -68,6 +68,11 @@ export function watchForExit(): void {
     // Runs only if some listener gives the event loop more to do.
     setTimeout(() => ranOut = false).unref();
   });
-  process.on("exit", () => listener(ranOut));
+  process.on("exit", () => {
+    listener(ranOut);
+    if (runtime.skipJoiningWorkers && !IS_WORKER && !isClosed() && withGil(hasWorkers)) {
+      runtime.skipJoiningWorkers(system.libc._exit);
+    }
+  });
   runtime.onSilentExit(() => listener(false));
 }

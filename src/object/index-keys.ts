@@ -6,7 +6,7 @@ import { pack } from "../../ffi/variadic.ts";
 import { lend } from "../convert/to-python.ts";
 import { checkAndHold } from "../errors/python-error.ts";
 
-type Bound = bigint | null;
+type Bound = number | bigint | null;
 type Part = Bound | "..." | Bound[];
 
 export interface Index {
@@ -16,6 +16,24 @@ export interface Index {
 }
 
 const INTEGER = /^(0|-?[1-9]\d*)$/;
+
+/** Any integer of so many digits fits in 32 bits. */
+const MAX_DIGITS = 9;
+
+/** The integer that a key spells in the usual way, or NaN. */
+export function smallInteger(key: string): number {
+  const start = key.charCodeAt(0) === 0x2d ? 1 : 0;
+  const digits = key.length - start;
+  const isPadded = key.charCodeAt(start) === 0x30 && key.length > 1;
+  if (digits === 0 || digits > MAX_DIGITS || isPadded) return NaN;
+  let value = 0;
+  for (let at = start; at < key.length; at++) {
+    const digit = key.charCodeAt(at) - 0x30;
+    if (digit < 0 || digit > 9) return NaN;
+    value = 10 * value + digit;
+  }
+  return start ? -value : value;
+}
 
 function parsePart(text: string): Part | undefined {
   if (text === "...") return text;
@@ -30,6 +48,8 @@ function parsePart(text: string): Part | undefined {
 export function parseIndex(key: string): Index | undefined {
   // Nearly every key is a name, and its first character says so.
   if (key.charCodeAt(0) > 0x3a && !key.startsWith("None")) return undefined;
+  const integer = smallInteger(key);
+  if (!Number.isNaN(integer)) return { parts: [integer], isTuple: false };
   const texts = key.split(",").map((text) => text.trim());
   const isTuple = texts.length > 1;
   if (isTuple && texts.at(-1) === "") texts.pop();

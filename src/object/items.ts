@@ -76,32 +76,27 @@ export function hasItem(object: Borrowed, key: Borrowed, isRefusal: Refusal): bo
 
 type Candidate = [key: Borrowed, isRefusal: Refusal];
 
-/** The keys that an index may mean, in the order that they are tried. The first is usually right. */
-function* keysFor(object: Borrowed, key: string, index: Index): Generator<Candidate> {
+/** The first or second key that an index may mean, if there is one. The first is usually right. */
+function keyFor(object: Borrowed, key: string, index: Index, nth: number): Candidate | undefined {
   if (isMapping(object)) {
-    yield [lendName(key), index.isTuple ? WRONG_FORM : WRONG_TYPE];
+    if (nth === 0) return [lendName(key), index.isTuple ? WRONG_FORM : WRONG_TYPE];
     const cannotBeKey = hasType(object, statics.dict) && index.parts.some(Array.isArray);
-    if (!cannotBeKey) yield [lendIndex(index), WRONG_TYPE];
-    return;
+    return cannotBeKey ? undefined : [lendIndex(index), WRONG_TYPE];
   }
-  yield [lendIndex(index), ABSENT];
+  if (nth === 0) return [lendIndex(index), ABSENT];
   // A sheet or a column may be called "2024".
-  const isInteger = !index.isTuple && typeof index.parts[0] === "bigint";
-  if (isInteger && !isSequence(object)) yield [lendName(key), NO_SUCH_NAME];
-}
-
-/** The first of the keys that is present, and its item. */
-function firstItem(object: Borrowed, keys: Iterable<Candidate>): [Borrowed, Owned] | undefined {
-  for (const [key, isRefusal] of keys) {
-    const found = findItem(object, key, isRefusal);
-    if (found) return [key, found];
-  }
-  return undefined;
+  const isInteger = !index.isTuple && ["number", "bigint"].includes(typeof index.parts[0]);
+  return isInteger && !isSequence(object) ? [lendName(key), NO_SUCH_NAME] : undefined;
 }
 
 /** The item at a property name that spells an index, or NULL if there is none. */
 export function findAtIndex(object: Borrowed, key: string, index: Index): Owned | Null {
-  return firstItem(object, keysFor(object, key, index))?.[1] ?? NULL;
+  for (let nth = 0; nth < 2; nth++) {
+    const candidate = keyFor(object, key, index, nth);
+    const found = candidate && findItem(object, candidate[0], candidate[1]);
+    if (found) return found;
+  }
+  return NULL;
 }
 
 /** Whether a mapping's first key is anything but a string. */
@@ -116,10 +111,8 @@ export function hasOtherKeys(mapping: Borrowed): boolean {
 
 /** The key that is present, or else the one that suits the object's other keys. */
 export function indexToWrite(object: Borrowed, key: string, index: Index): Borrowed {
-  const keys = [...keysFor(object, key, index)];
-  if (keys.length === 1 || !supports(object, "__getitem__")) return keys[0]![0];
-  const present = firstItem(object, keys);
-  if (!present) return keys[isMapping(object) && hasOtherKeys(object) ? 1 : 0]![0];
-  hold(present[1]);
-  return present[0];
+  const [first, second] = [keyFor(object, key, index, 0)!, keyFor(object, key, index, 1)];
+  if (!second || !supports(object, "__getitem__")) return first[0];
+  const present = [first, second].find((candidate) => hasItem(object, ...candidate));
+  return (present ?? (isMapping(object) && hasOtherKeys(object) ? second : first))[0];
 }

@@ -3,6 +3,7 @@
 import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import { fromPython } from "../convert/from-python.ts";
+import { containerOf } from "../convert/protocols.ts";
 import { lend, toPy } from "../convert/to-python.ts";
 import { checkAndHold } from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../gil/gil.ts";
@@ -10,6 +11,7 @@ import { keysBehind } from "../reference/item-keys.ts";
 import { REF, type Ref } from "../reference/ref.ts";
 import { EQUALITY, INSPECT, SPREAD, type Target } from "../reference/wrapper.ts";
 import { call } from "./call.ts";
+import { findInContainer, lengthOfContainer, replaceInList } from "./containers.ts";
 import { operate } from "./frame.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
 import { deleteProperty, getProperty, setProperty } from "./properties.ts";
@@ -19,10 +21,14 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
   enter();
   const mark = heldMark();
   try {
-    // Our own reference, as a property's code could outlive the wrapper's.
-    const object = hold(newRef(ref.borrow()));
-    const found = getProperty(object, name);
-    if (!found) return nameFallback(object, wrapper, name);
+    const length = name === "length" ? lengthOfContainer(ref) : undefined;
+    if (length !== undefined) return length;
+    let found = findInContainer(ref, name);
+    if (!found) {
+      // Our own reference, as a property's code could outlive the wrapper's.
+      const object = hold(newRef(ref.borrow()));
+      if (!(found = getProperty(object, name))) return nameFallback(object, wrapper, name);
+    }
     return fromPython(found, ref.byRef, { receiver: wrapper, ref, name, writes: ref.writes });
   } finally {
     releaseSince(mark);
@@ -30,21 +36,30 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
   }
 }
 
-/** Writes or deletes. With no `value`, it deletes. */
-function write(target: Target, key: string | symbol, ...value: unknown[]): true {
-  if (key === EQUALITY) throw new TypeError(`${SPREAD}.`);
-  const keys = typeof key === "symbol" ? keysBehind(key) : undefined;
-  if (typeof key === "symbol" && !keys) {
-    throw new TypeError(`Python has no attribute ${String(key)}`);
+function assign(ref: Ref, name: string, value: unknown): true {
+  ref.writes++;
+  enter();
+  const mark = heldMark();
+  try {
+    const isList = containerOf(ref) === "list";
+    const object = hold(newRef(ref.borrow()));
+    const item = lend(value);
+    if (!(isList && replaceInList(object, name, item))) setProperty(object, name, item);
+    return true;
+  } finally {
+    releaseSince(mark);
+    leave();
   }
+}
+
+/** Writes or deletes the item under a key from `at`. With no `value`, it deletes. */
+function writeAt(target: Target, key: symbol, ...value: unknown[]): true {
+  if (key === EQUALITY) throw new TypeError(`${SPREAD}.`);
+  const keys = keysBehind(key);
+  if (!keys) throw new TypeError(`Python has no attribute ${String(key)}`);
   target[REF].writes++;
-  withGil(() => {
-    if (keys) {
-      const name = value.length > 0 ? "setitem" : "delitem";
-      checkAndHold(operate(name, ...lendWithKeys(target, keys), ...value.map(lend)));
-    } else if (value.length > 0) setProperty(lend(target), key as string, lend(value[0]));
-    else deleteProperty(lend(target), key as string);
-  });
+  const name = value.length > 0 ? "setitem" : "delitem";
+  withGil(() => checkAndHold(operate(name, ...lendWithKeys(target, keys), ...value.map(lend))));
   return true;
 }
 
@@ -67,8 +82,14 @@ export const traps: ProxyHandler<Target> = {
     if (keys) return getItemAt(target, keys);
     return key === INSPECT ? target[INSPECT] : symbolProperty(ref, wrapper, key);
   },
-  set: (target, key, value) => write(target, key, value),
-  deleteProperty: (target, key) => write(target, key),
+  set: (target, key, value) =>
+    typeof key === "string" ? assign(target[REF], key, value) : writeAt(target, key, value),
+  deleteProperty(target, key) {
+    if (typeof key === "symbol") return writeAt(target, key);
+    target[REF].writes++;
+    withGil(() => deleteProperty(lend(target), key));
+    return true;
+  },
   has(target, key) {
     if (typeof key === "symbol") {
       const keys = keysBehind(key);

@@ -28,6 +28,9 @@ export interface Origin {
   readonly writes: number;
 }
 
+/** Which built-in container an object is exactly. */
+export type Container = "list" | "tuple" | "dict" | "other";
+
 let count = 0;
 
 export function liveRefs(): number {
@@ -50,6 +53,9 @@ export class Ref {
    * through a wrapper that is held, and that wrapper reads its origin again when next used.
    */
   origin: Origin | undefined = undefined;
+
+  /** What `containerOf` has found. */
+  container: Container | undefined = undefined;
 
   #counted = true;
   /** In a Worker, the thread holds the reference on this one's behalf. */

@@ -1,48 +1,37 @@
 /** Strings in both directions, exactly. These need the GIL and fail as C does, with NULL. */
 
-import { Buffer } from "node:buffer";
 import { c, statics } from "../../ffi/libpython.ts";
-import { bytesAt, Words } from "../../ffi/memory.ts";
+import { Words } from "../../ffi/memory.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL, runtime, wide } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
+import { scratch, SCRATCH_BYTES, type Views, viewsOf } from "./scratch.ts";
 import { takeStaging } from "./staging.ts";
 
 /** Up to this length, a loop in JavaScript beats a call into the runtime's codecs. */
 const SHORT = 48;
 
-interface Scratch {
-  readonly address: Pointer;
-  readonly bytes: Uint8Array;
-  readonly codePoints: Uint32Array;
-  readonly out: Words;
-  readonly surrogatePass: Words;
-}
-
 const encoder = new TextEncoder();
-let scratch: Scratch | undefined;
+let outWords: Words | undefined;
+let surrogatePass: Words | undefined;
 
-function createScratch(): Scratch {
-  const words = new Words(SHORT / 2);
-  const surrogatePass = new Words(2);
-  encoder.encodeInto("surrogatepass", new Uint8Array(surrogatePass.buffer));
-  return {
-    address: words.address(),
-    bytes: new Uint8Array(words.buffer),
-    codePoints: new Uint32Array(words.buffer),
-    out: new Words(2),
-    surrogatePass,
-  };
+const out = () => outWords ??= new Words(2);
+
+function surrogateHandler(): Pointer {
+  if (!surrogatePass) {
+    encoder.encodeInto("surrogatepass", new Uint8Array((surrogatePass = new Words(2)).buffer));
+  }
+  return surrogatePass.address();
 }
 
 export function newString(text: string): Owned | Null {
-  const { address, bytes } = scratch ??= createScratch();
+  const { address, bytes } = scratch();
   const { length } = text;
-  if (length > SHORT) return newLongString(text, scratch);
+  if (length > SHORT) return newLongString(text);
   for (let i = 0; i < length; i++) {
     const unit = text.charCodeAt(i);
-    if (unit > 0xff) return newLongString(text, scratch);
+    if (unit > 0xff) return newLongString(text);
     bytes[i] = unit;
   }
   return c.PyUnicode_DecodeLatin1(address, wide(length), NULL);
@@ -50,25 +39,27 @@ export function newString(text: string): Owned | Null {
 
 function writeAscii(text: string, bytes: Uint8Array): boolean {
   // Most other text shows it early, and is spared the attempt.
-  for (let i = 0; i < text.length && i < 64; i++) if (text.charCodeAt(i) > 0x7f) return false;
+  for (let i = 0; i < text.length && i < 16; i++) if (text.charCodeAt(i) > 0x7f) return false;
   const { read, written } = encoder.encodeInto(text, bytes);
   return read === text.length && written === read;
 }
 
-function newLongString(text: string, { out, surrogatePass }: Scratch): Owned | Null {
-  const { bytes, address, giveBack } = takeStaging(2 * text.length);
-  const isAscii = writeAscii(text, bytes);
-  if (!isAscii) runtime.writeUtf16(text, bytes.buffer);
+function decodeFrom(text: string, bytes: Uint8Array<ArrayBuffer>, address: Pointer): Owned | Null {
+  if (writeAscii(text, bytes)) return c.PyUnicode_DecodeASCII(address, wide(text.length), NULL);
+  runtime.writeUtf16(text, bytes.buffer);
   // Naming the byte order (-1 is little-endian) keeps a leading BOM as a character.
-  out.setSize(0, -1);
-  const result = isAscii
-    ? c.PyUnicode_DecodeASCII(address, wide(text.length), NULL)
-    : c.PyUnicode_DecodeUTF16(
-      address,
-      wide(2 * text.length),
-      surrogatePass.address(),
-      out.address(),
-    );
+  out().setSize(0, -1);
+  const size = wide(2 * text.length);
+  return c.PyUnicode_DecodeUTF16(address, size, surrogateHandler(), out().address());
+}
+
+function newLongString(text: string): Owned | Null {
+  // The handler of a lone surrogate can run the collector, and so code that uses the scratch buffer.
+  if (2 * text.length <= SCRATCH_BYTES && text.isWellFormed()) {
+    return decodeFrom(text, scratch().bytes, scratch().address);
+  }
+  const { bytes, address, giveBack } = takeStaging(2 * text.length);
+  const result = decodeFrom(text, bytes, address);
   giveBack();
   return result;
 }
@@ -88,7 +79,7 @@ export function shortText(points: Uint8Array | Uint32Array, start: number, lengt
 
 /** The text of a `str` or its subclass. `undefined` means that a Python exception is set. */
 export function readText(string: Borrowed): string | undefined {
-  const { address, codePoints } = scratch ??= createScratch();
+  const { address, codePoints } = scratch();
   const length = Number(c.PyUnicode_GetLength(string));
   if (length > SHORT) return readLongText(string, length);
   if (length < 0 || !c.PyUnicode_AsUCS4(string, address, wide(SHORT), 0)) return undefined;
@@ -104,21 +95,35 @@ function readLongText(string: Borrowed, length: number): string | undefined {
   release(answer);
   if (answer === statics.True) {
     // Only here is this free. Any other string would keep a second copy for its whole life.
-    const text = c.PyUnicode_AsUTF8AndSize(string, scratch!.out.address());
-    return text ? Buffer.from(runtime.bufferAt(text, length)).toString("latin1") : undefined;
+    const text = c.PyUnicode_AsUTF8AndSize(string, out().address());
+    return text ? viewsOf(text, length).text.toString("latin1", 0, length) : undefined;
   }
   const encoded = c.PyUnicode_AsEncodedString(string, "utf-16-le", "surrogatepass");
   if (!encoded) return undefined;
   try {
-    return Buffer.from(bytesOf(encoded).buffer).toString("utf16le");
+    return withBytes(encoded, ({ text }, size) => text.toString("utf16le", 0, size));
   } finally {
     release(encoded);
   }
 }
 
-/** The contents of a `bytes` object, valid while it lives. */
-export function bytesOf(bytes: Borrowed): Uint8Array<ArrayBuffer> {
-  const { out } = scratch ??= createScratch();
-  c.PyBytes_AsStringAndSize(bytes, out.address(0), out.address(1));
-  return bytesAt(out.pointer(0) as Pointer, out.size(1));
+/** Shows the contents of a `bytes` object to a function that runs no Python. */
+export function withBytes<T>(bytes: Borrowed, read: (views: Views, length: number) => T): T {
+  const words = out();
+  c.PyBytes_AsStringAndSize(bytes, words.address(0), words.address(1));
+  const length = words.size(1);
+  return read(viewsOf(words.pointer(0) as Pointer, length), length);
+}
+
+/** A `bytes` object with a copy of the data. */
+export function newBytes(data: Uint8Array): Owned | Null {
+  const { length } = data;
+  if (length <= SCRATCH_BYTES) {
+    scratch().bytes.set(data);
+    return c.PyBytes_FromStringAndSize(scratch().address, wide(length));
+  }
+  const made = c.PyBytes_FromStringAndSize(NULL, wide(length));
+  // Sound because nothing else has seen this object yet.
+  if (made) withBytes(made, ({ bytes }) => bytes.set(data));
+  return made;
 }

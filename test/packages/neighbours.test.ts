@@ -29,7 +29,14 @@ test("an extension finds a library by the RPATH of the python program", () => {
   const compile = (...args) => output(run("cc", args, { cwd: home.path }));
   const { library } = python.info;
   const include = `-I${py`__import__("sysconfig").get_path("include")`}`;
-  compile("-shared", "-fPIC", "hidden/needed.c", "-o", "hidden/libneeded.so");
+  compile(
+    "-shared",
+    "-fPIC",
+    "hidden/needed.c",
+    "-Wl,-soname,libneeded.so",
+    "-o",
+    "hidden/libneeded.so",
+  );
   compile("-shared", "-fPIC", "user.c", include, "-Lhidden", "-lneeded", "-o", "user.so");
   compile(
     "python.c",

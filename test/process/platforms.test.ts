@@ -1,5 +1,5 @@
 // What differs by Python version, system and runtime.
-import { c } from "../../ffi/libpython.ts";
+import { bindPython, c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import { refuseOld } from "../../ffi/runtime/versions.ts";
 import { py, python, toJS, toPlain } from "../../mod.ts";
@@ -104,7 +104,9 @@ unixTest("dlopen")(
   "the handle -2, which dlopen gives on macOS, passes through as a pointer",
   () => {
     withGil(() => {
-      const number = c.PyLong_FromVoidPtr(c.PyLong_AsVoidPtr(lend(-2)));
+      const toPointer = bindPython("PyLong_AsVoidPtr", { args: ["object"], returns: "pointer" });
+      const fromPointer = bindPython("PyLong_FromVoidPtr", { args: ["pointer"], returns: "new" });
+      const number = fromPointer(toPointer(lend(-2)));
       same(c.PyObject_RichCompareBool(number, lend(2n ** 64n - 2n), 2), 1);
       release(number);
     });

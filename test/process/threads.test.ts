@@ -1,6 +1,7 @@
 import { MOD_URL } from "../support/child.ts";
 import { conduct, printed, withWorkers } from "../support/conduct.ts";
-import { assert, same, test } from "../support/harness.ts";
+import { assert, same, test, testUnless } from "../support/harness.ts";
+import { RUNTIME } from "../support/where.ts";
 
 test("a pending call keeps the process alive, and then it ends by itself", () => {
   const script = `
@@ -71,21 +72,25 @@ const AFTER_TERMINATION = `
   console.log("free");
   process.exit(0);`;
 
-test("a Worker that is terminated in a call or a callback does not strand the GIL", () => {
-  const busy = "postMessage(0); for (const end = Date.now() + 300; Date.now() < end;)";
-  const bodies = [
-    `${busy} py\`\${[[1], [2], { a: 3 }]}\`;`,
-    `py\`\${() => { ${busy}; }}()\`;`,
-    `py\`\${() => { ${busy} py\`\${[[1], [2]]}\`; }}()\`;`,
-    "postMessage(0); py`time.sleep(0.05)`;",
-  ];
+const BUSY = "postMessage(0); for (const end = Date.now() + 300; Date.now() < end;)";
+
+function terminate(...bodies) {
   for (const body of bodies) {
-    same(
-      withWorkers(`py\`1\`; ${body}`, AFTER_TERMINATION),
-      printed("free\n"),
-      body,
-    );
+    same(withWorkers(`py\`1\`; ${body}`, AFTER_TERMINATION), printed("free\n"), body);
   }
+}
+
+test("a Worker that is terminated in a call does not strand the GIL", () => {
+  terminate(`${BUSY} py\`\${[[1], [2], { a: 3 }]}\`;`, "postMessage(0); py`time.sleep(0.05)`;");
+});
+
+const callbackTest = testUnless(RUNTIME === "Node", "node:ffi aborts if a callback is cut short");
+
+callbackTest("a Worker that is terminated in a callback does not strand the GIL", () => {
+  terminate(
+    `py\`\${() => { ${BUSY}; }}()\`;`,
+    `py\`\${() => { ${BUSY} py\`\${[[1], [2]]}\`; }}()\`;`,
+  );
 });
 
 test("the process exits while Workers are starting", () => {
