@@ -31,6 +31,11 @@ export interface Upcalls {
   lendException(value: unknown): Borrowed;
   lendLiveProxy(value: object): Borrowed;
 
+  /** For `convert/`: what `toJS` gives, which itself converts values. */
+  copyOut(object: Borrowed): unknown;
+  /** For `host/`: a `memoryview` of a typed array. */
+  share(data: ArrayBufferView | ArrayBufferLike): unknown;
+
   /** For `object/`: that method of a promise, for an awaitable. */
   promiseMethod(wrapper: unknown, name: PromiseMethod): unknown;
   /** For `object/`: what `for await` steps through. */

@@ -4,10 +4,12 @@ import { iterateAsync, promiseMethod } from "./async/awaiting.ts";
 import { enterContext, exitContext } from "./async/contexts.ts";
 import { watchForAsyncio } from "./async/helpers.ts";
 import { settleAll } from "./async/pending.ts";
+import { Reader } from "./convert/to-js.ts";
+import { share } from "./data/share.ts";
 import { watchForExit } from "./exit/exit.ts";
 import { callJavaScript } from "./host/callback-entry.ts";
 import { lendFunction } from "./host/functions.ts";
-import { sweepIfDropped } from "./host/host.ts";
+import { offerGlobals, sweepIfDropped } from "./host/host.ts";
 import { lendException } from "./host/js-errors.ts";
 import { lendLiveProxy } from "./host/live.ts";
 import { watchForGreenlets } from "./host/stack.ts";
@@ -20,6 +22,7 @@ function attached(isNewThread: boolean): void {
   watchForAsyncio();
   // Greenlets must be watched from their first switch, which may come before any callback.
   watchForGreenlets();
+  offerGlobals();
   if (isNewThread) watchForExit();
 }
 
@@ -35,6 +38,8 @@ export function connect(): void {
     lendFunction,
     lendException,
     lendLiveProxy,
+    copyOut: (object) => new Reader({}).read(object),
+    share,
     promiseMethod,
     iterateAsync,
     callJavaScript,

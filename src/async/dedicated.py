@@ -32,7 +32,7 @@ class DedicatedThread:
     def __init__(self, inbox: Any) -> None:
         self.inbox = inbox
         self.streams: set[Stream] = set()
-        self._queue: SimpleQueue[Job | int] = SimpleQueue()
+        self._queue: SimpleQueue[tuple[Job, Context] | int] = SimpleQueue()
         self._current: Job | None = None
         self._is_abandoned = False
         # The values of callers that a call has covered with its own, and may yet uncover.
@@ -44,9 +44,9 @@ class DedicatedThread:
             _threads.discard(self)
             raise
 
-    def put(self, ticket: int, call: Callable[..., object], *args: object) -> Job:
+    def put(self, ticket: int, callers: Context, call: Callable[..., object], *args: object) -> Job:
         job = _jobs.Job(self.inbox, ticket, call, *args)
-        self._queue.put(job)
+        self._queue.put((job, callers))
         return job
 
     def stop(self, ticket: int = _NO_TICKET) -> None:
@@ -60,13 +60,13 @@ class DedicatedThread:
             current.abort()
         self.stop()
 
-    def seeing(self, callers: Context, call: Callable[..., object], *args: object) -> object:
-        """Call with the caller's context variables, but for those that this thread has set."""
+    def _run(self, job: Job, callers: Context) -> tuple[int, object]:
+        """Run with the caller's context variables, but for those that this thread has set."""
         for variable, value in callers.items():
             if variable.get(_UNSET) is _UNSET:
                 self._loans.append((variable.set(value), value))
         try:
-            return call(*args)
+            return job.run()
         finally:
             if self._loans:
                 self._loans = [loan for loan in self._loans if not _take_back(*loan)]
@@ -80,12 +80,12 @@ class DedicatedThread:
         self.inbox.settle(ticket, self.inbox.RETURNED, None)
 
     def _run_next(self) -> int | None:
-        job = self._queue.get()
-        if isinstance(job, int):
-            return job
-        self._current = job
+        entry = self._queue.get()
+        if isinstance(entry, int):
+            return entry
+        self._current = entry[0]
         if not self._is_abandoned:
-            self._report(job.ticket, *job.run())
+            self._report(entry[0].ticket, *self._run(*entry))
         self._current = None
         return None
 
@@ -157,8 +157,7 @@ class ThreadHandle:
         self.stop, self.join = self.thread.stop, self.thread.join
 
     def submit(self, ticket: int, fn: object, /, *args: object, **kwargs: object) -> Job:
-        thread = self.thread
-        return thread.put(ticket, thread.seeing, copy_context(), self._call, fn, args, kwargs)
+        return self.thread.put(ticket, copy_context(), self._call, fn, args, kwargs)
 
     def __del__(self) -> None:
         if thread := vars(self).get("thread"):
@@ -176,8 +175,7 @@ class StreamHandle:
 
     def step(self, ticket: int) -> None:
         assert self._stream
-        thread = self._thread
-        job = thread.put(ticket, thread.seeing, self._context, self._stream.step, self._call_one)
+        job = self._thread.put(ticket, self._context, self._stream.step, self._call_one)
         self._steps = [*(step for step in self._steps if not step.has_ended), job]
 
     def interrupt(self) -> None:
@@ -191,7 +189,7 @@ class StreamHandle:
             return
         stream.is_wanted = False
         close = stream.close_quietly if ticket == _NO_TICKET else stream.close
-        self._thread.put(ticket, self._thread.seeing, self._context, close)
+        self._thread.put(ticket, self._context, close)
 
     def __del__(self) -> None:
         if vars(self).get("_stream"):

@@ -113,6 +113,19 @@ export function checkSignal(signal: unknown): void {
   }
 }
 
+const listeners = new WeakMap<AbortSignal, Set<() => void>>();
+
+/** The newest work is stopped first, or it could start as soon as the one ahead of it had ended. */
+function listenersOf(signal: AbortSignal): Set<() => void> {
+  const known = listeners.get(signal);
+  if (known) return known;
+  const all = new Set<() => void>();
+  listeners.set(signal, all);
+  const abortAll = () => [...all].reverse().forEach((abort) => abort());
+  signal.addEventListener("abort", abortAll, { once: true });
+  return all;
+}
+
 async function abortable(work: Work, signal: AbortSignal, stop: (handle: PyObject) => void) {
   checkSignal(signal);
   signal.throwIfAborted();
@@ -127,11 +140,11 @@ async function abortable(work: Work, signal: AbortSignal, stop: (handle: PyObjec
     pending.reject(signal.reason);
     if (!isClosed()) stop(handle);
   };
-  signal.addEventListener("abort", abort);
+  listenersOf(signal).add(abort);
   try {
     return await pending.promise;
   } finally {
-    signal.removeEventListener("abort", abort);
+    listenersOf(signal).delete(abort);
   }
 }
 

@@ -1,5 +1,6 @@
 /** How a Python value arrives: a scalar by value, anything else as a `PyObject`. */
 
+import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { newRef, release, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
@@ -9,6 +10,7 @@ import { exportBehind } from "../reference/exports.ts";
 import type { Origin } from "../reference/ref.ts";
 import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
 import { settings } from "../start/options.ts";
+import { upcalls } from "../upcalls.ts";
 import { numpyScalarValue } from "./numpy-scalars.ts";
 import { mayBeAwaited } from "./protocols.ts";
 import { jsInteger, jsString, type Scalar } from "./scalars.ts";
@@ -29,11 +31,21 @@ function wrapNotingSite(result: Owned, type: Borrowed, origin: Origin | undefine
   return wrapper;
 }
 
+let copyMarker: Borrowed | undefined;
+
+const copyMarked = (marker: Owned) => releaseHeld(() => upcalls.copyOut(hold(marker)));
+
+/** Takes the class of what `dlpython.to_js` gives. */
+export function noteCopyMarker(type: Borrowed): void {
+  copyMarker = type;
+}
+
 /** Consumes a new reference. `origin` is where it was read, should it turn out to be callable. */
 export function fromPython(result: Owned, byRef = false, origin?: Origin): Dynamic {
   if (byRef) return wrap(result, true, origin);
   let scalar: Scalar | undefined;
   const type = typeOf(result);
+  if (type === copyMarker) return copyMarked(result);
   try {
     scalar = scalarValue(result, type);
     if (scalar === undefined && settings.numpyScalars === "values") {

@@ -22,11 +22,23 @@ export function lengthOf(array: unknown[], path: Path): number {
   return length;
 }
 
-export function keysOf(record: object, path: Path): string[] {
-  for (const symbol of Object.getOwnPropertySymbols(record)) {
-    if (!Object.prototype.propertyIsEnumerable.call(record, symbol)) continue;
-    if (symbol === EQUALITY) throw path.error(SPREAD);
-    throw path.error(`A dict cannot have the key ${String(symbol)}`);
+const PROTOCOLS = [Symbol.iterator, Symbol.asyncIterator, Symbol.dispose, Symbol.asyncDispose];
+
+/**
+ * The keys of a plain object, or `undefined` if it is more than data and so must not be copied: a
+ * namespace such as `Math` or a module's, a thenable, or one that takes part in a protocol.
+ */
+export function keysOf(record: object, path: Path): string[] | undefined {
+  const symbols = Object.getOwnPropertySymbols(record);
+  if (symbols.length > 0) {
+    if (symbols.includes(Symbol.toStringTag)) return undefined;
+    const shown = symbols.filter((key) => Object.prototype.propertyIsEnumerable.call(record, key));
+    if (shown.includes(EQUALITY)) throw path.error(SPREAD);
+    if (PROTOCOLS.some((key) => shown.includes(key))) return undefined;
+    if (shown.length > 0) throw path.error(`A dict cannot have the key ${String(shown[0])}`);
   }
-  return Object.keys(record);
+  const names = Object.keys(record);
+  const isThenable = names.includes("then") &&
+    typeof Object.getOwnPropertyDescriptor(record, "then")?.value === "function";
+  return isThenable ? undefined : names;
 }

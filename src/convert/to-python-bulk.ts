@@ -104,8 +104,7 @@ export class BulkCopy {
     this.#path.leave();
   }
 
-  #record(record: Record<string, unknown>): void {
-    const names = keysOf(record, this.#path);
+  #record(record: Record<string, unknown>, names: string[]): void {
     const slot = this.#mark(record);
     this.#writer.code(Code.DICT | REFERENCED);
     this.#path.enter();
@@ -155,9 +154,9 @@ export class BulkCopy {
       return isOurs;
     }
     if (this.#path.depth >= this.#deepest) return false;
-    if (isArray(value, this.#path)) this.#list(value, lengthOf(value, this.#path));
-    else if (isPlainObject(value)) this.#record(value);
-    else return false;
-    return true;
+    if (isArray(value, this.#path)) return (this.#list(value, lengthOf(value, this.#path)), true);
+    const names = isPlainObject(value) && keysOf(value, this.#path);
+    if (names) this.#record(value, names);
+    return Boolean(names);
   }
 }

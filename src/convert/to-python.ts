@@ -99,7 +99,8 @@ class DeepCopier {
 
   #copyObject(value: unknown): Borrowed {
     if (isArray(value, this.#path)) return this.#list(value);
-    if (isPlainObject(value)) return this.#record(value);
+    const names = isPlainObject(value) && keysOf(value, this.#path);
+    if (names) return this.#record(value, names);
     if (value instanceof Map) return this.#map(value);
     if (value instanceof Set) {
       return this.#fillSet(this.#remember(value, hold(check(c.PySet_New(NULL)))), value);
@@ -119,7 +120,7 @@ class DeepCopier {
     const replacement = convert && withoutGil(() => convert(value));
     if (replacement === undefined || replacement === value) {
       if (typeof value === "object") return upcalls.lendLiveProxy(value!);
-      throw this.#path.error(`Python has no counterpart of ${describe(value)}`);
+      throw this.#path.error(`Python has no counterpart of ${String(value)}, ${describe(value)}`);
     }
     // Counts as a level, so that replacements which never end are stopped.
     this.#path.enter();
@@ -165,8 +166,7 @@ class DeepCopier {
     return list;
   }
 
-  #record(record: Record<string, unknown>): Borrowed {
-    const names = keysOf(record, this.#path);
+  #record(record: Record<string, unknown>, names: string[]): Borrowed {
     const dict = this.#remember(record, hold(check(c.PyDict_New())));
     this.#path.enter();
     for (const name of names) {

@@ -159,6 +159,8 @@ def _buffer(value: Any) -> Answer:
 def simplify(value: Any, naive_is_utc: bool) -> Answer:
     """Say how toJS treats an object that is not exactly of a built-in type, and with what."""
     kind = type(value)
+    if kind is sys.modules["dlpython"].to_js:
+        return "value", value.value
     pandas = sys.modules.get("pandas")
     if pandas and any(value is getattr(pandas, name, None) for name in ("NaT", "NA")):
         return "same", None

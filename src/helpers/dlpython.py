@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import compat
     import greenlets
     import jobs
+    import live
+    import live_functions
     import loop
     import native
     import own_symbols
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     _compat = compat
     _greenlets = greenlets
     _jobs = jobs
+    _live = live
+    _live_functions = live_functions
     _loop = loop
     _native = native
     _own_symbols = own_symbols
@@ -41,6 +45,9 @@ _sleep = time.sleep
 _start_new_thread = _thread.start_new_thread
 _ThreadLocal = _thread._local
 
+# The keys under which JavaScript answers the operations of live proxies, and gives globalThis.
+_OPERATIONS, _GLOBALS = 0.0, -1.0
+
 _sources: "dict[str, str]" = {}
 _helpers: "dict[str, object]" = {}
 
@@ -50,10 +57,32 @@ class JSError(Exception):
 
     # A slot, as that is left out when the error is pickled.
     __slots__ = ("_export", "__weakref__")
-    _export: object
+    # The host, the key, and the names of the properties that were not copied.
+    _export: "tuple[Any, float, list[str]]"
     name = ""
     message = ""
     stack = ""
+
+    def __getattr__(self, name: str) -> object:
+        host, key, names = (
+            (None, 0, ()) if name == "_export" else getattr(self, "_export", [()] * 3)
+        )
+        if not host or name not in names:
+            raise AttributeError(f"the JavaScript error has no attribute {name!r}")
+        found = host.call(_OPERATIONS, ("get", float(key), name), None)
+        return None if found is NotImplemented else found
+
+
+class to_js:
+    """Marks an argument or a result to be copied, as by toJS, when it reaches JavaScript."""
+
+    __slots__ = ("value",)
+
+    def __init__(self, value: object, /) -> None:
+        self.value = value
+
+    def __repr__(self) -> str:
+        return f"dlpython.to_js({self.value!r})"
 
 
 class Status:
@@ -74,6 +103,9 @@ class _Here(_ThreadLocal):
     """What belongs to one JavaScript thread. On any other thread, `status` is None."""
 
     status: "Status | None" = None
+    is_main = False
+    # The C function that calls JavaScript.
+    entry: "Any" = None
 
     def __init__(self) -> None:
         self.hosts: list[Any] = []
@@ -101,6 +133,57 @@ def _attach(status: memoryview) -> None:
     _here.status = Status(status)
 
 
+# The host of the main JavaScript thread, once it has one.
+_main_hosts: "list[Any]" = []
+
+
+def _offer_globals(entry: object, is_main: bool) -> None:
+    _here.entry, _here.is_main = entry, is_main
+
+
+def _globals() -> object:
+    hosts = _here.hosts if _here.entry else _main_hosts
+    if hosts:
+        return hosts[-1].call(_GLOBALS, (), None)
+    if _here.entry:
+        return _here.entry(_GLOBALS, (), None)
+    raise RuntimeError(
+        "this thread cannot reach JavaScript yet. Read dlpython.js once on the main thread first."
+    )
+
+
+def _prepare_for_threads() -> None:
+    """Another thread can reach JavaScript only through a host."""
+    if _here.is_main and not _here.hosts:
+        _globals()
+
+
+class _Module(type(sys)):  # type: ignore[misc]
+    # Importing dlpython.js sets this, which must not replace it.
+    js = property(lambda _: _globals(), lambda _, value: None)
+
+
+class _Globals(type(sys)):  # type: ignore[misc]
+    """What `from dlpython.js import URL` reads, on whichever thread. It is its own loader."""
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(_globals(), name)
+
+    @classmethod
+    def create_module(cls, spec: "Any") -> object:
+        return cls(spec.name)
+
+    @staticmethod
+    def exec_module(module: object) -> None:
+        pass
+
+
+sys.modules[__name__].__class__ = _Module
+__path__: "list[str]" = []
+
+
 def _expect_detach() -> None:
     _workers.add(_get_ident())
 
@@ -110,6 +193,7 @@ def _detach() -> None:
     # First, as releasing the rest can run code that tries to call it.
     while _here.hosts:
         _here.hosts.pop().end()
+    _here.entry = None
     _here.owned.clear()
     _workers.discard(_get_ident())
 
@@ -121,6 +205,8 @@ class _ImportWatcher:
         self.callbacks: dict[str, dict[object, Callable[[], object]]] = {}
 
     def find_spec(self, name: str, path: None = None, target: None = None) -> object:
+        if name == "dlpython.js":
+            return sys.modules["_frozen_importlib"].ModuleSpec(name, _Globals)
         if name not in self.callbacks:
             return None
         spec = sys.modules["_frozen_importlib_external"].PathFinder.find_spec(name)

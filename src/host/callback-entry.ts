@@ -6,36 +6,46 @@ import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { system } from "../../ffi/system/mod.ts";
-import { fromBorrowed } from "../convert/from-python.ts";
 import { jsString } from "../convert/scalars.ts";
 import { entriesOf } from "../convert/to-js.ts";
 import { convertWithoutCopy, toPython } from "../convert/to-python.ts";
 import { withoutGil } from "../gil/gil.ts";
 import { exportAt } from "../reference/exports.ts";
 import { isInstance } from "../reference/shapes.ts";
+import { argumentFrom } from "./arguments.ts";
 import { type AnyFunction, callOrConstruct, lendFunction, Method } from "./functions.ts";
 import { raise } from "./js-errors.ts";
-import { ABSENT, operations, Uncopied } from "./live-operations.ts";
+import { ABSENT, perform, Uncopied } from "./live-operations.ts";
 import { lendLiveProxy } from "./live.ts";
 
 /** The key of a live proxy's operations, whose first arguments are a name and the proxy's key. */
 const OPERATIONS = 0;
 
-function readArguments(positional: Borrowed, keywords: Borrowed): unknown[] {
+/** The key of the function that gives `globalThis`. */
+const GLOBALS = -1;
+
+function readArguments(key: number, positional: Borrowed, keywords: Borrowed): unknown[] {
+  const isMethod = key > 0 && exportAt(key).receiver !== undefined;
   const args: unknown[] = [];
   const count = Number(c.PyTuple_Size(positional));
-  for (let index = 0; index < count; index++) args.push(fromBorrowed(itemOf(positional, index)));
+  for (let index = 0; index < count; index++) {
+    args.push(argumentFrom(itemOf(positional, index), isMethod));
+  }
   if (keywords === statics.None) return args;
   const [names, values] = entriesOf(keywords);
-  const entries = names.map((name, index) => [jsString(name), fromBorrowed(values[index]!)]);
+  const entries = names.map((
+    name,
+    index,
+  ) => [jsString(name), argumentFrom(values[index]!, isMethod)]);
   return [...args, Object.fromEntries(entries)];
 }
 
 function run(key: number, args: unknown[]): unknown {
   if (key === OPERATIONS) {
     const [name, proxyKey, ...rest] = args;
-    return operations[name as string]!(exportAt(proxyKey as number).value, ...rest);
+    return perform(name as string, exportAt(proxyKey as number).value, rest);
   }
+  if (key === GLOBALS) return new Uncopied(globalThis);
   const { value, receiver } = exportAt(key);
   return callOrConstruct(value as AnyFunction, receiver, args);
 }
@@ -53,7 +63,7 @@ export function callJavaScript(_: Borrowed | Null, call: Borrowed): Owned | Null
   const mark = heldMark();
   try {
     const key = c.PyFloat_AsDouble(itemOf(call, 0));
-    const args = readArguments(itemOf(call, 1), itemOf(call, 2));
+    const args = readArguments(key, itemOf(call, 1), itemOf(call, 2));
     const result = answerFor(withoutGil(() => run(key, args)));
     releaseSince(mark);
     return result;

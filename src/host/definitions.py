@@ -7,6 +7,8 @@ import sys
 import types
 from collections.abc import Callable
 
+from dlpython import _live_functions
+
 _FACTORY = (
     "def factory(__javascript__):\n def function(): return __javascript__()\n return function"
 )
@@ -56,7 +58,7 @@ def define_function(
     function.__name__ = function.__qualname__ = name
     function.__module__ = "__main__"
     function.__doc__ = doc
-    return function
+    return _live_functions.like(target, function)
 
 
 def define_class(

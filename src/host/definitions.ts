@@ -7,8 +7,9 @@ import type { Dynamic, PyObject } from "../reference/wrapper.ts";
 import { refuseUnknownOptions } from "../start/check-options.ts";
 import source from "./definitions.py" with { type: "text" };
 import { nameOf } from "./functions.ts";
+import { functionsHelper } from "./live-helpers.ts";
 
-const helper = new Helper("definitions", source);
+const helper = new Helper("definitions", source, functionsHelper);
 
 /** A function that Python calls. */
 export type Callback = (...args: Dynamic[]) => unknown;

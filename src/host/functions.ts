@@ -5,6 +5,7 @@ import { lend } from "../convert/to-python.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
 import type { Identities } from "../reference/exports.ts";
 import { hostHelper, lendProxy } from "./host.ts";
+import { functionsHelper } from "./live-helpers.ts";
 
 export type AnyFunction = (...args: never[]) => unknown;
 
@@ -35,29 +36,56 @@ export function nameOf(fn: AnyFunction): string {
   return typeof fn.name === "string" && fn.name ? fn.name : "anonymous";
 }
 
+const CONVERTERS: readonly unknown[] = [String, Number, Boolean, BigInt, Symbol];
+
+/** Only a class's prototype is read-only. */
+function isClass(fn: AnyFunction): boolean {
+  return Object.getOwnPropertyDescriptor(fn, "prototype")?.writable === false &&
+    !CONVERTERS.includes(fn);
+}
+
+const USUAL_KEYS: unknown[] = ["length", "name", "prototype", "arguments", "caller"];
+const NO_PARAMETERS = /^async\s*(function\b\s*)?[\w$]*\s*\(\s*\)/;
+
+/** `AsyncFunction`, `GeneratorFunction` and so on. */
+const kindOf = (fn: AnyFunction) => Object.prototype.toString.call(fn).slice(8, -1);
+
+function makeFunction(fn: AnyFunction, host: Borrowed, key: Borrowed): Borrowed {
+  const plain = callHelperRaw(hostHelper, "make_function", host, key, lend(nameOf(fn)));
+  const kind = kindOf(fn);
+  const hasStatics = isClass(fn) ||
+    Object.getOwnPropertyNames(fn).some((name) => !USUAL_KEYS.includes(name));
+  if (kind === "Function" && !hasStatics) return plain;
+  const takesNothing = kind === "AsyncFunction" &&
+    NO_PARAMETERS.test(Function.prototype.toString.call(fn));
+  const traits = [kind, hasStatics, takesNothing].map(lend);
+  return callHelperRaw(functionsHelper, "adapt", plain, host, key, ...traits);
+}
+
 export function lendFunction(callable: AnyFunction | Method): Borrowed {
-  const { fn, receiver } = callable instanceof Method
-    ? callable
-    : { fn: callable, receiver: undefined };
+  const fn = callable instanceof Method ? callable.fn : callable;
+  // A class is the same wherever it was read from.
+  const isBound = callable instanceof Method && !isClass(fn);
   return lendProxy({
     value: fn,
-    receiver,
+    receiver: isBound ? callable.receiver : undefined,
     identities,
-    identity: callable,
-    make: (host, key) => callHelperRaw(hostHelper, "make_function", host, key, lend(nameOf(fn))),
+    identity: isBound ? callable : fn,
+    make: (host, key) => makeFunction(fn, host, key),
   });
 }
 
-const CONVERTERS: readonly unknown[] = [String, Number, Boolean, BigInt, Symbol];
-const constructors = new WeakMap<AnyFunction, boolean>();
+/** The async generators that Python's own calls have just made, and so no JavaScript holds. */
+export const startedByPython: WeakSet<object> = new WeakSet();
 
-/** Python has no `new`, so calling a class constructs it. Only a class's prototype is read-only. */
+const kinds = new WeakMap<AnyFunction, string>();
+
+/** Python has no `new`, so calling a class constructs it. */
 export function callOrConstruct(fn: AnyFunction, receiver: unknown, args: unknown[]): unknown {
-  let isClass = constructors.get(fn);
-  if (isClass === undefined) {
-    isClass = Object.getOwnPropertyDescriptor(fn, "prototype")?.writable === false &&
-      !CONVERTERS.includes(fn);
-    constructors.set(fn, isClass);
-  }
-  return isClass ? Reflect.construct(fn, args) : Reflect.apply(fn, receiver, args);
+  let kind = kinds.get(fn);
+  if (kind === undefined) kinds.set(fn, kind = isClass(fn) ? "class" : kindOf(fn));
+  if (kind === "class") return Reflect.construct(fn, args);
+  const result = Reflect.apply(fn, receiver, args);
+  if (kind === "AsyncGeneratorFunction") startedByPython.add(result);
+  return result;
 }

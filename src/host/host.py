@@ -60,6 +60,8 @@ class Host:
         self.route.floor = floor
         self.dropped: list[Watch] = []
         _here.hosts.append(self)
+        if _here.is_main:
+            dlpython._main_hosts[:] = [self]
 
     def __reduce__(self) -> NoReturn:
         self.route.__reduce__()
@@ -122,10 +124,32 @@ def make_function(host: Host, key: Key, name: str) -> Callable[..., object]:
     return function
 
 
-def make_error(key: Key, name: str, message: str, stack: str) -> BaseException:
+def method_identity(value: Any) -> str | None:
+    """What two reads of one method have in common."""
+    method: Any = type(_here.serve)
+    if type(value) is method:
+        return f"{id(value.__self__)} {id(value.__func__)}"
+    if type(value) in (type(len), type(len.__str__)):
+        return f"{id(value.__self__)} {value.__qualname__} {hash(value)}"
+    return None
+
+
+def make_error(
+    host: Host,
+    key: Key,
+    cause: BaseException | None,
+    name: str,
+    message: str,
+    stack: str,
+    copied: dict[str, object],
+    live_names: list[str],
+) -> BaseException:
     error = JSError(": ".join(filter(None, (name, message))))
-    error._export = key
-    vars(error).update(name=name, message=message, stack=stack)
+    error._export = host, key, live_names
+    if cause is not None:
+        error.__cause__ = cause
+    own = {name: value for name, value in copied.items() if not hasattr(JSError, name)}
+    vars(error).update(own, name=name, message=message, stack=stack)
     if stack:
         # Python 3.11 and later print notes under the traceback.
         vars(error)["__notes__"] = [stack]

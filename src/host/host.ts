@@ -2,16 +2,17 @@
 
 import { METH_VARARGS } from "../../ffi/constants.ts";
 import { hold } from "../../ffi/held.ts";
-import { c, exceptionType } from "../../ffi/libpython.ts";
+import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
-import { fromBorrowed } from "../convert/from-python.ts";
+import { fromBorrowed, noteCopyMarker } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
-import { isClosed, serving, withGil } from "../gil/gil.ts";
+import { IS_WORKER, isClosed, serving, withGil } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
+import { moduleMember } from "../helpers/module.ts";
 import { addExport, type Identities, proxyOf, removeExport } from "../reference/exports.ts";
 import { settings } from "../start/options.ts";
 import { upcalls } from "../upcalls.ts";
@@ -36,11 +37,28 @@ interface Host {
 
 let host: Host | undefined;
 
+let entry: Borrowed | undefined;
+
 /** One C function serves every JavaScript function. */
 function nativeEntry(): Borrowed {
   const signature = { args: ["pointer", "pointer"], returns: "pointer" } as const;
-  const code = runtime.callback(signature, upcalls.callJavaScript);
-  return makeCFunction("javascript", code, METH_VARARGS, NULL);
+  return entry ??= keepForThread(
+    makeCFunction(
+      "javascript",
+      runtime.callback(signature, upcalls.callJavaScript),
+      METH_VARARGS,
+      NULL,
+    ),
+  );
+}
+
+/** Lets `dlpython.js` reach this thread before it has a host, which is slow to make. */
+export function offerGlobals(): void {
+  withGil(() => {
+    const isMain = IS_WORKER ? statics.False : statics.True;
+    checkAndHold(callWith(moduleMember("_offer_globals"), nativeEntry(), isMain));
+    noteCopyMarker(moduleMember("to_js"));
+  });
 }
 
 function createHost(): Host {
@@ -110,7 +128,7 @@ export interface ProxyPlan {
   /** Where to find, and to record, the one proxy for `identity`. */
   identities?: Identities;
   identity?: unknown;
-  dropped?: () => void;
+  dropped?: (hasReturned: boolean) => void;
   /** Makes the Python object from the host and the key. The object must hold the key. */
   make(host: Borrowed, key: Borrowed): Borrowed;
 }
@@ -134,6 +152,7 @@ export function lendProxy(plan: ProxyPlan): Borrowed {
     watch,
     weakProxy: itemOf(weakPair, 1),
     dropped,
+    hasReturned: false,
     slot: deposit(watch),
   });
   return address;

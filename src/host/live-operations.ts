@@ -5,6 +5,7 @@ import { isClosed } from "../gil/gil.ts";
 import { op } from "../object/operators.ts";
 import { keep } from "../reference/scope.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
+import { upcalls } from "../upcalls.ts";
 import { Method } from "./functions.ts";
 
 /** The answer for what is missing or refused. live.py raises the exception that fits. */
@@ -74,14 +75,16 @@ function setItem(object: object, key: unknown, value: unknown): unknown {
 }
 
 function deleteItem(object: object, key: unknown): unknown {
-  if (object instanceof Map) return orAbsent(object.delete(keyIn(object, key)));
+  if (object instanceof Map || object instanceof Set) {
+    return orAbsent(object.delete(keyIn(object, key)));
+  }
   const name = itemName(object, key);
   if (name === undefined) return ABSENT;
   if (Array.isArray(object)) return void object.splice(name as number, 1);
   return orAbsent(Reflect.deleteProperty(object, name));
 }
 
-function propertyNames(object: object): string[] {
+export function propertyNames(object: object): string[] {
   const names = new Set<string>();
   for (let at = object; at && at !== Object.prototype; at = Object.getPrototypeOf(at)) {
     for (const name of Object.getOwnPropertyNames(at)) if (!/^\d/.test(name)) names.add(name);
@@ -89,7 +92,7 @@ function propertyNames(object: object): string[] {
   return [...names];
 }
 
-const awaited = new WeakSet<Promise<unknown>>();
+const awaited = new WeakSet<PromiseLike<unknown>>();
 
 /**
  * A promise is not unhandled while Python may yet await it. Gives what to do when Python drops it:
@@ -101,7 +104,7 @@ export function deferRejection(promise: Promise<unknown>): () => void {
 }
 
 /** Calls `settle` with a function that gives the promise's value or throws its reason. */
-function subscribe(promise: Promise<unknown>, settle: PyObject): void {
+function subscribe(promise: PromiseLike<unknown>, settle: PyObject): void {
   awaited.add(promise);
   const report = (fulfilled: boolean) => (result: unknown) => {
     using released = settle;
@@ -114,12 +117,52 @@ function subscribe(promise: Promise<unknown>, settle: PyObject): void {
     });
   };
   keep(settle);
-  promise.then(report(true), report(false));
+  Promise.resolve(promise).then(report(true), report(false));
 }
 
 const yielded = ({ done, value }: IteratorResult<unknown>) => done ? ABSENT : value;
 
-export const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknown> = {
+/** What each iterator has returned, until Python asks. */
+const returned = new WeakMap<object, unknown>();
+
+function stepped(iterator: object, result: IteratorResult<unknown>): unknown {
+  if (result.done) returned.set(iterator, result.value);
+  return yielded(result);
+}
+
+function takeReturned(iterator: object): unknown {
+  const value = returned.get(iterator);
+  returned.delete(iterator);
+  return value;
+}
+
+/** Removes the newest entry of a Map or a Set. */
+function takeLast(collection: Map<unknown, unknown>): unknown {
+  let last: [unknown, unknown] | undefined;
+  for (last of collection.entries());
+  return last ? (collection.delete(last[0]), last) : ABSENT;
+}
+
+/** These take their arguments as one Array, since there may be too many to spread. */
+const arrayOperations: Record<string, (array: unknown[], args: Dynamic[]) => void> = {
+  splice(array, [start, count, ...items]) {
+    const tail = array.splice(start).slice(count);
+    for (const item of [...items, ...tail]) array.push(item);
+  },
+  /** Keeps only the items at these positions, in this order. */
+  arrange(array, positions) {
+    const items = positions.map((at) => array[at]);
+    array.length = items.length;
+    items.forEach((item, at) => array[at] = item);
+  },
+};
+
+export function perform(name: string, object: Dynamic, args: unknown[]): unknown {
+  const operation = operations[name];
+  return operation ? operation(object, ...args) : arrayOperations[name]!(object, args);
+}
+
+const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknown> = {
   get,
   set: (object, name, value) => orAbsent(Reflect.set(object, name, value)),
   delete: (object, name) =>
@@ -149,11 +192,19 @@ export const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) =>
       ? ABSENT
       : String(object),
   iterate: (object) => new Uncopied(object[Symbol.iterator]()),
-  next: (iterator, ...sent) => yielded(iterator.next(...sent)),
-  throw: (generator, error) => yielded(generator.throw(error)),
+  next: (iterator, ...sent) => stepped(iterator, iterator.next(...sent)),
+  throw: (generator, error) => stepped(generator, generator.throw(error)),
+  returned: takeReturned,
+  keys: (object) => Object.keys(object),
+  add: (set, item) => void set.add(keyIn(set, item)),
+  takeLast,
+  hasInstance: (kind, value) => value instanceof kind,
+  share: (data) => upcalls.share(data),
   subscribe,
   iterateAsync: (object) => new Uncopied(object[Symbol.asyncIterator]()),
-  nextAsync: async (iterator) => yielded(await iterator.next()),
+  nextAsync: async (iterator, ...sent) => yielded(await iterator.next(...sent)),
+  throwAsync: async (generator, error) => yielded(await generator.throw(error)),
+  disposeAsync: async (object) => void await object[Symbol.asyncDispose](),
   stopAsync: async (iterator) => void await iterator.return?.(),
   stop: (iterator) => void iterator.return?.(),
   dispose: (object) => void object[Symbol.dispose](),

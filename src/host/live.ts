@@ -2,44 +2,83 @@
 
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
+import { isBinary } from "../convert/bytes.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
-import { Helper } from "../helpers/helper.ts";
 import type { Identities } from "../reference/exports.ts";
-import { describe } from "../reference/shapes.ts";
+import { describe, isPlainObject } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { startedByPython } from "./functions.ts";
 import { lendProxy } from "./host.ts";
+import { liveHelper } from "./live-helpers.ts";
 import { deferRejection, isIndexed, sizeOf } from "./live-operations.ts";
-import source from "./live.py" with { type: "text" };
 
-const helper = new Helper("live", source);
 const identities: Identities = new Map();
 
-/** The names of the mixins in live.py that suit an object. */
+const PYTHON_METHODS = [
+  ..."append clear copy count extend index insert pop remove reverse sort".split(" "),
+  ..."get items keys popitem setdefault update values add discard isdisjoint".split(" "),
+];
+
+/** Which methods a subclass of a collection defines itself, though Python has one of that name. */
+function ownMethods(object: Dynamic, base: Dynamic): string[] {
+  const isPlain = Object.getPrototypeOf(object) === base.prototype &&
+    !PYTHON_METHODS.some((name) => Object.hasOwn(object, name));
+  return PYTHON_METHODS.filter((name) => !isPlain && object[name] !== base.prototype[name]);
+}
+
+/** The names of the mixins that suit an object, as `make_proxy` in live.py takes them. */
 function protocolsOf(object: Dynamic): string {
-  const iterable = typeof object[Symbol.iterator] === "function";
-  const steppable = iterable && typeof object.next === "function";
+  const has = (method: string | symbol) => typeof object[method] === "function";
+  const [iterable, asyncIterable] = [has(Symbol.iterator), has(Symbol.asyncIterator)];
+  const steppable = (iterable || asyncIterable) && has("next");
+  const base = Array.isArray(object) ? Array : [Map, Set].find((kind) => object instanceof kind);
   const protocols = {
-    Steppable: steppable,
-    Resumable: steppable && typeof object.throw === "function",
-    Iterable: iterable,
+    Steppable: iterable && steppable,
+    Resumable: iterable && steppable && has("throw"),
+    // A Map gives its keys.
+    Iterable: iterable && base !== Map,
     Sized: sizeOf(object) !== undefined,
-    Indexed: isIndexed(object),
-    Awaitable: object instanceof Promise,
-    AsyncIterable: typeof object[Symbol.asyncIterator] === "function",
     Callable: typeof object === "function",
-    Disposable: typeof object[Symbol.dispose] === "function",
+    Disposable: has(Symbol.dispose),
+    Buffer: isBinary(object),
+    "async.Awaitable": has("then"),
+    "async.Coroutine": object instanceof Promise,
+    "async.AsyncSteppable": asyncIterable && steppable,
+    "async.AsyncResumable": asyncIterable && steppable && has("throw"),
+    "async.AsyncIterable": asyncIterable,
+    "async.AsyncDisposable": has(Symbol.asyncDispose),
+    "collections.Members": isNamespace(object),
+    [`collections.${base?.name ?? "Indexed"}`]: base || isIndexed(object),
   };
-  return Object.entries(protocols).flatMap(([name, suits]) => suits ? name : []).join(" ");
+  const own = base ? ownMethods(object, base).map((name) => `own.${name}`) : [];
+  return [...own, ...Object.keys(protocols).filter((name) => protocols[name])].join(" ");
+}
+
+/** A module, or a plain object that only its `then` has kept from being copied. */
+function isNamespace(object: Dynamic): boolean {
+  return object[Symbol.toStringTag] === "Module" ||
+    (isPlainObject(object) && typeof object.then === "function");
+}
+
+/** As Python closes an async generator of its own that it drops, unless JavaScript has it too. */
+function closing(generator: AsyncGenerator): (hasReturned: boolean) => void {
+  return (hasReturned) => hasReturned || queueMicrotask(() => generator.return(undefined));
 }
 
 export function lendLiveProxy(value: object): Borrowed {
+  const isPythons = startedByPython.delete(value);
   return lendProxy({
     value,
     identities,
-    dropped: value instanceof Promise ? deferRejection(value) : undefined,
-    make: (host, key) => callHelperRaw(helper, "make_proxy", host, key, lend(protocolsOf(value))),
+    dropped: value instanceof Promise
+      ? deferRejection(value)
+      : isPythons
+      ? closing(value as AsyncGenerator)
+      : undefined,
+    make: (host, key) =>
+      callHelperRaw(liveHelper, "make_proxy", host, key, lend(protocolsOf(value))),
   });
 }
 

@@ -16,7 +16,9 @@ export interface Export {
   readonly identities: Identities | undefined;
   readonly identity: unknown;
   /** Called, with the GIL, once Python has dropped it. */
-  readonly dropped: (() => void) | undefined;
+  readonly dropped: ((hasReturned: boolean) => void) | undefined;
+  /** Whether Python has given the value back to JavaScript. */
+  hasReturned: boolean;
   /** Where the proxy was. Only `proxyOf` can say whether it is still there. */
   readonly address: Borrowed;
   /** The `Watch` of host.py, which the thread owns in `slot`. */
@@ -47,7 +49,7 @@ export function removeExport(key: number): void {
   const entry = exportAt(key);
   byKey.delete(key);
   release(withdraw(entry.watch, entry.slot));
-  entry.dropped?.();
+  entry.dropped?.(entry.hasReturned);
   // A newer export may have taken the address or the identity.
   if (byAddress.get(entry.address) === entry) byAddress.delete(entry.address);
   if (entry.identities?.get(entry.identity) === entry) entry.identities.delete(entry.identity);
@@ -64,5 +66,7 @@ export function exportBehind(object: Borrowed): Export | undefined {
   if (!entry) return undefined;
   const proxy = proxyOf(entry);
   release(proxy);
-  return proxy === object ? entry : undefined;
+  if (proxy !== object) return undefined;
+  entry.hasReturned = true;
+  return entry;
 }

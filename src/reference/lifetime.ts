@@ -62,6 +62,17 @@ export function track(wrapper: object, ref: Ref): void {
   else leaveToCollector(wrapper, ref);
 }
 
+/** Gives a wrapper one more holder: the open scope, or else one that only the collector ends. */
+export function trackAgain(wrapper: object, ref: Ref): void {
+  if (openScope) {
+    ref.holders++;
+    openScope.add(wrapper, ref);
+  } else if (ref.holders !== Infinity) {
+    ref.holders = Infinity;
+    leaveToCollector(wrapper, ref);
+  }
+}
+
 /** Runs `body` with new wrappers going to `scope`, or with none to the garbage collector. */
 export function trackingIn<T>(scope: WrapperList | undefined, body: () => T): T {
   const outer = openScope;

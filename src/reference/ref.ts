@@ -54,6 +54,8 @@ export class Ref {
    */
   origin: Origin | undefined = undefined;
 
+  /** How many times JavaScript was given this wrapper. No holder can release it for the others. */
+  holders = 1;
   /** What `containerOf` has found. */
   container: Container | undefined = undefined;
 
@@ -107,7 +109,7 @@ export class Ref {
 
   dispose(): void {
     this.origin = undefined;
-    if (!this.pointer) return;
+    if (!this.pointer || this.holders > 1) return;
     if (isClosed()) return this.finalize();
     enter();
     try {

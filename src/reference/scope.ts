@@ -28,6 +28,7 @@ function close({ wrappers, refs }: WrapperList, returned: Set<Ref> | undefined):
     const ref = refs[index]!;
     if (ref.kept) leaveToCollector(wrappers[index]!, ref);
     else if (returned?.has(ref)) track(wrappers[index]!, ref);
+    else if (ref.holders > 1) ref.holders--;
     else ref.dispose();
   }
 }

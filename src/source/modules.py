@@ -114,7 +114,17 @@ def _define(spec: ModuleSpec, execute: Callable[[ModuleType], object]) -> Module
     return module
 
 
-def define(name: str, code: CodeType, exports: dict[str, object]) -> ModuleType:
+def _reader_of(proxy: object) -> Callable[[str], object]:
+    def read(name: str) -> object:
+        if name == "__all__":
+            return [name for name in dir(proxy) if name[0] != "_" and name != "constructor"]
+        return getattr(proxy, name)
+
+    return read
+
+
+def define(name: str, code: CodeType, exports: dict[str, object], others: object) -> ModuleType:
+    """`others` is None, or a live proxy that answers for any further name."""
     if not all(part.isidentifier() for part in name.split(".")):
         raise ValueError(f"{name!r} is not a module name")
     if name in sys.modules and not _is_ours(sys.modules[name]):
@@ -127,6 +137,8 @@ def define(name: str, code: CodeType, exports: dict[str, object]) -> ModuleType:
 
     module = _define(ModuleSpec(name, None), execute)
     vars(module).update(exports, __dlpython_code__=code)
+    if others is not None:
+        vars(module).update(__getattr__=_reader_of(others), __dir__=lambda: dir(others))
     return module
 
 

@@ -5,7 +5,10 @@ import { expandHome, toPath } from "../discovery/files.ts";
 import { check } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
+import { live } from "../host/live.ts";
 import { callHelper } from "../object/call.ts";
+import { exportBehind } from "../reference/exports.ts";
+import { isPlainObject } from "../reference/shapes.ts";
 import { isPyObject, type PyObject } from "../reference/wrapper.ts";
 import source from "./modules.py" with { type: "text" };
 import { compileModule } from "./run.ts";
@@ -27,15 +30,19 @@ export function reload<T>(module: T): T {
   return callHelper(helper, "reload", module);
 }
 
+/** The object whose members a module is to have, unless `content` is meant as source. */
+function exportsIn(content: unknown): object | undefined {
+  if (isPyObject(content)) return withGil(() => exportBehind(lend(content))?.value as object);
+  return Object(content) === content ? content as object : undefined;
+}
+
 export function defineModule<T = PyObject>(name: string, content: string | object): T {
   if (typeof name !== "string") throw new TypeError("A module's name must be a string.");
-  const isExports = typeof content === "object" && content !== null && !isPyObject(content);
-  using code = compileModule(name, isExports ? "" : content as string);
-  return callHelper(
-    helper,
-    "define",
-    name,
-    code,
-    new Map(isExports ? Object.entries(content) : []),
-  );
+  const object = exportsIn(content);
+  using code = compileModule(name, object ? "" : content as string);
+  // What `live` was given stays live. Other objects have their own entries copied.
+  const entries = new Map(object === content ? Object.entries(object) : []);
+  const isData = object === content && isPlainObject(object) && !(Symbol.toStringTag in object);
+  using others = object && !isData ? live(object) : undefined;
+  return callHelper(helper, "define", name, code, entries, others);
 }

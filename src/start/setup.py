@@ -166,14 +166,18 @@ def _adapt_extensions(in_standard_library: bool, library_folders: "tuple[str, ..
         helper.repair_libpython()
 
 
-def _keep_threads_from_becoming_daemons() -> None:
-    """threading takes any thread that it did not start for a daemon, and children inherit that."""
+def _adapt_threading() -> None:
+    def start(original: "Callable[..., None]", thread: object) -> None:
+        dlpython._prepare_for_threads()
+        original(thread)
 
     def initialize(original: "Callable[..., None]", thread: "Any") -> None:
+        """threading takes a thread that it did not start for a daemon, as do its children."""
         original(thread)
         thread._daemonic = dlpython._here.status is None
 
     _route(sys.modules["threading"]._DummyThread, "__init__", initialize)
+    _route(sys.modules["threading"].Thread, "start", start)
 
 
 def start(runtime_exports: str, *library_folders: str) -> None:
@@ -185,7 +189,7 @@ def start(runtime_exports: str, *library_folders: str) -> None:
     _reopen("stderr", "w")
     if _compat.SOCKETS_ARE_DESCRIPTORS and os.isatty(0):
         _route(builtins, "input", _read_terminal)
-    dlpython._after_import("threading", __name__, _keep_threads_from_becoming_daemons)
+    dlpython._after_import("threading", __name__, _adapt_threading)
     if not getattr(sys.flags, "safe_path", False):
         sys.path.insert(0, "")
 

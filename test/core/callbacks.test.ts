@@ -1,5 +1,5 @@
 import { isPyObject, kw, live, op, py, python, PythonError, scope, toJS } from "../../mod.ts";
-import { assert, caught, collectUntil, raises, same, test, throws } from "../support/harness.ts";
+import { assert, caught, collectUntil, raises, rounds, same, test, throws } from "../support/harness.ts";
 
 test("a JavaScript function is a Python callable, and comes back as itself", () => {
   function area(width, { height }) {
@@ -34,14 +34,14 @@ test("a function lives exactly as long as Python holds it", async () => {
 test("100,000 one-off callbacks leave stats where it began", () => {
   const apply = py`lambda f, x: f(x)`;
   const before = python.stats();
-  for (let i = 0; i < 100_000; i++) assert.equal(apply((x) => x + i, 1), i + 1);
+  for (let i = 0; i < rounds(100_000); i++) assert.equal(apply((x) => x + i, 1), i + 1);
   same(python.stats(), before);
 });
 
 test("200,000 rounds of JavaScript to Python to JavaScript to Python", () => {
   const [apply, double] = py`lambda f, x: f(x), lambda x: x * 2`;
   const inner = (x) => double(x) + 1;
-  for (let i = 0; i < 200_000; i++) assert.equal(apply(inner, i), 2 * i + 1);
+  for (let i = 0; i < rounds(200_000); i++) assert.equal(apply(inner, i), 2 * i + 1);
 });
 
 test("endless recursion through both sides ends in a catchable error", () => {

@@ -1,6 +1,6 @@
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { byRef, isPyObject, kw, py, python, threaded, toJS, toPromise } from "../../mod.ts";
-import { assert, raises, same, test, throws } from "../support/harness.ts";
+import { assert, raises, rounds, same, test, throws } from "../support/harness.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -45,13 +45,13 @@ test("an abort rejects with its reason and stops the thread", async () => {
 });
 
 test("8 threads make 10,000 callbacks each, in order, under forced collection", async () => {
-  const count = py`lambda f, t: all(f(t, i) == t + i for i in range(10_000))`;
+  const count = py`lambda f, t: all(f(t, i) == t + i for i in range(${rounds(10_000)}))`;
   const next = new Array(8).fill(0);
   const record = (thread, i) => (assert.equal(next[thread]++, i), thread + i);
   const collector = setInterval(runtime.collectGarbage, 500);
   try {
     const results = next.map(async (_, t) => await threaded(count)(record, t) && next[t]);
-    same(await Promise.all(results), new Array(8).fill(10_000));
+    same(await Promise.all(results), new Array(8).fill(rounds(10_000)));
   } finally {
     clearInterval(collector);
   }

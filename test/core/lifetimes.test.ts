@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import * as api from "../../mod.ts";
 import { byRef, keep, kw, op, py, python, ReleasedError, scope, toJS, toPy } from "../../mod.ts";
-import { assert, caught, collectUntil, same, test, throws } from "../support/harness.ts";
+import { assert, caught, collectUntil, rounds, same, test, throws } from "../support/harness.ts";
 
 test("using releases at once, even after method calls", () => {
   const [thing, watcher] = py`
@@ -104,7 +104,7 @@ test("10,000 rounds of every operation leave a sentinel's count as it was", () =
     for (const body of failing) caught(body).exception?.[Symbol.dispose]();
   };
   const before = count();
-  for (let i = 0; i < 10_000; i++) scope(round);
+  for (let i = 0; i < rounds(10_000); i++) scope(round);
   same(count(), before);
 });
 

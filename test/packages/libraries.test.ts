@@ -1,7 +1,7 @@
 // A real piece of each library runs embedded and under plain Python, and must print the same.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { python } from "../../mod.ts";
+import { py, python, toJS } from "../../mod.ts";
 import { folder, output, ROOT, run, runScript } from "../support/child.ts";
 import { exec } from "../support/conduct.ts";
 import { assert, same, test } from "../support/harness.ts";
@@ -19,3 +19,18 @@ for (const file of readdirSync(FOLDER).filter((name) => name.endsWith(".py"))) {
     same(output(runScript(home, script, { env: thisPython() })), `${expected}\nalive`);
   });
 }
+
+test("async JavaScript functions answer as routes of FastAPI and Starlette", async () => {
+  const app = python.import("fastapi").FastAPI();
+  app.get("/plain")(async () => ({ ok: await true }));
+  app.get("/double/{n}")(python.function(async (n) => await n * 2, { signature: "n: int" }));
+  const { PlainTextResponse } = python.import("starlette.responses");
+  app.add_route("/path", async (request) => PlainTextResponse(await request.url.path));
+  const texts = await py`
+    import httpx
+    transport = httpx.ASGITransport(${app})
+    async with httpx.AsyncClient(transport=transport, base_url="http://app") as client:
+        texts = [(await client.get(path)).text for path in ("/plain", "/double/4", "/path")]
+    texts`;
+  same(toJS(texts), ['{"ok":true}', "8", "/path"]);
+});

@@ -121,3 +121,18 @@ test("numpy values buried in a large container are not taken for bytes", () => {
   sameByEitherPath(np.arange(600).reshape(2, 300));
   same(toJS(bury(np.float32(2))).rows[321].tags[1], [321.5, 2]);
 });
+
+test("a numeric array is copied as its tolist() is, whatever its type and layout", () => {
+  const arrays = py`
+    import numpy as np
+    base = np.random.default_rng(1).integers(-100, 100, 1200)
+    typed = [base.astype(code) for code in "? b B h H i I q Q e f d >d >i4 g".split()]
+    edges = [np.append(base, edge) for edge in (2**53 - 1, 2**53, -2**53, -2**63, np.nan, -0.0, np.inf)]
+    unaligned = np.frombuffer(bytes(1) + base.astype("d").tobytes(), "d", offset=1)
+    [view for a in typed for view in (a, a[::-2], a.reshape(4, 3, 100), a.reshape(30, 40).T)][:-4] + edges + [
+        unaligned, np.broadcast_to(1.5, (20, 20)), np.ma.masked_less(base, 0), np.matrix(base)]`;
+  for (const array of arrays) {
+    same(toJS(array), toJS(array.tolist()));
+    same(toJS(array, { depth: 3 }), toJS(array));
+  }
+});

@@ -51,7 +51,7 @@ const FAULTS = `
     try { vm.runInNewContext("for (;;);", {}, { timeout: 100 }) } catch { console.log("timeout") }
   }`;
 
-test("faulthandler leaves the engine its traps and timeouts", () => {
+testUnless(IS_WINDOWS, "faulthandler there reports even the faults that are handled")("faulthandler leaves the engine its traps and timeouts", () => {
   const use = (name) => exec(`import faulthandler; faulthandler.${name}()`) + "provoke();";
   const twice = printed("RuntimeError\ntimeout\n".repeat(2));
   same(conduct("pipe", FAULTS + use("enable") + use("disable")), twice);

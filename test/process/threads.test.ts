@@ -231,3 +231,15 @@ test("JavaScript converts containers that threads and Workers are changing", () 
     console.log(String(total));`;
   same(withWorkers(`${read} postMessage(wrong);`, main), printed("0\n"));
 });
+
+test("dlpython.js is a Worker's own globals there, and the main thread's on Python's threads", () => {
+  const read = `py\`__import__("dlpython").js.place\``;
+  const main = `
+    globalThis.place = "main";
+    python.exec("import dlpython, threading; threading.Thread(target=lambda: print(dlpython.js.place)).start()");
+    await threaded(py\`lambda: [t.join() for t in threading.enumerate() if t.name.startswith("Thread")]\`)();
+    console.log(await ask());`;
+  const worker = `globalThis.place = "worker";
+    postMessage(${read} + " " + await threaded(py\`lambda: dlpython.js.place\`)());`;
+  same(withWorkers(worker, main), printed("main\nworker main\n"));
+});

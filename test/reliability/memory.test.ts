@@ -1,5 +1,7 @@
+import { py } from "../../mod.ts";
 import { folder, output, runFile, runScript } from "../support/child.ts";
-import { assert, same, test } from "../support/harness.ts";
+import { assert, same, test, testUnless } from "../support/harness.ts";
+import { IS_WINDOWS } from "../support/where.ts";
 import { thisPython } from "../support/project.ts";
 
 // These count references. `bench/memory.ts` measures the memory itself.
@@ -38,7 +40,12 @@ test("an exception that interrupts a sweep loses no function", () => {
   same(output(runScript(home, script, { env })), "TimeoutError,199990000,true");
 });
 
-test("each failed allocation is a catchable error, and leaves Python usable", () => {
+const failingTest = testUnless(
+  IS_WINDOWS || py`"t" in getattr(__import__("sys"), "abiflags", "")`,
+  IS_WINDOWS ? "Windows' embeddable Python has no _testcapi" : "free-threaded Python itself hangs if a list cannot grow",
+);
+
+failingTest("each failed allocation is a catchable error, and leaves Python usable", () => {
   const env = thisPython();
   const lines = output(runFile("test/support/fail-allocations.ts", { env })).split("\n");
   assert.ok(lines.length >= 17);

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import select
 import signal
 import subprocess
@@ -78,5 +79,5 @@ else:
 # Deno clears the line for a progress bar as it starts.
 text = text.replace(b"\x1b[0G\x1b[2K\x1b[J", b"")
 # Bun says this under Wine.
-text = b"".join(line for line in text.splitlines(True) if b"directory mismatch" not in line)
+text = re.sub(rb"Internal error: directory mismatch.*\n", b"", text)
 print(json.dumps({"status": child.wait(), "text": text.decode().replace("\r\n", "\n")}))

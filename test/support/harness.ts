@@ -58,7 +58,9 @@ export const testUnless = (condition, reason) => (name, body) =>
 
 export const unixTest = (lacking) => testUnless(IS_WINDOWS, `Windows has no ${lacking}`);
 export const sqliteTest = testUnless(IS_MUSL, "this Python was built without SQLite");
-export const longTest = testUnless(IS_EMULATED, "emulation is too slow for it");
+
+/** How often to repeat a hot loop. An emulated processor would take minutes over each. */
+export const rounds = (count) => IS_EMULATED ? count / 100 : count;
 
 export function caught(body) {
   try {

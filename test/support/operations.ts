@@ -42,6 +42,13 @@ const zoo = keep(python.module(
       def __str__(self): raise OSError("in __str__")
   Pair = collections.namedtuple("Pair", "a b")
   Record = dataclasses.make_dataclass("Record", ["a"])
+  def use_javascript(array, entries, members, Date, fail, take):
+      import dlpython
+      array.sort(); array[:1] = [1000, 2000]; array.pop(0); members.add(1000)
+      entries.get("z", 7), dict(entries), Date.now(), dlpython.js.Math.PI
+      take(apply, dlpython.to_js({"a": [1000]}))
+      try: fail()
+      except dlpython.JSError as error: error.code, error.__cause__
   def apply(f, *args, **kwargs): return f(*args, **kwargs)
   def throw(error): raise error
   def chained():
@@ -230,6 +237,11 @@ export const operations = {
     fails("RangeError", () => zoo.apply(thrower));
     fails("ValueError", () => zoo.apply(() => zoo.chained()));
     fails("ConversionError", () => zoo.apply(() => Symbol()));
+  },
+  "live collections, statics and globals"() {
+    zoo.use_javascript(live([3, 1, 2]), live(new Map([["a", 1]])), live(new Set([1])), Date, () => {
+      throw Object.assign(new Error("outer", { cause: new Error("inner") }), { code: 1000 });
+    }, (...args) => args.length);
   },
   "live objects"() {
     const object = live(new Map([["a", [1]]]));

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { python } from "../../mod.ts";
 import { folder, output, ROOT } from "../support/child.ts";
-import { IS_BUN } from "../support/where.ts";
+import { RUNTIME } from "../support/where.ts";
 import { assert, caught, same, test } from "../support/harness.ts";
 import { cli, thisPython } from "../support/project.ts";
 
@@ -36,7 +36,7 @@ test("doctor explains a Python that works, and one that does not", () => {
       { cwd: "/", env: { PATH: home.path } },
       /^FAIL +Chosen: +Found no Python[^]*Install Python 3\.9/,
     ],
-    ...IS_BUN
+    ...RUNTIME !== "Deno"
       ? []
       : [[{ flags: ["--allow-env", "--allow-read"], env: thisPython() }, /FAIL[^]*--allow-ffi/]],
   ];

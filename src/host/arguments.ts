@@ -1,0 +1,52 @@
+/**
+ * Gives JavaScript the same `PyObject` each time that Python passes it the same object, so that
+ * `off(listener)` finds what `on(listener)` stored. Needs the GIL.
+ */
+
+import { c, statics } from "../../ffi/libpython.ts";
+import { newRef, typeOf } from "../../ffi/ownership.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { fromPython, scalarValue } from "../convert/from-python.ts";
+import { classDefines } from "../convert/protocols.ts";
+import { jsString } from "../convert/scalars.ts";
+import { callHelperRaw } from "../errors/python-error.ts";
+import { trackAgain } from "../reference/lifetime.ts";
+import { type Ref, refOf } from "../reference/ref.ts";
+import { isPyObject, type PyObject } from "../reference/wrapper.ts";
+import { hostHelper } from "./host.ts";
+
+interface Passed {
+  readonly wrapper: WeakRef<PyObject>;
+  readonly ref: Ref;
+}
+
+const passed = new Map<Borrowed | string, Passed>();
+let tidyAt = 256;
+
+/** Each read of a method makes a new object. While one lives, these addresses stay its parts'. */
+function identityOf(object: Borrowed): Borrowed | string {
+  if (!classDefines(object, "__self__")) return object;
+  const identity = callHelperRaw(hostHelper, "method_identity", object);
+  return identity === statics.None ? object : jsString(identity);
+}
+
+function forgetReleased(): void {
+  for (const [identity, { ref }] of passed) if (!ref.pointer) passed.delete(identity);
+  tidyAt = 256 + 2 * passed.size;
+}
+
+/** An argument of a JavaScript function. `anyObject` is for a method, which may compare any. */
+export function argumentFrom(object: Borrowed, anyObject: boolean): unknown {
+  const scalar = scalarValue(object, typeOf(object));
+  if (scalar !== undefined) return scalar;
+  if (!anyObject && !c.PyCallable_Check(object)) return fromPython(newRef(object));
+  const identity = identityOf(object);
+  const known = passed.get(identity);
+  const earlier = known?.ref.pointer && known.wrapper.deref();
+  if (earlier) return (trackAgain(earlier, known.ref), earlier);
+  const value = fromPython(newRef(object));
+  if (!isPyObject(value) || refOf(value)!.pointer !== object) return value;
+  if (passed.size >= tidyAt) forgetReleased();
+  passed.set(identity, { wrapper: new WeakRef(value), ref: refOf(value)! });
+  return value;
+}

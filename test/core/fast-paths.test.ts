@@ -1,0 +1,77 @@
+// Each fast path against the general one, which a subclass takes.
+import fc from "fast-check";
+import { isPyObject, op, py, scope, toJS, toPy } from "../../mod.ts";
+import { same, test } from "../support/harness.ts";
+import { holds, plain } from "../support/values.ts";
+
+function outcome(body) {
+  try {
+    const result = body();
+    return isPyObject(result)
+      ? op.repr(result).replace(/(of \w+ object )?at 0x\w+/, "")
+      : typeof result === "function"
+      ? "function"
+      : result;
+  } catch (error) {
+    return error.type ?? error.name;
+  }
+}
+
+const key = fc.oneof(
+  fc.integer({ min: -6, max: 6 }).map(String),
+  fc.constantFrom(
+    ..."length get items then toJSON a b 01 -0 - 1: 1.0 1e0 9999999999 __len__ constructor".split(
+      " ",
+    ),
+    "",
+    " 1",
+  ),
+);
+
+test("property: exact containers read and write as their subclasses do", () => {
+  const subclasses =
+    py`{kind: type(kind.__name__, (kind,), {"__slots__": (), "__doc__": kind.__doc__}) for kind in (list, tuple, dict)}`;
+  const entries = fc.array(fc.tuple(fc.oneof(key, fc.integer({ min: -3, max: 3 })), plain), {
+    maxLength: 6,
+  });
+  holds([entries, key, key], (pairs, read, written) =>
+    scope(() => {
+      const dict = toPy(new Map(pairs));
+      for (const exact of [dict, py`list(${dict}.values())`, py`tuple(${dict}.values())`]) {
+        const general = py`${subclasses}[type(${exact})](${exact})`;
+        const [fast, slow] = [exact, general].map((object) => [
+          outcome(() => object[read]),
+          outcome(() => object[written] = 1.5),
+          outcome(() => object[written]),
+          op.repr(object),
+        ]);
+        same(fast, slow);
+      }
+    }), 300);
+});
+
+test("what an object can do follows its class as that changes, is replaced or dies", () => {
+  const object = py`type("Plain", (), {})()`;
+  same([object[0], object.length], [undefined, undefined]);
+  py`kind = type(${object}); kind.__getitem__ = lambda self, key: key; kind.__len__ = lambda self: 3`;
+  same([object[0], object.length], [0, 3]);
+  py`${object}.__class__ = type("Other", (), {})`;
+  same([object[0], object.length], [undefined, undefined]);
+  for (let round = 0; round < 20; round++) {
+    using made = py`type("Short", (), {"__len__": lambda self: 1} if ${round % 2} else {})()`;
+    same(made.length, round % 2 ? 1 : undefined);
+    py`__import__("gc").collect(0)`;
+  }
+});
+
+test("text and bytes are exact on both sides of each size at which their path changes", () => {
+  const echo = py`lambda value: value`;
+  for (const size of [0, 1, 48, 49, 2047, 2048, 2049, 4095, 4096, 4097]) {
+    for (const last of ["z", "é", "日", "\ud800", "😀"]) {
+      const text = "a".repeat(size) + last;
+      same([echo(text), toJS(py`[${text}]`)], [text, [text]]);
+    }
+    const bytes = Uint8Array.from({ length: size + 2 }, (_, index) => index).subarray(2);
+    same(toJS(echo(bytes)), bytes.slice());
+  }
+});
