@@ -149,7 +149,7 @@ export async function runRows(build, operations) {
     const outcome = await measure(operations[row.operation], row)
       .then(
         (time) => ({ time }),
-        (error) => ({ failure: `failed: ${error.message.slice(0, 20)}` }),
+        (error) => ({ failure: `failed: ${String(error.message ?? error).slice(0, 20)}` }),
       );
     const peakMB = process.resourceUsage().maxRSS / 1024;
     console.log(JSON.stringify({ name, ...outcome, peakMB }));

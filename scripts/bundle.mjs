@@ -16,9 +16,10 @@ const { outputs } = await Bun.build({
   naming: { entry: "[name]-[hash].js", chunk: "dlpython-[hash].js" },
 });
 
-// Two entry points are called mod.ts, so they get their names here. They come first, in order.
+// Two entry points are called mod.ts, so they get their names here. They come in order.
+const built = outputs.filter(({ kind }) => kind === "entry-point");
 const names = new Map(
-  entries.map(([, path], index) => [outputs[index].path, `./${basename(path)}`]),
+  entries.map(([, path], index) => [built[index].path, `./${basename(path)}`]),
 );
 for (const output of outputs) {
   const path = `dist/${names.get(output.path) ?? output.path}`;

@@ -8,7 +8,7 @@ const math = python.createSync(workload, "load", "math");
 const [numbers, scorer, settings] = ["numbers", "Scorer", "settings"]
   .map((name) => python.createSync(workload, name));
 const endless = python.createSync(workload, "tokens", 1e9);
-const tokenOf = (source) => python.call(workload, "next_token", source);
+const tokenOf = (source) => python.call(source, "__next__");
 const object = () => typeof python.createSync(workload, "Counter") === "object";
 
 await runRows(python.callSync(workload, "build"), {
@@ -48,7 +48,7 @@ await runRows(python.callSync(workload, "build"), {
   async consume(count) {
     let text = "";
     const source = python.createSync(workload, "tokens", count);
-    for (let token; (token = await tokenOf(source));) text += token;
+    for (let i = 0; i < count; i++) text += await tokenOf(source);
     return text;
   },
 });

@@ -62,13 +62,25 @@ class Loop(_Base):
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if asyncio._get_running_loop() is self:
             return super().call_soon(callback, *args, context=context)
-        if _here.status is None:
+        if _here.status is None or _chosen.is_starting:
             return self.call_soon_threadsafe(callback, *args, context=context)
         handle = asyncio.Handle(callback, args, self, context)
         self._held.append((_here.status, _here.status.call_count(), handle))
         if self._held_lock.acquire(False):
             self.call_soon_threadsafe(self._release_held)
         return handle
+
+    def can_start_now(self) -> bool:
+        """A task must not overtake those that are held, and a factory may run it at once."""
+        return not self._held and self.get_task_factory() is None
+
+    def start_now(self, work: Any) -> asyncio.Task[None]:
+        """Make a task from a JavaScript thread, which saves the loop a turn."""
+        _chosen.is_starting = True
+        try:
+            return asyncio.Task(work, loop=self)
+        finally:
+            _chosen.is_starting = False
 
     def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if self._is_inside():
@@ -256,6 +268,8 @@ class _Chosen(_ThreadLocal):
     """The loop that this thread has passed to set_event_loop()."""
 
     loop: Any = None
+    # Whether it is within Loop.start_now().
+    is_starting = False
 
 
 _chosen = _Chosen()

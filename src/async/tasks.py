@@ -21,11 +21,15 @@ class Awaiting:
 
     def __init__(self, loop: Any, inbox: Any, ticket: int, awaitable: Awaitable[object]) -> None:
         self._loop = loop
-        loop.call_soon_threadsafe(self._begin, self._run(inbox, ticket, awaitable))
+        work = self._run(inbox, ticket, awaitable)
+        _tasks.add(self)
+        if type(loop) is _loop.Loop and loop.can_start_now():
+            self._task = loop.start_now(work)
+        else:
+            loop.call_soon_threadsafe(self._begin, work)
 
     def _begin(self, work: Any) -> None:
         self._task = self._loop.create_task(work)
-        _tasks.add(self)
 
     async def _run(self, inbox: Any, ticket: int, awaitable: Awaitable[object]) -> None:
         try:

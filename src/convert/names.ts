@@ -24,6 +24,11 @@ function remember(text: string): Borrowed | undefined {
   return name;
 }
 
+/** The key of a record, if it is kept here. Data may fill only half of the room. */
+export function knownKey(text: string): Borrowed | undefined {
+  return names.get(text) ?? (names.size < MAX_NAMES / 2 ? remember(text) : undefined);
+}
+
 /** A name that lasts at least as long as the enclosing `withGil`. */
 export function lendName(text: string): Borrowed {
   return names.get(text) ?? remember(text) ?? hold(pythonString(text));

@@ -23,6 +23,20 @@ const DECLINED = Symbol("declined");
 
 const utf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 
+/** Recent keys, by a hash of their bytes. The engine need not look a string up again to use it. */
+const recentKeys: string[] = new Array(256).fill("");
+
+function keyAt(bytes: Uint8Array, start: number, length: number): string {
+  let hash = length;
+  for (let at = 0; at < length; at++) hash = (hash * 31 + bytes[start + at]!) & 0xff;
+  const recent = recentKeys[hash]!;
+  let isSame = recent.length === length;
+  for (let at = 0; isSame && at < length; at++) {
+    isSame = recent.charCodeAt(at) === bytes[start + at];
+  }
+  return isSame ? recent : recentKeys[hash] = shortText(bytes, start, length);
+}
+
 class Decoder {
   readonly #bytes: Uint8Array;
   readonly #text: Buffer;
@@ -126,12 +140,20 @@ class Decoder {
     return array;
   }
 
+  #key(depth: number): unknown {
+    const code = this.#bytes[this.#at]!;
+    const length = this.#bytes[this.#at + 1]!;
+    const isShortAscii = (code & ~REFERENCED | 0x20) === 0x7a && length <= SHORT_TEXT;
+    if (!isShortAscii) return this.read(depth);
+    return this.#note(code, keyAt(this.#bytes, this.#skip(length + 2) + 2, length));
+  }
+
   #record(code: number, depth: number): object {
     if (depth >= MAX_DEPTH) throw DECLINED;
     const record = this.#note<Record<string, unknown>>(code, {});
     const END = 0x30;
     while (this.#bytes[this.#at] !== END) {
-      const key = this.read(depth + 1);
+      const key = this.#key(depth + 1);
       if (typeof key !== "string") throw DECLINED;
       setEntry(record, key, this.read(depth + 1));
     }

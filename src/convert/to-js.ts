@@ -91,7 +91,10 @@ export class Reader {
 
   /** Copies `object`, which is `original` or a plainer form of it. */
   #copy(object: Borrowed, type: Borrowed, original: Borrowed): unknown {
-    if (type === statics.bytes) return this.#remember(original, withBytes(object, copyOut));
+    if (type === statics.bytes) {
+      const bytes = withBytes(object, copyOut);
+      return this.path.depth === 0 ? bytes : this.#remember(original, bytes);
+    }
     const isSequence = type === statics.list || type === statics.tuple;
     const isSet = type === statics.set || type === statics.frozenset;
     if (!isSequence && !isSet && type !== statics.dict) return this.#simplified(object, original);

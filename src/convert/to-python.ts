@@ -17,6 +17,7 @@ import { keepForThread } from "../workers/thread-owned.ts";
 import { copyBinary, isBinary } from "./bytes.ts";
 import { isArray, keysOf, lengthOf } from "./js-containers.ts";
 import { Keywords } from "./keywords.ts";
+import { knownKey } from "./names.ts";
 import { Path } from "./path.ts";
 import { pythonBigInt, pythonNumber, pythonString } from "./scalars.ts";
 import { BULK_FROM, BulkCopy, BulkSlot } from "./to-python-bulk.ts";
@@ -59,7 +60,7 @@ export class Copier {
   #deep: DeepCopier | undefined;
 
   copy(value: unknown): Owned {
-    return convertWithoutCopy(value) ?? (this.#deep ??= new DeepCopier()).copy(value);
+    return convertWithoutCopy(value) ?? newRef((this.#deep ??= new DeepCopier()).lendCopy(value));
   }
 }
 
@@ -67,7 +68,7 @@ export class Copier {
 class DeepCopier {
   readonly #path = new Path();
   readonly #copies = new Map<unknown, Borrowed | BulkSlot>();
-  readonly #names = new Map<string, Borrowed>();
+  #names: Map<string, Borrowed> | undefined;
 
   readonly #convert: ToPyOptions["convert"];
   readonly #allFloats: boolean;
@@ -78,7 +79,12 @@ class DeepCopier {
   }
 
   copy(value: unknown): Owned {
-    return this.#withoutCopy(value) ?? newRef(this.#known(value) ?? this.#copyObject(value));
+    return this.#withoutCopy(value) ?? newRef(this.lendCopy(value));
+  }
+
+  /** For a value that is known to need copying. */
+  lendCopy(value: unknown): Borrowed {
+    return this.#known(value) ?? this.#copyObject(value);
   }
 
   #withoutCopy(value: unknown): Owned | undefined {
@@ -99,6 +105,7 @@ class DeepCopier {
 
   #copyObject(value: unknown): Borrowed {
     if (isArray(value, this.#path)) return this.#list(value);
+    if (ArrayBuffer.isView(value)) return this.#remember(value, copyBinary(value, this.#path));
     const names = isPlainObject(value) && keysOf(value, this.#path);
     if (names) return this.#record(value, names);
     if (value instanceof Map) return this.#map(value);
@@ -179,8 +186,8 @@ class DeepCopier {
 
   /** Records repeat their keys, and one `str` for all saves making and hashing each. */
   #name(name: string): Borrowed {
-    let key = this.#names.get(name);
-    if (!key) this.#names.set(name, key = hold(pythonString(name)));
+    let key = knownKey(name) ?? this.#names?.get(name);
+    if (!key) (this.#names ??= new Map()).set(name, key = hold(pythonString(name)));
     return key;
   }
 

@@ -32,6 +32,10 @@ export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   const copier = new Copier();
   const keywords = args.length > 0 ? Keywords.valuesOf(args[args.length - 1]) : undefined;
   const count = keywords ? args.length - 1 : args.length;
+  if (!keywords && count <= 2) {
+    const first = count > 0 ? hold(copier.copy(args[0])) : NULL;
+    return callInFrame(callee, first, count > 1 ? hold(copier.copy(args[1])) : NULL);
+  }
   const items: Borrowed[] = [];
   for (let index = 0; index < count; index++) items.push(hold(copier.copy(args[index])));
   // Made last, since converting lets other threads run, and they must not meet its empty slots.

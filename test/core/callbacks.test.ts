@@ -1,5 +1,14 @@
 import { isPyObject, kw, live, op, py, python, PythonError, scope, toJS } from "../../mod.ts";
-import { assert, caught, collectUntil, raises, rounds, same, test, throws } from "../support/harness.ts";
+import {
+  assert,
+  caught,
+  collectUntil,
+  raises,
+  rounds,
+  same,
+  test,
+  throws,
+} from "../support/harness.ts";
 
 test("a JavaScript function is a Python callable, and comes back as itself", () => {
   function area(width, { height }) {

@@ -51,19 +51,22 @@ const FAULTS = `
     try { vm.runInNewContext("for (;;);", {}, { timeout: 100 }) } catch { console.log("timeout") }
   }`;
 
-testUnless(IS_WINDOWS, "faulthandler there reports even the faults that are handled")("faulthandler leaves the engine its traps and timeouts", () => {
-  const use = (name) => exec(`import faulthandler; faulthandler.${name}()`) + "provoke();";
-  const twice = printed("RuntimeError\ntimeout\n".repeat(2));
-  same(conduct("pipe", FAULTS + use("enable") + use("disable")), twice);
-  for (const name of ["PYTHONDEVMODE", "PYTHONFAULTHANDLER"]) {
-    same(
-      conduct("pipe", `${FAULTS} py\`1\`; provoke(); ${use("disable")}`, {}, {
-        env: { [name]: "1" },
-      }),
-      twice,
-    );
-  }
-});
+testUnless(IS_WINDOWS, "faulthandler there reports even the faults that are handled")(
+  "faulthandler leaves the engine its traps and timeouts",
+  () => {
+    const use = (name) => exec(`import faulthandler; faulthandler.${name}()`) + "provoke();";
+    const twice = printed("RuntimeError\ntimeout\n".repeat(2));
+    same(conduct("pipe", FAULTS + use("enable") + use("disable")), twice);
+    for (const name of ["PYTHONDEVMODE", "PYTHONFAULTHANDLER"]) {
+      same(
+        conduct("pipe", `${FAULTS} py\`1\`; provoke(); ${use("disable")}`, {}, {
+          env: { [name]: "1" },
+        }),
+        twice,
+      );
+    }
+  },
+);
 
 unixTest("signal that one process can send another")(
   "Python code that borrows a signal gives JavaScript's handler back",

@@ -42,7 +42,9 @@ test("an exception that interrupts a sweep loses no function", () => {
 
 const failingTest = testUnless(
   IS_WINDOWS || py`"t" in getattr(__import__("sys"), "abiflags", "")`,
-  IS_WINDOWS ? "Windows' embeddable Python has no _testcapi" : "free-threaded Python itself hangs if a list cannot grow",
+  IS_WINDOWS
+    ? "Windows' embeddable Python has no _testcapi"
+    : "free-threaded Python itself hangs if a list cannot grow",
 );
 
 failingTest("each failed allocation is a catchable error, and leaves Python usable", () => {
