@@ -1,9 +1,12 @@
 /** Runs every contender on one libpython and prints tables. An argument selects rows by pattern. */
 
-import { spawnSync } from "node:child_process";
-import { cpus } from "node:os";
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { dirname, join, resolve } from "node:path";
 import process from "node:process";
 import { Bench } from "tinybench";
+import { installNode } from "../scripts/setup.mjs";
 import { build, bun, contenders, deno, ourEnvironment, python } from "./contenders.mjs";
 
 /** Contenders take turns, and each keeps its best round, since other load only ever adds time. */
@@ -89,14 +92,29 @@ function showGrowth(ours) {
   printTable(["Time, and peak memory so far", ...ours.map(({ name }) => name)], rows);
 }
 
+/** A folder that has the packed package, and the two programs whose start is timed. */
+function packedProject() {
+  const folder = mkdtempSync(join(tmpdir(), "dlpython-"));
+  const run = (command, ...args) => execFileSync(command, args, { cwd: folder, encoding: "utf8" });
+  writeFileSync(join(folder, "package.json"), '{ "type": "module" }');
+  run(bun, "add", `./${run("npm", "pack", "--silent", process.cwd()).trim()}`);
+  writeFileSync(join(folder, "nothing.js"), "");
+  const program = readFileSync("bench/start.ts", "utf8").replace("../mod.ts", "dlpython");
+  writeFileSync(join(folder, "packed.js"), program);
+  return folder;
+}
+
 async function showStart() {
-  const commands = {
-    python: [python, "-c", "pass"],
-    Bun: [bun, "bench/start.ts"],
-    "Bun alone": [bun, "bench/start-nothing.ts"],
-    Deno: [deno, "run", "-A", "bench/start.ts"],
-    "Deno alone": [deno, "run", "-A", "bench/start-nothing.ts"],
-  };
+  const folder = packedProject();
+  const runtimes = { Bun: [bun], Deno: [deno, "run", "-A"], Node: [installNode()] };
+  const commands = { python: [python, "-c", "pass"] };
+  for (const [name, runtime] of Object.entries(runtimes)) {
+    commands[`${name}, packed`] = [...runtime, join(folder, "packed.js")];
+    if (name !== "Node") {
+      commands[`${name}, from a clone`] = [...runtime, resolve("bench/start.ts")];
+    }
+    commands[name] = [...runtime, join(folder, "nothing.js")];
+  }
   const bench = new Bench({
     time: 0,
     iterations: 30,
@@ -106,15 +124,18 @@ async function showStart() {
   });
   for (const [name, [command, ...args]] of Object.entries(commands)) {
     bench.add(name, () => {
-      if (spawnSync(command, args, { env: ourEnvironment }).status !== 0) {
+      if (
+        spawnSync(command, args, { env: ourEnvironment, cwd: dirname(args.at(-1)) }).status !== 0
+      ) {
         throw new Error(`${name} failed`);
       }
     });
   }
   await bench.run();
+  rmSync(folder, { recursive: true });
   const time = (name) => bench.getTask(name).result.latency.min * 1e6;
-  const rows = ["Bun", "Deno"].map((name) => {
-    const parts = [name, `${name} alone`, "python"].map(time);
+  const rows = Object.keys(commands).filter((name) => name.includes(",")).map((name) => {
+    const parts = [name, name.split(",")[0], "python"].map(time);
     return [name, ...parts.map(format), (parts[0] / (parts[1] + parts[2])).toFixed(1)];
   });
   printTable([
@@ -128,8 +149,6 @@ async function showStart() {
 
 const all = contenders();
 console.log(`${cpus().length} x ${cpus()[0].model}, Python ${build}, Node ${process.version}`);
-compare(all);
-if (pattern === "") {
-  showGrowth(all.slice(0, 2));
-  await showStart();
-}
+if (pattern !== "start") compare(all);
+if (pattern === "") showGrowth(all.slice(0, 2));
+if (pattern === "" || pattern === "start") await showStart();

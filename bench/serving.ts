@@ -5,7 +5,7 @@ import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { python } from "../mod.ts";
 
-export const report = (name: string, value: string) => console.log(`${name.padEnd(48)}${value}`);
+export const report = (name: string, value: string) => console.log(`${name.padEnd(52)}${value}`);
 export const sleep = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 export const megabytes = () => (process.memoryUsage().rss / 2 ** 20).toFixed(0);
 

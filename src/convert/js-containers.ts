@@ -22,7 +22,20 @@ export function lengthOf(array: unknown[], path: Path): number {
   return length;
 }
 
-const PROTOCOLS = [Symbol.iterator, Symbol.asyncIterator, Symbol.dispose, Symbol.asyncDispose];
+/** For an object with a tag of its own. Data that merely has one is still copied. */
+function isNamespace(tagged: object): boolean {
+  const members = Object.values(Object.getOwnPropertyDescriptors(tagged));
+  return Reflect.get(tagged, Symbol.toStringTag) === "Module" ||
+    members.some(({ value }) => typeof value === "function");
+}
+
+const PROTOCOLS = [
+  Symbol.toStringTag,
+  Symbol.iterator,
+  Symbol.asyncIterator,
+  Symbol.dispose,
+  Symbol.asyncDispose,
+];
 
 /**
  * The keys of a plain object, or `undefined` if it is more than data and so must not be copied: a
@@ -31,7 +44,7 @@ const PROTOCOLS = [Symbol.iterator, Symbol.asyncIterator, Symbol.dispose, Symbol
 export function keysOf(record: object, path: Path): string[] | undefined {
   const symbols = Object.getOwnPropertySymbols(record);
   if (symbols.length > 0) {
-    if (symbols.includes(Symbol.toStringTag)) return undefined;
+    if (symbols.includes(Symbol.toStringTag) && isNamespace(record)) return undefined;
     const shown = symbols.filter((key) => Object.prototype.propertyIsEnumerable.call(record, key));
     if (shown.includes(EQUALITY)) throw path.error(SPREAD);
     if (PROTOCOLS.some((key) => shown.includes(key))) return undefined;

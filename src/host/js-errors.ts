@@ -7,7 +7,7 @@ import type { Borrowed } from "../../ffi/pointer.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelperRaw, expectReturn, PythonError } from "../errors/python-error.ts";
 import { refOf } from "../reference/ref.ts";
-import { isInstance } from "../reference/shapes.ts";
+import { isInstance, isPlainObject } from "../reference/shapes.ts";
 import { isPyObject } from "../reference/wrapper.ts";
 import { hostHelper, lendProxy } from "./host.ts";
 import { isIndexed, propertyNames } from "./live-operations.ts";
@@ -53,7 +53,10 @@ function lendJSError(thrown: unknown, effects: unknown[]): Borrowed {
   const error = isInstance(thrown, Error) ? thrown : undefined;
   const parts: unknown[] = [
     () => error?.name,
-    () => error ? error.message : String(thrown),
+    () =>
+      error || (isPlainObject(thrown) && "message" in thrown)
+        ? (thrown as Error).message
+        : String(thrown),
     () => error?.stack,
   ].map(textOf);
   const chain = [...effects, thrown];

@@ -6,7 +6,7 @@ import { op } from "../object/operators.ts";
 import { keep } from "../reference/scope.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { upcalls } from "../upcalls.ts";
-import { Method } from "./functions.ts";
+import { Method, startedByPython } from "./functions.ts";
 
 /** The answer for what is missing or refused. live.py raises the exception that fits. */
 export const ABSENT: unique symbol = Symbol("absent");
@@ -48,19 +48,28 @@ function itemName(object: object, key: unknown): string | number | undefined {
 
 /** Each crossing makes a new `PyObject`, which a Map would take for a new key. */
 function keyIn(collection: Map<unknown, unknown> | Set<unknown>, key: unknown): unknown {
-  if (!isPyObject(key)) return key;
+  if (!isPyObject(key)) {
+    // Python has one value where JavaScript has two.
+    const twin = key === null ? undefined : Number.isInteger(key) ? BigInt(key as number) : key;
+    return !collection.has(key) && collection.has(twin) ? twin : key;
+  }
   const hash = op.hash(key);
   const plain = toJS(key, { depth: 0 });
   if (Object(plain) !== plain) return plain;
   const isEqual = (own: unknown) =>
-    isPyObject(own) && (op.is(own, key) || op.hash(own) === hash && op.truthy(op.eq(own, key)));
+    own instanceof Date
+      ? plain instanceof Date && +own === +plain
+      : isPyObject(own) && (op.is(own, key) || op.hash(own) === hash && op.truthy(op.eq(own, key)));
   return collection.keys().find(isEqual) ?? key;
 }
 
 function get(object: Dynamic, name: string | number): unknown {
   const value = object[name];
   if (value === undefined && !(name in object)) return ABSENT;
-  return typeof value === "function" && !isPyObject(value) ? Method.of(value, object) : value;
+  if (typeof value !== "function" || isPyObject(value)) return value;
+  // The method may outlive its generator's proxy.
+  startedByPython.delete(object);
+  return Method.of(value, object);
 }
 
 function setItem(object: object, key: unknown, value: unknown): unknown {
@@ -173,7 +182,12 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
       return object.has(own) ? object.get(own) : ABSENT;
     }
     const name = itemName(object, key);
-    return name === undefined ? ABSENT : object[name];
+    if (name !== undefined) return object[name];
+    // Such as Headers and URLSearchParams.
+    const isLikeMap = ["keys", "has", "get"].every((method) =>
+      typeof object[method] === "function"
+    );
+    return isLikeMap && object.has(key) ? object.get(key) : ABSENT;
   },
   setItem,
   deleteItem,

@@ -8,7 +8,7 @@ import dlpython
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator, Iterator
     from typing import Any, NoReturn
 
 
@@ -90,33 +90,46 @@ class Sized:
         return int(ask(self, "length"))
 
 
+def _returned(iterator: object) -> object:
+    try:
+        return ask(iterator, "returned")
+    except dlpython.JSError:
+        # Few loops look at this value, so one that cannot cross must not fail them all.
+        return None
+
+
+def _items_of(iterator: object) -> Generator[object, None, object]:
+    while (item := ask(iterator, "next")) is not NotImplemented:
+        try:
+            yield item
+        except GeneratorExit:
+            ask(iterator, "stop")
+            raise
+    return _returned(iterator)
+
+
 class Iterable:
     __slots__ = ()
 
     def __iter__(self) -> Iterator[object]:
-        iterator = ask(self, "iterate")
-        while (item := ask(iterator, "next")) is not NotImplemented:
-            try:
-                yield item
-            except GeneratorExit:
-                ask(iterator, "stop")
-                raise
-        return ask(iterator, "returned")  # type: ignore[no-any-return]
+        return _items_of(ask(self, "iterate"))
 
 
 def _step(iterator: object, operation: str, *args: object) -> object:
     item = ask(iterator, operation, *args)
     if item is not NotImplemented:
         return item
-    returned = ask(iterator, "returned")
+    returned = _returned(iterator)
     raise StopIteration if returned is None else StopIteration(returned)
 
 
 class Steppable:
     __slots__ = ()
 
-    def __iter__(self) -> Steppable:
-        return self
+    def __iter__(self) -> Iterator[object]:
+        # A cursor may have a next() that is not an iterator's.
+        iterator = ask(self, "iterate")
+        return self if iterator is self else _items_of(iterator)
 
     def __next__(self) -> object:
         return _step(self, "next")

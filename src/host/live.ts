@@ -19,13 +19,16 @@ const identities: Identities = new Map();
 const PYTHON_METHODS = [
   ..."append clear copy count extend index insert pop remove reverse sort".split(" "),
   ..."get items keys popitem setdefault update values add discard isdisjoint".split(" "),
+  ..."has delete union intersection difference issubset issuperset send throw close".split(" "),
 ];
 
-/** Which methods a subclass of a collection defines itself, though Python has one of that name. */
-function ownMethods(object: Dynamic, base: Dynamic): string[] {
-  const isPlain = Object.getPrototypeOf(object) === base.prototype &&
-    !PYTHON_METHODS.some((name) => Object.hasOwn(object, name));
-  return PYTHON_METHODS.filter((name) => !isPlain && object[name] !== base.prototype[name]);
+/** Which of those a subclass or an instance of a built-in class, from any realm, defines itself. */
+function ownMethods(object: object): string[] {
+  const owners: object[] = [];
+  for (let at = object; at; at = Object.getPrototypeOf(at)) owners.push(at);
+  // The last two are the prototypes of the built-in class and of Object.
+  owners.splice(-2);
+  return PYTHON_METHODS.filter((name) => owners.some((owner) => Object.hasOwn(owner, name)));
 }
 
 /** The names of the mixins that suit an object, as `make_proxy` in live.py takes them. */
@@ -52,7 +55,9 @@ function protocolsOf(object: Dynamic): string {
     "collections.Members": isNamespace(object),
     [`collections.${base?.name ?? "Indexed"}`]: base || isIndexed(object),
   };
-  const own = base ? ownMethods(object, base).map((name) => `own.${name}`) : [];
+  const own = base || object instanceof Promise
+    ? ownMethods(object).map((name) => `own.${name}`)
+    : [];
   return [...own, ...Object.keys(protocols).filter((name) => protocols[name])].join(" ");
 }
 
@@ -64,11 +69,15 @@ function isNamespace(object: Dynamic): boolean {
 
 /** As Python closes an async generator of its own that it drops, unless JavaScript has it too. */
 function closing(generator: AsyncGenerator): (hasReturned: boolean) => void {
-  return (hasReturned) => hasReturned || queueMicrotask(() => generator.return(undefined));
+  return (hasReturned) => {
+    if (startedByPython.delete(generator) && !hasReturned) {
+      queueMicrotask(() => generator.return(undefined));
+    }
+  };
 }
 
 export function lendLiveProxy(value: object): Borrowed {
-  const isPythons = startedByPython.delete(value);
+  const isPythons = startedByPython.has(value);
   return lendProxy({
     value,
     identities,

@@ -51,17 +51,22 @@ class Awaitable:
         return _wait_for(self).__await__()
 
 
+async def _items_of(iterator: object) -> AsyncIterator[object]:
+    while (item := await _ask(iterator, "nextAsync")) is not NotImplemented:
+        try:
+            yield item
+        except GeneratorExit:
+            await _ask(iterator, "stopAsync")
+            raise
+
+
 class AsyncIterable:
     __slots__ = ()
 
-    async def __aiter__(self) -> AsyncIterator[object]:
+    def __aiter__(self) -> object:
         iterator = _ask(self, "iterateAsync")
-        while (item := await _ask(iterator, "nextAsync")) is not NotImplemented:
-            try:
-                yield item
-            except GeneratorExit:
-                await _ask(iterator, "stopAsync")
-                raise
+        is_own = iterator is self and isinstance(self, AsyncSteppable)
+        return self if is_own else _items_of(iterator)
 
 
 async def _step(iterator: object, operation: str, *args: object) -> object:
@@ -70,9 +75,6 @@ async def _step(iterator: object, operation: str, *args: object) -> object:
 
 class AsyncSteppable:
     __slots__ = ()
-
-    def __aiter__(self) -> AsyncSteppable:
-        return self
 
     def __anext__(self) -> object:
         return _step(self, "nextAsync")

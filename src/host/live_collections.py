@@ -38,11 +38,12 @@ class Indexed(_Compared, abc.Sequence):  # type: ignore[type-arg]
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, slice):
             return [self[at] for at in range(len(self))[key]]
-        return _require(_ask(self, "getItem", int(index(key))), IndexError, key)
+        return _require(_ask(self, "getItem", int(index(key))), IndexError, f"no item at {key}")
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if not isinstance(key, slice):
-            _require(_ask(self, "setItem", int(index(key)), value), IndexError, key)
+            problem = f"cannot set the item at {key}: it is out of range or read-only"
+            _require(_ask(self, "setItem", int(index(key)), value), IndexError, problem)
             return
         places, items = range(len(self))[key], list(value)
         if len(places) != len(items):
@@ -51,7 +52,7 @@ class Indexed(_Compared, abc.Sequence):  # type: ignore[type-arg]
             self[at] = item
 
     def __delitem__(self, key: Any) -> None:
-        _require(_ask(self, "deleteItem", int(index(key))), IndexError, key)
+        _require(_ask(self, "deleteItem", int(index(key))), IndexError, f"no item at {key}")
 
 
 class Array(Indexed, abc.MutableSequence):  # type: ignore[type-arg]
@@ -84,6 +85,9 @@ class Array(Indexed, abc.MutableSequence):  # type: ignore[type-arg]
 
     def clear(self) -> None:
         _ask(self, "arrange")
+
+    def remove(self, item: object) -> None:
+        del self[list(self).index(item)]
 
     def copy(self) -> list[object]:
         return list(self)
@@ -175,9 +179,28 @@ class Map(_Compared, abc.MutableMapping):  # type: ignore[type-arg]
     def copy(self) -> dict[object, object]:
         return dict(self.items())
 
+    def has(self, key: object) -> bool:
+        return key in self
+
+    def delete(self, key: object) -> bool:
+        return _ask(self, "deleteItem", key) is not NotImplemented
+
+    def __reversed__(self) -> Iterator[object]:  # type: ignore[override]
+        return reversed(list(self))
+
+    def __or__(self, other: Any) -> dict[object, object]:
+        return {**self.copy(), **other}
+
+    def __ror__(self, other: Any) -> dict[object, object]:
+        return {**other, **self.copy()}
+
     def __ior__(self, other: Any) -> Map:
         self.update(other)
         return self
+
+
+def _on_copy(name: str) -> Any:
+    return lambda self, *others: getattr(set(self), name)(*others)
 
 
 class Set(_Compared, abc.MutableSet):  # type: ignore[type-arg]
@@ -204,7 +227,13 @@ class Set(_Compared, abc.MutableSet):  # type: ignore[type-arg]
     def copy(self) -> set[object]:
         return set(self)
 
+    has, delete = Map.has, Map.delete
+    union, intersection, difference, symmetric_difference, issubset, issuperset = map(
+        _on_copy, "union intersection difference symmetric_difference issubset issuperset".split()
+    )
 
+
+@abc.Mapping.register
 class Members:
     """A namespace, such as a module's. It reads like a dict too, where it has no such member."""
 

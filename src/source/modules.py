@@ -114,6 +114,15 @@ def _define(spec: ModuleSpec, execute: Callable[[ModuleType], object]) -> Module
     return module
 
 
+class _LiveModule(ModuleType):
+    def __setattr__(self, name: str, value: object) -> None:
+        """What is read from the JavaScript object is written to it."""
+        if name in vars(self) or name.startswith("__") or isinstance(value, ModuleType):
+            super().__setattr__(name, value)
+        else:
+            setattr(vars(self)["__dlpython_object__"], name, value)
+
+
 def _reader_of(proxy: object) -> Callable[[str], object]:
     def read(name: str) -> object:
         if name == "__all__":
@@ -139,6 +148,8 @@ def define(name: str, code: CodeType, exports: dict[str, object], others: object
     vars(module).update(exports, __dlpython_code__=code)
     if others is not None:
         vars(module).update(__getattr__=_reader_of(others), __dir__=lambda: dir(others))
+        vars(module)["__dlpython_object__"] = others
+        module.__class__ = _LiveModule
     return module
 
 

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { EventEmitter, once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
+import { runInNewContext } from "node:vm";
 import { ConversionError, live, py, python, scope, threaded, toJS, toPy } from "../../mod.ts";
 import { assert, collectUntil, raises, same, test, throws } from "../support/harness.ts";
 import { holds } from "../support/values.ts";
@@ -35,8 +36,9 @@ test("python.module takes a namespace, an instance or a live object", () => {
   const seen = py`
     from of_math import *
     import of_state, of_url
+    of_state.count = 4
     [floor(PI), of_state.next(), of_state.count, of_url.pathname, hasattr(of_url, "no")]`;
-  same(toJS(seen), [3, 2, 2, "/a", false]);
+  same(toJS(seen), [3, 5, 5, "/a", false]);
   for (const name of ["of_math", "of_state", "of_url"]) py`del __import__("sys").modules[${name}]`;
   py`__import__("gc").collect()`;
 });
@@ -232,6 +234,42 @@ test("generators give their return value, and async ones outlast a break", async
   await py`async for letter in ${letters}(): break`;
   await collectUntil(() => log.length === 2);
   same(log, ["closed", "closed"]);
+});
+
+test("an iterable with a next() of its own is iterated by its protocol", async () => {
+  class Cursor {
+    next() {
+      return "page";
+    }
+    *[Symbol.iterator]() {
+      yield 1;
+      return Symbol();
+    }
+    async *[Symbol.asyncIterator]() {
+      yield 2;
+    }
+  }
+  const seen = await py`
+    import asyncio
+    cursor = ${new Cursor()}
+    step = ${async function* () {
+    yield* [3, 4];
+  }}().next
+    await step(); await asyncio.sleep(0.01)
+    [*cursor, *[n async for n in cursor], (await step())["value"]]`;
+  same(toJS(seen), [1, 2, 4]);
+});
+
+test("live collections find their own keys, and what is not JavaScript's own is not hidden", () => {
+  const map = new Map([[1n, "a"], [undefined, "b"], [new Date(0), "c"]]);
+  const closable = Object.assign(Promise.resolve(), { close: () => "own" });
+  const tagged = Object.defineProperty({ a: 1 }, Symbol.toStringTag, { value: "Data" });
+  const seen = py`
+    m, foreign = ${live(map)}, ${live(runInNewContext("[10, 9, 1]"))}
+    m[1, 2] = "d"
+    ["".join(dict(m).values()), m.delete((1, 2)), foreign.pop(0), ${closable}.close(), type(${tagged}).__name__,
+     dict(${new Headers({ a: "b" })}), ${live(new Set([1]))}.union([2]) == {1, 2}]`;
+  same(toJS(seen), ["abcd", true, 10, "own", "dict", { a: "b" }, true]);
 });
 
 test("an async function is a coroutine function, and its promise can be a task", async () => {

@@ -1,1 +1,0 @@
-// The runtime by itself, to compare start.ts with.
