@@ -19,6 +19,7 @@ import { liveExports } from "./reference/exports.ts";
 import { liveRefs } from "./reference/ref.ts";
 import { scope } from "./reference/scope.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "./reference/wrapper.ts";
+import { withBundleHook } from "./source/bundle-hook.ts";
 import { defineModule, importModule, reload } from "./source/modules.ts";
 import { run } from "./source/run.ts";
 import { configure, type Options } from "./start/options.ts";
@@ -76,6 +77,8 @@ export interface Python {
   onUnraisable(handler: (unraisable: Unraisable) => void): Disposable;
   /** Installs what is missing into the virtual environment. With none, before first use, makes `.venv`. */
   install(...requirements: string[]): Promise<void>;
+  /** Installs what the nearest `pyproject.toml` or `requirements.txt` asks for. It removes nothing. */
+  sync(): Promise<void>;
   /** Joins non-daemon threads, runs `atexit` hooks and flushes. Later use throws. */
   close(): void;
   /** A `float`, even for a whole number. */
@@ -84,6 +87,13 @@ export interface Python {
   tuple(items: Iterable<unknown>): PyObject;
   /** A `slice`. A missing bound is `None`. */
   slice(start?: unknown, stop?: unknown, step?: unknown): PyObject;
+  /** Python's `with`, on a manager that `dlpython types` has typed. */
+  with<T, Value = Dynamic>(manager: { readonly "~with": Value }, body: (value: Value) => T): T;
+  /** Python's `async with`, on a manager that `dlpython types` has typed. */
+  with<T, Value = Dynamic>(
+    manager: { readonly "~asyncWith": Value },
+    body: (value: Value) => T,
+  ): Promise<Awaited<T>>;
   /** Python's `with`. It gives the body's result, or `undefined` after a suppressed error. */
   with<T>(manager: unknown, body: (value: Dynamic) => T): T;
   /** One Python thread, for objects that must stay on theirs. Pass it to `threaded` or `stream`. */
@@ -95,7 +105,7 @@ export interface Python {
 }
 
 /** The interpreter. */
-export const python: Python = {
+export const python: Python = withBundleHook<Python>({
   configure,
   get info() {
     return scope(() => {
@@ -117,6 +127,7 @@ export const python: Python = {
   redirect,
   onUnraisable,
   install: async (...requirements) => (await import("./install/install.ts")).install(requirements),
+  sync: async () => (await import("./install/sync.ts")).sync(),
   close,
   float(value) {
     if (typeof value !== "number") throw new TypeError("python.float() takes a number.");
@@ -139,4 +150,4 @@ export const python: Python = {
     if (hasStarted() && !isClosed()) withGil(sweepIfDropped);
     return { pythonRefs: liveRefs(), jsRefs: liveExports() };
   },
-};
+});

@@ -16,6 +16,11 @@ import { currentContextScope, inContextScope } from "./contexts.ts";
 import { tasksHelper } from "./helpers.ts";
 import { type AbortOptions, callMethod, startWork } from "./pending.ts";
 
+/** Awaits an awaitable of a module that `dlpython types` has typed, with cancellation. */
+export function toPromise<T = Dynamic>(
+  awaitable: { readonly "~awaited": T },
+  options?: AbortOptions,
+): Promise<T>;
 /**
  * What `await` does with a Python object, with cancellation.
  *
@@ -24,6 +29,7 @@ import { type AbortOptions, callMethod, startWork } from "./pending.ts";
  * await toPromise(client.get(url), { signal: AbortSignal.timeout(5000) });
  * ```
  */
+export function toPromise(awaitable: unknown, options?: AbortOptions): Promise<Dynamic>;
 export function toPromise(awaitable: unknown, { signal }: AbortOptions = {}): Promise<Dynamic> {
   const ref = isPyObject(awaitable) && refOf(awaitable)!;
   // Using a released object is left to fail inside the promise.

@@ -31,6 +31,11 @@ function submitter(thread: Thread | undefined): Borrowed {
 const abortInPool = (job: PyObject) => void callHelper(poolHelper, "abort", job);
 const abortOnThread = (job: PyObject) => void withGil(() => callMethod(job, "abort"));
 
+/** Runs a function of a module that `dlpython types` has typed on a Python thread. */
+export function threaded<F = Dynamic>(
+  fn: { readonly "~threaded": F },
+  options?: ThreadedOptions,
+): 0 extends 1 & F ? (...args: unknown[]) => Promise<Dynamic> : F;
 /**
  * An async function that runs `fn` on a Python thread, while the event loop goes on.
  *
@@ -41,6 +46,10 @@ const abortOnThread = (job: PyObject) => void withGil(() => callMethod(job, "abo
  */
 export function threaded(
   fn: PyObject | ((...args: never[]) => unknown),
+  options?: ThreadedOptions,
+): (...args: unknown[]) => Promise<Dynamic>;
+export function threaded(
+  fn: unknown,
   options: ThreadedOptions = {},
 ): (...args: unknown[]) => Promise<Dynamic> {
   if (!isPyObject(fn) || typeof fn !== "function") {

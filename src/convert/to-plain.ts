@@ -93,7 +93,10 @@ class PlainReader extends Reader {
 }
 
 /** Makes a value of a module that `dlpython types` has typed plain. */
-export function toPlain<T = Dynamic>(value: { readonly "~plain": T }, options?: ToPlainOptions): T;
+export function toPlain<T = Dynamic>(
+  value: { readonly "~plain": T } | (T & (boolean | number)),
+  options?: ToPlainOptions,
+): T;
 /**
  * Copies a value as JavaScript data alone: tables become Arrays of rows, models plain objects, and
  * decimals and dates text. What has no such form throws `ConversionError` with its path.

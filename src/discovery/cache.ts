@@ -52,13 +52,13 @@ function load(file: string, question: string): Facts | undefined {
   }
 }
 
-function store(file: string, question: string, facts: Facts): void {
+/** A reader that meets a half-written entry must reject it by its signature. */
+export function writeCache(file: string, text: string): void {
   try {
     fs().mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    // A reader that meets a half-written entry rejects it by its signature.
-    fs().writeFileSync(file, JSON.stringify({ facts, signature: signature(question, facts) }));
+    fs().writeFileSync(file, text);
   } catch {
-    // Without a cache, the next start asks again.
+    // Without a cache, the work is done again next time.
   }
 }
 
@@ -77,6 +77,8 @@ export function cachedProbe(executable: string, surroundings: Surroundings): Fac
   if (cached) return cached;
   const facts = probe(executable, surroundings);
   // Any other launcher chooses by rules unknown here, so it is asked every time.
-  if (selection || facts.executable === executable) store(file, question, facts);
+  if (selection || facts.executable === executable) {
+    writeCache(file, JSON.stringify({ facts, signature: signature(question, facts) }));
+  }
   return facts;
 }

@@ -17,13 +17,12 @@ export function currentSurroundings(): Surroundings {
   return { platform: system.platform, arch: system.arch, cwd: process.cwd(), env: process.env };
 }
 
-/** The origin of a Python that nothing chose. */
-export const FROM_PATH = "PATH";
-
 export interface Choice {
   /** An executable, a command name, an environment folder or a shared library. */
   readonly value: string;
   readonly origin: string;
+  /** Set if nothing chose it, and it was only the first to be found. */
+  readonly isDefault?: boolean;
 }
 
 /** The name of a command's file. */
@@ -31,12 +30,14 @@ export function executableName(command: string, { platform }: Surroundings): str
   return platform === "win32" && !command.endsWith(".exe") ? `${command}.exe` : command;
 }
 
+const pathFolders = ({ platform, cwd, env }: Surroundings) =>
+  (env.PATH ?? "").split(platform === "win32" ? ";" : ":").filter(Boolean)
+    .map((folder) => resolve(cwd, folder));
+
 export function findCommand(name: string, surroundings: Surroundings): string | undefined {
-  const { platform, cwd, env } = surroundings;
-  const windows = platform === "win32";
+  const windows = surroundings.platform === "win32";
   const file = executableName(name, surroundings);
-  return (env.PATH ?? "").split(windows ? ";" : ":").filter(Boolean)
-    .map((folder) => resolve(cwd, folder, file))
+  return pathFolders(surroundings).map((folder) => join(folder, file))
     // WindowsApps holds aliases that open the Microsoft Store.
     .filter((path) => basename(dirname(path)) !== "WindowsApps")
     .find((path) => isFile(path) && (windows || (stat(path)!.mode & 0o111) !== 0));
@@ -46,14 +47,32 @@ export function findCommand(name: string, surroundings: Surroundings): string | 
  * python.org's installer for Windows puts only `py` on PATH, or aliases in WindowsApps. Those cannot
  * be examined as files can. The ones that only point to the Store fail at once if given arguments.
  */
-function findWindowsLauncher({ platform, cwd, env }: Surroundings): string | undefined {
-  const folders = platform === "win32" ? (env.PATH ?? "").split(";").filter(Boolean) : [];
+function findWindowsLauncher(surroundings: Surroundings): string | undefined {
+  const folders = surroundings.platform === "win32" ? pathFolders(surroundings) : [];
   return ["py.exe", "python3.exe", "python.exe"]
-    .flatMap((name) => folders.map((folder) => resolve(cwd, folder, name)))
+    .flatMap((name) => folders.map((folder) => join(folder, name)))
     .find(isListed);
 }
 
 const isListed = (path: string) => listFolder(dirname(path)).includes(basename(path));
+
+/** What `uv python find` answers, if there is a uv. That command downloads nothing. */
+export function findWithUv(surroundings: Surroundings, ...args: string[]): string | undefined {
+  const uv = findCommand("uv", surroundings);
+  if (!uv) return undefined;
+  const { cwd, env } = surroundings;
+  const { status, stdout } = process.getBuiltinModule("node:child_process")
+    .spawnSync(uv, ["python", "find", ...args], { cwd, env, encoding: "utf8", timeout: 30_000 });
+  return status === 0 ? stdout.trim() : undefined;
+}
+
+/** The commands such as `python3.12` on PATH, newest first. */
+export function versionedCommands(surroundings: Surroundings): string[] {
+  const minorOf = (name: string) => Number(/^python3\.(\d+)t?(\.exe)?$/.exec(name)?.[1]);
+  return [...new Set(pathFolders(surroundings).flatMap(listFolder))].filter(minorOf)
+    .sort((a, b) => minorOf(b) - minorOf(a) || a.length - b.length)
+    .flatMap((name) => findCommand(name, surroundings) ?? []);
+}
 
 export function isCondaBase(prefix: string, { env }: Surroundings): boolean {
   const isActive = realPath(prefix) === realPath(env.CONDA_PREFIX ?? prefix);
@@ -72,11 +91,16 @@ export function choose(option: string | undefined, surroundings: Surroundings): 
   if (venv) return { value: venv, origin: "the nearest .venv" };
   const command = findCommand("python3", surroundings) ?? findCommand("python", surroundings) ??
     findWindowsLauncher(surroundings);
-  if (command) return { value: command, origin: FROM_PATH };
+  if (command) return { value: command, origin: "PATH", isDefault: true };
+  const fromUv = findWithUv(surroundings);
+  if (fromUv) return { value: fromUv, origin: "uv python find", isDefault: true };
+  const [versioned] = versionedCommands(surroundings);
+  if (versioned) return { value: versioned, origin: "PATH", isDefault: true };
   throw new PythonNotFoundError(
     "Found no Python. DLPYTHON_PYTHON, VIRTUAL_ENV and CONDA_PREFIX name none, there is no .venv " +
       `at or above ${surroundings.cwd}, and neither python3 nor python is on PATH.\n` +
-      "Install Python 3.9 or later, or set DLPYTHON_PYTHON to one.",
+      "Install Python 3.9 or later, or set DLPYTHON_PYTHON to one. If you have uv, " +
+      '"dlpython sync" lets it download one.',
   );
 }
 

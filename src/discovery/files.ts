@@ -24,6 +24,22 @@ export const realPath = (path: string): string | undefined =>
   attempt(() => fs().realpathSync(path));
 export const readText = (path: string): string | undefined =>
   attempt(() => fs().readFileSync(path, "utf8"));
+
+/** The byte order of a file that is marked as UTF-16. */
+const utf16Order = (bytes: Uint8Array): "le" | "be" | undefined =>
+  ({ 0xfffe: "le", 0xfeff: "be" } as const)[bytes[0]! << 8 | bytes[1]!];
+
+export const isUtf16 = (path: string): boolean =>
+  attempt(() => utf16Order(fs().readFileSync(path))) !== undefined;
+
+/** Reads a file that a person saved, perhaps with a byte-order mark or as PowerShell's UTF-16. */
+export const readSavedText = (path: string): string | undefined =>
+  attempt(() => {
+    const bytes = fs().readFileSync(path);
+    const order = utf16Order(bytes);
+    return new TextDecoder(order ? `utf-16${order}` : "utf-8").decode(bytes);
+  });
+
 export const listFolder = (path: string): string[] => attempt(() => fs().readdirSync(path)) ?? [];
 
 /** The first `name` at or above `start` that passes the test. */

@@ -120,7 +120,7 @@ class _View:
     _method: str
 
     def __iter__(self) -> Iterator[object]:
-        return iter(self._mapping.__getattr__(self._method)())
+        yield from self._mapping.__getattr__(self._method)()
 
     def _stepped(self) -> Iterator[object]:
         if "_iterator" not in vars(self):
@@ -185,8 +185,9 @@ class Map(_Compared, abc.MutableMapping):  # type: ignore[type-arg]
     def delete(self, key: object) -> bool:
         return _ask(self, "deleteItem", key) is not NotImplemented
 
-    def __reversed__(self) -> Iterator[object]:  # type: ignore[override]
-        return reversed(list(self))
+    def __reversed__(self) -> Iterator[object]:
+        keys: list[object] = list(self)
+        return reversed(keys)
 
     def __or__(self, other: Any) -> dict[object, object]:
         return {**self.copy(), **other}
@@ -240,7 +241,8 @@ class Members:
     __slots__ = ()
 
     def __iter__(self) -> Iterator[object]:
-        return iter(_ask(self, "keys"))
+        keys: Iterator[object] = iter(_ask(self, "keys"))
+        return keys
 
     def __len__(self) -> int:
         return len(_ask(self, "keys"))

@@ -1,28 +1,56 @@
 import { spawn } from "node:child_process";
 
+export interface ChildOptions {
+  /** Passes its output on to stderr as it comes. */
+  readonly show?: boolean;
+  readonly cwd?: string;
+  /** Variables to add to those of this process. */
+  readonly env?: Readonly<Record<string, string>>;
+}
+
 export interface Finished {
   readonly succeeded: boolean;
   /** The end of what it printed, or why it did not run. */
   readonly output: string;
+  readonly stdout: string;
 }
 
 const KEPT_CHARACTERS = 2000;
 
-/** Runs a program with no shell. With `show`, its output is passed on to stderr as it comes. */
-export function runChild([command, ...args]: string[], show: boolean): Promise<Finished> {
+/** Runs a program with no shell. */
+export function runChild(
+  [command, ...args]: readonly string[],
+  { show, cwd, env }: ChildOptions = {},
+): Promise<Finished> {
   return new Promise((resolve) => {
-    let output = "";
+    let [output, stdout] = ["", ""];
     const child = spawn(command!, args, {
-      env: { ...process.env },
+      cwd,
+      env: { ...process.env, ...env },
       stdio: ["ignore", "pipe", "pipe"],
     });
     for (const stream of [child.stdout, child.stderr]) {
       stream?.setEncoding("utf8").on("data", (text: string) => {
         if (show) process.stderr.write(text);
+        if (stream === child.stdout) stdout += text;
         output = (output + text).slice(-KEPT_CHARACTERS);
       });
     }
-    child.on("error", (error) => resolve({ succeeded: false, output: error.message }));
-    child.on("close", (status) => resolve({ succeeded: status === 0, output: output.trim() }));
+    child.on("error", (error) => resolve({ succeeded: false, output: error.message, stdout }));
+    child.on(
+      "close",
+      (status) => resolve({ succeeded: status === 0, output: output.trim(), stdout }),
+    );
   });
+}
+
+/** Gives its stdout. `purpose` completes the sentence "Could not ...". */
+export async function mustRun(
+  purpose: string,
+  command: readonly string[],
+  options: ChildOptions = { show: true },
+): Promise<string> {
+  const { succeeded, output, stdout } = await runChild(command, options);
+  if (!succeeded) throw new Error(`Could not ${purpose}.\n${output}`);
+  return stdout;
 }

@@ -1,44 +1,67 @@
 /** Runs uv if there is one, and otherwise pip. */
 
-import { dirname, join } from "node:path";
+import { dirname, join, parse } from "node:path";
 import { currentSurroundings, executableName, findCommand } from "../discovery/choose.ts";
-import { isFile } from "../discovery/files.ts";
-import { runChild } from "./child.ts";
-import launcher from "./installer.py" with { type: "text" };
+import { findUpward, isFile, isUtf16 } from "../discovery/files.ts";
+import { mustRun } from "./child.ts";
+import examiner from "./requirements.py" with { type: "text" };
+import launcher from "./with_pip.py" with { type: "text" };
 
-export function findUv(python: string): string | undefined {
+/** Looks on PATH, and then beside `python`. */
+export function findUv(python?: string): string | undefined {
   const surroundings = currentSurroundings();
-  const beside = join(dirname(python), executableName("uv", surroundings));
-  return findCommand("uv", surroundings) ?? (isFile(beside) ? beside : undefined);
+  const beside = python && join(dirname(python), executableName("uv", surroundings));
+  return findCommand("uv", surroundings) ?? (beside && isFile(beside) ? beside : undefined);
+}
+
+/** uv looks for its settings in the nearest pyproject.toml, and stops if that is in UTF-16. */
+export function avoidingUtf16(): string[] {
+  const file = findUpward(process.cwd(), "pyproject.toml", isFile);
+  return file && isUtf16(file) ? ["--project", parse(file).root] : [];
 }
 
 /** Isolated, so that no file in the working directory can answer for pip. */
-const launch = (python: string, ...args: string[]) => [python, "-I", "-c", launcher, ...args];
+const withPip = (python: string, ...args: string[]) => [python, "-I", "-c", launcher, ...args];
 
-export async function mustRun(purpose: string, command: string[]): Promise<void> {
-  const { succeeded, output } = await runChild(command, true);
-  if (!succeeded) throw new Error(`Could not ${purpose}.\n${output}`);
-}
+export const pipInstall = (python: string): string[] =>
+  withPip(python, "pip", "install", "--disable-pip-version-check", "--no-input", "--no-user");
 
-export async function areSatisfied(python: string, requirements: string[]): Promise<boolean> {
-  return (await runChild(launch(python, "check", ...requirements), false)).succeeded;
+/** The start of a command that installs into the environment of `python`. */
+export function installCommand(python: string): string[] {
+  const uv = findUv(python);
+  return uv ? [uv, "pip", "install", ...avoidingUtf16(), "--python", python] : pipInstall(python);
 }
 
 /** Installs into the environment of `python`, or else into the folder `target`. */
-export function installWith(
+export async function installWith(
   python: string,
   requirements: string[],
   target?: string,
 ): Promise<void> {
-  const uv = findUv(python);
-  const installer = uv
-    ? [uv, "pip", "install", "--python", python]
-    : launch(python, "pip", "install", "--disable-pip-version-check", "--no-input", "--no-user");
   const place = target ? ["--target", target] : [];
-  return mustRun(`install ${requirements.join(", ")}`, [
-    ...installer,
-    ...place,
-    "--",
-    ...requirements,
-  ]);
+  const command = [...installCommand(python), ...place, "--", ...requirements];
+  await mustRun(`install ${requirements.join(", ")}`, command);
+}
+
+/** What `requirements.py` finds. */
+export interface Examination {
+  /** False also where only an installer can tell, as for a URL. */
+  readonly isMet: boolean;
+  readonly missing: string[];
+  /** A pyproject.toml's dependencies, or null if its build backend must be asked. */
+  readonly declared: string[] | null;
+  /** The versions of its lock file. */
+  readonly pins: string[];
+}
+
+/** The operands are requirements, a file of them, or a pyproject.toml and perhaps its lock file. */
+export async function examine(
+  python: string,
+  kind: "list" | "requirements" | "pyproject",
+  operands: string[],
+): Promise<Examination> {
+  const command = withPip(python, examiner, kind, ...operands);
+  const stdout = await mustRun(`read ${operands.join(" and ")}`, command, {});
+  // A .pth file may print something first.
+  return JSON.parse(stdout.trim().split("\n").at(-1)!);
 }

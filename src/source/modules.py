@@ -168,3 +168,18 @@ def reload(module: ModuleType) -> ModuleType:
     else:
         exec(vars(module).get("__dlpython_code__", ""), vars(module))
     return module
+
+
+def reload_afresh(module: ModuleType) -> None:
+    names = vars(module)
+    before = dict(names)
+    set_by_import = {*vars(ModuleType("")), "__path__", "__file__", "__cached__", "__builtins__"}
+    for name in before.keys() - set_by_import:
+        if f"{module.__name__}.{name}" not in sys.modules:
+            del names[name]
+    try:
+        reload(module)
+    except BaseException:
+        # What is still running goes on with the last version that worked.
+        names.update(before)
+        raise

@@ -15,11 +15,14 @@ import { compileModule } from "./run.ts";
 
 const helper = new Helper("modules", source);
 
+export const isFileName = (name: unknown): boolean =>
+  name instanceof URL || (typeof name === "string" && /[\\/]|\.py$/.test(name));
+
 export function importModule<T = PyObject>(name: string | URL): T {
   if (typeof name !== "string" && !(name instanceof URL)) {
     throw new TypeError("python.import() takes a module name, a path or a file URL.");
   }
-  if (name instanceof URL || /[\\/]|\.py$/.test(name)) {
+  if (isFileName(name)) {
     const isUrl = name instanceof URL || name.startsWith("file:");
     return callHelper(helper, "import_file", isUrl ? toPath(name) : expandHome(name, process.env));
   }
@@ -28,6 +31,11 @@ export function importModule<T = PyObject>(name: string | URL): T {
 
 export function reload<T>(module: T): T {
   return callHelper(helper, "reload", module);
+}
+
+/** As `reload`, but the names that its source no longer defines are gone. */
+export function reloadAfresh(module: PyObject): void {
+  callHelper(helper, "reload_afresh", module);
 }
 
 /** The object whose members a module is to have, unless `content` is meant as source. */

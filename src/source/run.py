@@ -139,8 +139,9 @@ def template(source: str, names: list[str]) -> Callable[..., object]:
             return code
         except SyntaxError:
             pass
-        code = compile(node, filename, mode, ast.PyCF_ALLOW_TOP_LEVEL_AWAIT, dont_inherit=True)
-        return code
+        flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+        awaiting: CodeType = compile(node, filename, mode, flags, dont_inherit=True)
+        return awaiting
 
     # Compiled even when a lambda will stand for it, as a lambda would let a stray yield through.
     statements, result = build(tree), build(ast.Expression(value))

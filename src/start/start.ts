@@ -16,6 +16,7 @@ import { attachStatus, canJoin, createModule, ownerList } from "../helpers/modul
 import { limitRecursion } from "../workers/recursion.ts";
 import { guardThreadExit, releaseAtThreadExit } from "../workers/thread-exit.ts";
 import { useOwnerList } from "../workers/thread-owned.ts";
+import { unpackBundles } from "./bundles.ts";
 import { initialize, setup } from "./initialize.ts";
 import { freezeSettings, settings } from "./options.ts";
 
@@ -92,6 +93,7 @@ function takeGilOfRunningPython(guard: (startsPython: boolean) => void): boolean
 export function start(isNewThread: boolean): { state: Pointer; status: Pointer | null } {
   try {
     runtime.requestFfi();
+    const bundledFolders = unpackBundles();
     return system.withProcessLock(() => {
       const status = isNewThread ? allocate(STATUS_BYTES) : null;
       const mayEnd = status && runtime.isWorker();
@@ -107,6 +109,7 @@ export function start(isNewThread: boolean): { state: Pointer; status: Pointer |
       findStatics();
       freezeSettings();
       if (settings.path) setup.setUp("put_first_on_path", ...settings.path);
+      if (bundledFolders.length > 0) setup.setUp("put_first_on_path", ...bundledFolders);
       if (settings.argv) setup.setUp("set_argv", ...settings.argv);
       return { state: c.PyEval_SaveThread(), status };
     });

@@ -3,9 +3,13 @@
 import { py, python, threaded } from "../../mod.ts";
 import { choose, currentSurroundings } from "../discovery/choose.ts";
 import { withChoice } from "../discovery/find.ts";
-import { isInEnvironment } from "../install/install.ts";
-import { findUv } from "../install/installer.ts";
+import { areInstalled, refuseWrongVersion } from "../install/dependencies.ts";
+import { isInEnvironment } from "../install/environment.ts";
+import { examine, findUv } from "../install/installer.ts";
+import { filesOf, findProject } from "../install/project.ts";
+import { SyncRecord } from "../install/sync-record.ts";
 import { explain } from "./explain.ts";
+import { otherPythons } from "./other-pythons.ts";
 
 const REPORT_IT = "Python was found and is not working. Try another one, and report this output.";
 
@@ -45,18 +49,40 @@ const STEPS: Record<string, () => string | Promise<string>> = {
     if (isInEnvironment(executable)) return `go into ${prefix}, by ${findUv(executable) ?? "pip"}`;
     return "this is no virtual environment, so nothing is installed into it";
   },
+  async Project() {
+    const project = findProject(process.cwd());
+    if (!project) return "no pyproject.toml or requirements.txt declares any dependency";
+    const { executable } = python.info;
+    const files = filesOf(project).join(" and ");
+    await refuseWrongVersion(project, executable);
+    if (
+      new SyncRecord(project, executable).isCurrent() || await areInstalled(project, executable)
+    ) {
+      return `the dependencies of ${files} are installed`;
+    }
+    const found = await examine(executable, project.kind, filesOf(project))
+      .then(({ missing }) => missing.length > 0 ? `Missing: ${missing.join(", ")}.\n` : "")
+      .catch((error) => `${explain(error)}\n`);
+    throw new Error(`This Python does not satisfy ${files}.\n${found}Run "dlpython sync".`);
+  },
 };
 
-/** Says whether every step worked. */
+function report(verdict: string, name: string, text: string): void {
+  console.log(verdict.padEnd(6) + `${name}:`.padEnd(12) + text.replaceAll("\n", "\n      "));
+}
+
+/** Says whether every step worked. A warning is no failure. */
 export async function doctor(): Promise<boolean> {
   for (const [name, step] of Object.entries(STEPS)) {
-    const label = `${name}:`.padEnd(12);
     try {
-      console.log(`ok    ${label}${await step()}`);
+      report("ok", name, await step());
     } catch (error) {
-      console.log(`FAIL  ${label}${explain(error).replaceAll("\n", "\n      ")}`);
+      report("FAIL", name, explain(error));
       return false;
     }
+    if (step !== STEPS.Started) continue;
+    const { executable, prefix } = python.info;
+    for (const warning of await otherPythons(executable, prefix)) report("warn", "Python", warning);
   }
   return true;
 }

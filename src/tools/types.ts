@@ -45,7 +45,7 @@ const RUN = "import sys; sys.path[:] = [*sys.argv[1:3], *filter(None, sys.path)]
 async function libraryFolder(python: string, scratch: string): Promise<string> {
   const cache = cacheFolder(currentSurroundings()) ?? scratch;
   const folder = join(cache, LIBRARIES.join("+").replaceAll("==", "-"));
-  const works = async () => (await runChild([python, "-I", "-c", CHECK, folder], false)).succeeded;
+  const works = async () => (await runChild([python, "-I", "-c", CHECK, folder])).succeeded;
   if (await works()) return folder;
   mkdirSync(cache, { recursive: true });
   const fresh = mkdtempSync(`${folder}-`);
@@ -68,7 +68,7 @@ function ownLocation(): string {
   return url.pathname.includes("/node_modules/") ? "dlpython" : fileURLToPath(url);
 }
 
-export async function writeTypes(modules: string[], out: string): Promise<boolean> {
+export async function writeTypes(modules: string[], out: string, check: boolean): Promise<boolean> {
   const python = withChoice(undefined, ({ executable }) => executable);
   const scratch = mkdtempSync(join(tmpdir(), "dlpython-"));
   try {
@@ -77,8 +77,15 @@ export async function writeTypes(modules: string[], out: string): Promise<boolea
     for (const [name, source] of Object.entries(SOURCES)) {
       writeFileSync(join(scratch, PACKAGE, `${name}.py`), source);
     }
-    const args = [scratch, libraries, ownLocation(), resolve(out), ...modules];
-    return (await runChild([python, "-c", RUN, ...args], true)).succeeded;
+    const args = [
+      scratch,
+      libraries,
+      ownLocation(),
+      resolve(out),
+      check ? "check" : "write",
+      ...modules,
+    ];
+    return (await runChild([python, "-c", RUN, ...args], { show: true })).succeeded;
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

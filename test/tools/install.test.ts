@@ -1,38 +1,9 @@
-import { existsSync, mkdirSync, realpathSync, symlinkSync } from "node:fs";
-import { dirname, join } from "node:path";
-import { py, python } from "../../mod.ts";
-import { folder, output, run, runScript } from "../support/child.ts";
+import { existsSync } from "node:fs";
+import { python } from "../../mod.ts";
+import { output, run, runScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { cli } from "../support/project.ts";
-
-/** A project with a wheel of its own for an index, and a system Python and perhaps uv on PATH. */
-function project(withUv) {
-  const home = folder();
-  mkdirSync(home.at("wheels"));
-  py`
-    import zipfile
-    for name in ("greeting", "other"):
-        with zipfile.ZipFile(${home.at("wheels")} + f"/{name}-1.0-py3-none-any.whl", "w") as wheel:
-            wheel.writestr(f"{name}_files/{name}.py", "text = 'hello'")
-            wheel.writestr(f"{name}.pth", f"{name}_files")
-            wheel.writestr(f"{name}-1.0.dist-info/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
-            wheel.writestr(f"{name}-1.0.dist-info/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n")
-            wheel.writestr(f"{name}-1.0.dist-info/RECORD", "")
-  `;
-  const system = realpathSync(python.info.executable);
-  mkdirSync(home.at("bin"));
-  symlinkSync(system, home.at("bin/python3"));
-  if (withUv) symlinkSync(join(dirname(python.info.executable), "uv"), home.at("bin/uv"));
-  const env = {
-    PATH: home.at("bin"),
-    PIP_NO_INDEX: "1",
-    PIP_FIND_LINKS: "wheels",
-    UV_OFFLINE: "1",
-    UV_NO_CACHE: "1",
-    UV_FIND_LINKS: "wheels",
-  };
-  return { ...home, system, options: { cwd: home.path, env } };
-}
+import { projectWithWheels as project } from "../support/wheels.ts";
 
 for (
   const [installer, progress] of [["uv", /\+ greeting==1\.0/], [

@@ -81,7 +81,7 @@ test("the plugin's failures name their cause", () => {
 test("bun --hot picks up an edited .py file, and recovers from its errors", async () => {
   using home = project({
     "x.py": "def f(:",
-    "main.ts": 'import { f } from "./x.py"; console.log(`got ${f()}`);',
+    "main.ts": 'import x, { f } from "./x.py"; console.log(`got ${f()}`, typeof x.g);',
   });
   const options = {
     cwd: home.path,
@@ -98,6 +98,8 @@ test("bun --hot picks up an edited .py file, and recovers from its errors", asyn
     "got 3": "def f(): return 3  # renamed",
     NameError: "absent  # renamed",
     "got 4": "def f(): return 4",
+    "got 5 function": "def f(): return 5\ndef g(): pass",
+    "got 6 undefined": "def f(): return 6",
   };
   const save = (source) =>
     source.endsWith("# renamed")

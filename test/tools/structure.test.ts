@@ -17,7 +17,7 @@ const LAYERS = [...read("docs/architecture.md").matchAll(/^\| `((?:ffi|src|mod)\
   .map(([, path]) => path);
 
 function layerOf(file) {
-  const layer = LAYERS.findIndex((path) => file.startsWith(path));
+  const layer = LAYERS.findLastIndex((path) => file.startsWith(path));
   assert.notEqual(layer, -1, `${file} is in no folder of docs/architecture.md`);
   return layer;
 }

@@ -3,11 +3,11 @@
  * `.txt` file, so this watches the folder and reloads by writing to one.
  */
 
-import { mkdirSync, watch, writeFileSync } from "node:fs";
+import { watch } from "node:fs";
 import { dirname, join } from "node:path";
-import { cacheFolder, checksum } from "../discovery/cache.ts";
-import { currentSurroundings } from "../discovery/choose.ts";
-import { isFile, stat } from "../discovery/files.ts";
+import { cacheFolder, checksum, writeCache } from "../../discovery/cache.ts";
+import { currentSurroundings } from "../../discovery/choose.ts";
+import { isFile, stat } from "../../discovery/files.ts";
 
 export const IS_WATCHING: boolean = ["--hot", "--watch"].some((flag) =>
   process.execArgv.includes(flag)
@@ -18,14 +18,7 @@ export function watchThroughTrigger(file: string, isStale: () => boolean): strin
   const folder = cacheFolder(currentSurroundings());
   if (!folder) return undefined;
   const trigger = join(folder, `reload-${checksum(file)}.txt`);
-  const touch = () => {
-    try {
-      mkdirSync(folder, { recursive: true, mode: 0o700 });
-      writeFileSync(trigger, `${Date.now()}`);
-    } catch {
-      // The cache is read-only.
-    }
-  };
+  const touch = () => writeCache(trigger, `${Date.now()}`);
   if (!isFile(trigger)) touch();
   if (!isFile(trigger)) return undefined;
   const original = stat(file)?.ino;

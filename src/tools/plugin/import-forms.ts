@@ -18,7 +18,8 @@ export function namesInBraces(code: string, specifier: string): string[] {
     new RegExp(String.raw`\{([^{}]*)\}\s*from\s*${quote(specifier)}`, "g"),
   );
   return [...lists].flatMap(([, list]) => list!.split(","))
-    .flatMap((entry) => entry.match(/\p{ID_Continue}+/u) ?? []);
+    .flatMap((entry) => entry.match(/\p{ID_Continue}+/u) ?? [])
+    .filter((name) => name !== "default");
 }
 
 export function importForms(code: string, specifier: string): ImportForms {

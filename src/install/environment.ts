@@ -1,0 +1,86 @@
+/** Which environment dlpython may change, and how a running Python learns of the change. */
+
+import { basename, dirname, join } from "node:path";
+import { choose, currentSurroundings, isCondaBase } from "../discovery/choose.ts";
+import { isFolder, listFolder } from "../discovery/files.ts";
+import { withChoice } from "../discovery/find.ts";
+import { venvConfig } from "../discovery/layout.ts";
+import { PythonNotFoundError } from "../discovery/not-found.ts";
+import { hasStarted } from "../gil/gil.ts";
+import { compat } from "../helpers/helper.ts";
+import { callHelper } from "../object/call.ts";
+import { py } from "../source/run.ts";
+import { settings } from "../start/options.ts";
+
+export function prefixOf(executable: string): string {
+  const folder = dirname(executable);
+  return ["bin", "Scripts"].includes(basename(folder)) ? dirname(folder) : folder;
+}
+
+/** Whether a Python belongs to a virtual environment, or to one of conda's other than its base. */
+export function isInEnvironment(executable: string): boolean {
+  if (venvConfig(executable) !== undefined) return true;
+  const prefix = prefixOf(executable);
+  return isFolder(join(prefix, "conda-meta")) && !isCondaBase(prefix, currentSurroundings());
+}
+
+const chosenPython = () => withChoice(settings.python, ({ executable }) => executable);
+
+function needsEnvironment(): boolean {
+  let isChosen = false;
+  try {
+    isChosen = !choose(settings.python, currentSurroundings()).isDefault;
+    return !isChosen && !isInEnvironment(chosenPython());
+  } catch (error) {
+    if (isChosen || !(error instanceof PythonNotFoundError)) throw error;
+    return true;
+  }
+}
+
+/** The Python that is in use or will be. If none was chosen, this makes a `.venv` in `folder`. */
+export async function targetPython(folder: string): Promise<string> {
+  if (!hasStarted() && needsEnvironment()) {
+    await (await import("./create.ts")).createEnvironment(folder);
+  }
+  return hasStarted() ? py`__import__("sys").executable` : chosenPython();
+}
+
+/** Gives a function that makes what was installed meanwhile importable. */
+function watchSiteFolder(): () => void {
+  const folder: string = py`__import__("sysconfig").get_path("purelib")`;
+  const files = () => new Set(listFolder(folder).filter((name) => !name.startsWith(".")));
+  const before = files();
+  return () => {
+    callHelper(compat, "run_site_files", folder, files().difference(before));
+    py`__import__("importlib").invalidate_caches()`;
+  };
+}
+
+/** Runs `install`, unless `python` is a system's. `caller` is the method that the user called. */
+export async function changeEnvironment(
+  python: string,
+  caller: string,
+  install: () => Promise<unknown>,
+): Promise<void> {
+  if (!isInEnvironment(python)) {
+    throw new Error(
+      `${python} is not in a virtual environment, and dlpython never changes a system Python. ` +
+        (hasStarted()
+          ? `Await python.${caller}() before the first use of Python, and it will make .venv.`
+          : "Choose an environment, or choose no Python and it will make .venv."),
+    );
+  }
+  const refresh = hasStarted() ? watchSiteFolder() : undefined;
+  await install();
+  // Python may have started while this waited.
+  if (hasStarted()) (refresh ?? watchSiteFolder())();
+}
+
+let last: Promise<unknown> = Promise.resolve();
+
+/** Two installers must not work on one environment at once. */
+export function inTurn(work: () => Promise<void>): Promise<void> {
+  const working = last.then(work);
+  last = working.catch(() => {});
+  return working;
+}

@@ -1,0 +1,51 @@
+/** Lets `python.import` in a bundle find the files that the build plugin has put there. */
+
+import { dirname, isAbsolute, join, normalize, resolve } from "node:path";
+import { checksum } from "../discovery/cache.ts";
+import { attempt, toPath } from "../discovery/files.ts";
+import { addBundle, type Bundle, BUNDLE_HOOK, type Mention, unpacked } from "../start/bundles.ts";
+import { importModule, isFileName } from "./modules.ts";
+
+/** `url` is the `import.meta.url` of the bundle, from which the program computes its paths. */
+function mentionsOf({ mentions }: Bundle, name: string | URL, url: string): Mention[] {
+  const path = toPath(name);
+  const isRelative = typeof name === "string" && !name.startsWith("file:") && !isAbsolute(name);
+  const folder = attempt(() => dirname(toPath(url)));
+  const fromWorkingFolder = mentions.filter(({ text, isFromWorkingFolder }) =>
+    isFromWorkingFolder &&
+    (isRelative ? normalize(name) === normalize(text) : resolve(text) === path)
+  );
+  const fromCode = mentions.filter(({ text, isFromWorkingFolder, original }) =>
+    original === checksum(path) || (!isFromWorkingFolder && folder && join(folder, text) === path)
+  );
+  return isRelative || fromCode.length === 0 ? fromWorkingFolder : fromCode;
+}
+
+function locate(bundle: Bundle, source: string, url: string, name: string | URL): string | URL {
+  const all = mentionsOf(bundle, name, url);
+  const own = all.filter((mention) => mention.source === source);
+  const [file, other] = new Set((own.length > 0 ? own : all).map((mention) => mention.file));
+  if (other) {
+    throw new Error(
+      `In this bundle, ${name} may be ${file} or ${other}. Import each in the file that names it.`,
+    );
+  }
+  return file ? unpacked(bundle, file) : name;
+}
+
+/**
+ * Once bundled, all files share one `import.meta.url`, and `./model.py` could be any folder's. So
+ * the hook gives each JavaScript file a `python` of its own, which knows that file.
+ */
+export function withBundleHook<T extends object>(python: T): T {
+  function pythonFor(bundle: Bundle, source: string, url: string): T {
+    addBundle(bundle);
+    const importBundled = (name: string | URL) =>
+      importModule(isFileName(name) ? locate(bundle, source, url, name) : name);
+    return Object.defineProperties({} as T, {
+      ...Object.getOwnPropertyDescriptors(python),
+      import: { value: importBundled, enumerable: true, writable: true, configurable: true },
+    });
+  }
+  return Object.defineProperty(python, Symbol.for(BUNDLE_HOOK), { value: pythonFor });
+}

@@ -1,0 +1,155 @@
+/** Finds the Python files that a program needs, from the paths and names in its JavaScript. */
+
+import { createHash } from "node:crypto";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { checksum } from "../../discovery/cache.ts";
+import { attempt, isFile, isFolder, readText } from "../../discovery/files.ts";
+import { withChoice } from "../../discovery/find.ts";
+import { mustRun } from "../../install/child.ts";
+import type { Bundle, Mention } from "../../start/bundles.ts";
+import { codeOf } from "./bun.ts";
+import finder from "./find_imports.py" with { type: "text" };
+
+interface Found {
+  /** Each file, with the names that it defines. */
+  readonly files: Record<string, string[]>;
+  readonly searched: string[];
+  readonly errors: Record<string, string>;
+}
+
+async function findImports(files: string[], names: string[], folders: string[]): Promise<Found> {
+  const python = withChoice(undefined, ({ executable }) => executable);
+  const scratch = mkdtempSync(join(tmpdir(), "dlpython-"));
+  try {
+    const plan = join(scratch, "plan.json");
+    writeFileSync(plan, JSON.stringify({ files, names, folders }));
+    const stdout = await mustRun("read the Python files", [python, "-c", finder, plan], {});
+    return JSON.parse(stdout.trim().split("\n").at(-1)!);
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+export async function namesDefinedIn(file: string): Promise<string[]> {
+  const { files, errors } = await findImports([file], [], []);
+  if (errors[file]) throw new Error(`${file} is not valid Python. ${errors[file]}`);
+  return files[file] ?? [];
+}
+
+/** The form of every path in a bundle, which must not tell where it was built. */
+export const portable = (path: string): string =>
+  relative(process.cwd(), path).split(sep).join("/");
+
+function unescape(text: string): string {
+  return text.replace(
+    /\\(?:x(\w\w)|u(\w{4})|u\{(\w+)\}|(.))/g,
+    (_, byte, unit, point, other) =>
+      other ?? String.fromCodePoint(parseInt(byte ?? unit ?? point, 16)),
+  );
+}
+
+/** Each string, the end of each template, and the joins of strings as in `join(dir, "a", "b")`. */
+function possiblePaths(code: string): Set<string> {
+  const runs = [...code.matchAll(/"(?:[^"\\\n]|\\.)*"(?:, "(?:[^"\\\n]|\\.)*")*/g)]
+    .map(([run]) => run.slice(1, -1).split('", "'));
+  const joins = runs.flatMap((
+    parts,
+  ) => [...parts, ...parts.map((_, i) => parts.slice(i).join("/"))]);
+  const ends = code.match(/(?<=["'`}])[^"'`}\n]+\.py(?=["'`])/g) ?? [];
+  const texts = [...joins, ...ends].filter((text) => text.length < 1000).map(unescape);
+  // The types that dlpython writes name their files by URL.
+  return new Set(texts.flatMap((text) => [text, attempt(() => decodeURIComponent(text)) ?? text]));
+}
+
+/** The modules in `python.import("a")`, and in Python's own import statements within strings. */
+function possibleModules(code: string): string[] {
+  const dotted = String.raw`[\p{ID_Continue}.]+`;
+  const byName = code.matchAll(
+    new RegExp(String.raw`import(?:__)?\(["'\x60](${dotted})["'\x60]`, "gu"),
+  );
+  const statements = code.replaceAll("\\n", "\n").matchAll(
+    new RegExp(
+      String.raw`\b(?:from +(${dotted}) +)?import +(\([^)]*|[\p{ID_Continue}., *]+)`,
+      "gu",
+    ),
+  );
+  return [
+    ...[...byName].map(([, name]) => name!),
+    ...[...statements].flatMap(([, from, list]) =>
+      (list!.match(new RegExp(`${dotted}|\\*`, "gu")) ?? [])
+        .map((name) => from ? `${from}.${name}` : name)
+    ),
+  ];
+}
+
+export class Collection {
+  readonly #read = new Set<string>();
+  readonly #entries = new Set<string>();
+  readonly #names = new Set<string>();
+  readonly #folders = new Set([process.cwd()]);
+  readonly #mentions: Mention[] = [];
+
+  addModule(name: string): void {
+    this.#names.add(name);
+  }
+
+  /** Makes `python.import(text)` in `source` lead to `file`. */
+  addFile(file: string, source: string, text: string, isFromWorkingFolder: boolean): void {
+    this.#entries.add(file);
+    this.#mentions.push({
+      source: portable(source),
+      // An absolute path is known by its checksum.
+      text: resolve(text) === file && isAbsolute(text) ? "" : text,
+      isFromWorkingFolder,
+      original: checksum(file),
+      file: portable(file),
+    });
+  }
+
+  /** Notes what a JavaScript file mentions. */
+  read(source: string): void {
+    if (this.#read.has(source)) return;
+    this.#read.add(source);
+    const text = readText(source) ?? "";
+    const isPackage = source.split(sep).includes("node_modules");
+    if (isPackage ? !text.includes("dlpython") : !/py/.test(text)) return;
+    const code = codeOf(source);
+    for (const name of possibleModules(code)) this.addModule(name);
+    for (const path of possiblePaths(code)) {
+      const places = [resolve(path), join(dirname(source), path)];
+      places.forEach((place, index) => {
+        if (path.endsWith(".py") && isFile(place)) this.addFile(place, source, path, index === 0);
+        // It may be in the `path` option, or be appended to sys.path.
+        const isSearched = path && /\.configure\(|\bpath\.(append|insert)\(/.test(code);
+        const isInside = !portable(place).startsWith("..") && !place.includes("site-packages");
+        if (isSearched && isInside && isFolder(place)) this.#folders.add(resolve(place));
+      });
+    }
+  }
+
+  async bundle(): Promise<Bundle> {
+    const [entries, names, folders] = [this.#entries, this.#names, this.#folders]
+      .map((set) => [...set].sort());
+    const found = await findImports(entries!, names!, folders!);
+    const [broken] = Object.entries(found.errors);
+    if (broken) throw new Error(`${broken[0]} is not valid Python. ${broken[1]}`);
+    const paths = Object.keys(found.files).sort();
+    const files = Object.fromEntries(
+      paths.map((path) => [portable(path), readFileSync(path, "latin1")]),
+    );
+    const levelsUp = (path: string) => path.split("/").filter((part) => part === "..").length;
+    const isUsed = (folder: string) => paths.some((path) => path.startsWith(folder + sep));
+    // A package at the top must keep its name, which is its folder's.
+    const home = "__init__.py" in files ? process.cwd().split(sep).at(-1)! : "project";
+    const depth = Math.max(1, ...Object.keys(files).map(levelsUp));
+    return {
+      digest: createHash("sha256").update(JSON.stringify([files, home])).digest("hex").slice(0, 32),
+      files,
+      home: "project/".repeat(depth - 1) + home,
+      searched: found.searched.filter(isUsed).map(portable),
+      mentions: this.#mentions.toSorted((a, b) => JSON.stringify(a) < JSON.stringify(b) ? -1 : 1),
+    };
+  }
+}

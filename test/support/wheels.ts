@@ -1,0 +1,48 @@
+import { mkdirSync, realpathSync, symlinkSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { py, python } from "../../mod.ts";
+import { folder } from "./child.ts";
+
+/** A project with wheels of its own for an index, and a system Python and perhaps uv on PATH. */
+export function projectWithWheels(withUv, files = {}) {
+  const home = folder(files);
+  mkdirSync(home.at("wheels"));
+  const publish = (name, version, ...needs) =>
+    py`
+      import zipfile
+      name, version = ${name}, ${version}
+      info = f"{name}-{version}.dist-info"
+      needs = "".join(f"Requires-Dist: {need}\n" for need in ${needs})
+      files = {
+          f"{name}_files/{name}.py": f"text = 'hello'\nversion = '{version}'",
+          f"{name}.pth": f"{name}_files",
+          f"{info}/METADATA": f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n{needs}",
+          f"{info}/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
+      }
+      files[f"{info}/RECORD"] = "".join(f"{path},,\n" for path in [*files, f"{info}/RECORD"])
+      with zipfile.ZipFile(${
+      home.at("wheels")
+    } + f"/{name}-{version}-py3-none-any.whl", "w") as wheel:
+          for path, text in files.items():
+              wheel.writestr(path, text)
+    `;
+  publish("greeting", "1.0");
+  publish("other", "1.0");
+  const system = realpathSync(python.info.executable);
+  const uv = join(dirname(python.info.executable), "uv");
+  mkdirSync(home.at("bin"));
+  symlinkSync(system, home.at("bin/python3"));
+  if (withUv) symlinkSync(uv, home.at("bin/uv"));
+  const env = {
+    PATH: home.at("bin"),
+    XDG_CACHE_HOME: home.at("cache"),
+    PYENV_ROOT: home.at("pyenv"),
+    PIP_NO_INDEX: "1",
+    PIP_FIND_LINKS: "wheels",
+    UV_OFFLINE: "1",
+    UV_NO_CACHE: "1",
+    UV_FIND_LINKS: "wheels",
+    UV_PYTHON_INSTALL_DIR: home.at("managed"),
+  };
+  return { ...home, system, uv, publish, options: { cwd: home.path, env } };
+}
