@@ -108,7 +108,8 @@ export function matrixRuns({ Bun, Deno }) {
   return [
     ...runs.flatMap((run) => onEach({ Bun, Deno }, run)),
     // These start every runtime themselves.
-    ...onEach({ Bun }, { python: venvPython, paths: ["./test/release/checks.ts"] }),
+    ...["./test/release/checks.ts", "./test/release/library-types.ts"]
+      .flatMap((path) => onEach({ Bun }, { python: venvPython, paths: [path] })),
   ];
 }
 

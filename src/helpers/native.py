@@ -16,10 +16,13 @@ def function(name: str, result: Any, *arguments: Any) -> Any:
     return ctypes.PYFUNCTYPE(result, *arguments)((name, ctypes.pythonapi))
 
 
+# Looked up now, as on Windows that takes a lock for which a thread that is ending must not wait.
+_set_async_exception = function("PyThreadState_SetAsyncExc", c_int, c_ulong, c_void_p)
+
+
 def raise_in_thread(thread: int, error: type[BaseException] | None) -> None:
     """With None, take back an exception that has not been delivered yet."""
-    address = None if error is None else id(error)
-    function("PyThreadState_SetAsyncExc", c_int, c_ulong, c_void_p)(thread, address)
+    _set_async_exception(thread, None if error is None else id(error))
 
 
 def library_of(address: int) -> int | None:

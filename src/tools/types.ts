@@ -10,26 +10,8 @@ import { withChoice } from "../discovery/find.ts";
 import { runChild } from "../install/child.ts";
 import { installWith } from "../install/installer.ts";
 import { mainModule } from "../location.ts";
-import main from "./typegen/__main__.py" with { type: "text" };
-import annotations from "./typegen/annotations.py" with { type: "text" };
-import classes from "./typegen/classes.py" with { type: "text" };
-import declarations from "./typegen/declarations.py" with { type: "text" };
-import functions from "./typegen/functions.py" with { type: "text" };
-import lookup from "./typegen/lookup.py" with { type: "text" };
-import prelude from "./typegen/prelude.py" with { type: "text" };
-import reading from "./typegen/reading.py" with { type: "text" };
+import { SOURCES } from "./typegen/sources.ts";
 
-const SOURCES = {
-  __init__: "",
-  __main__: main,
-  annotations,
-  classes,
-  declarations,
-  functions,
-  lookup,
-  prelude,
-  reading,
-};
 const PACKAGE = "dlpython_typegen";
 
 /** The last griffe that runs on Python 3.9, and a copy of typeshed for the standard library. */

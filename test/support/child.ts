@@ -22,12 +22,19 @@ export function folder(files = {}) {
     path,
     write,
     at: (...names) => join(path, ...names),
-    [Symbol.dispose]: () => rmSync(path, { recursive: true, force: true, maxRetries: 5 }),
+    [Symbol.dispose]() {
+      try {
+        rmSync(path, { recursive: true, force: true, maxRetries: 5 });
+      } catch (error) {
+        // Windows keeps the files of a process for a while after it has ended.
+        if (!IS_WINDOWS || !["EBUSY", "ENOTEMPTY"].includes(error.code)) throw error;
+      }
+    },
   };
 }
 
 /** Runs a command with no variable that would choose a Python, besides those in `env`. */
-export function run(command, args, { cwd = ROOT, env = {} } = {}) {
+export function run(command, args, { cwd = ROOT, env = {}, timeout = 100_000 } = {}) {
   const { PATH, HOME } = process.env;
   const all = { PATH, HOME, LANG: "C.UTF-8", NO_COLOR: "1", ...env };
   const defined = Object.entries(all).filter(([, value]) => value !== undefined);
@@ -41,7 +48,7 @@ export function run(command, args, { cwd = ROOT, env = {} } = {}) {
     env: { ...process.env, ...choosing, PYTHONUTF8: "1", ...Object.fromEntries(defined) },
     cwd,
     encoding: "utf8",
-    timeout: 100_000,
+    timeout,
     maxBuffer: 2 ** 26,
   });
   return { ...result, stdout: result.stdout?.replaceAll("\r\n", "\n") };

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { python } from "../../mod.ts";
 import { ROOT, run, runFile } from "./child.ts";
@@ -24,3 +25,12 @@ export const cli = (args, options = {}) =>
   runFile(join(ROOT, "src/tools/cli.ts"), { args, ...options });
 
 export const denoCheck = (cwd, ...files) => run(DENO, ["check", "--quiet", ...files], { cwd });
+
+export const fixture = (name) => readFileSync(join(ROOT, "test/fixtures", name), "utf8");
+
+export const generateTypes = (home, args, env = {}) =>
+  cli(["types", ...args, "--out", "types"], {
+    cwd: home.path,
+    env: { ...registries, ...thisPython(), XDG_CACHE_HOME: home.at("cache"), ...env },
+    timeout: 400_000,
+  });

@@ -1,16 +1,10 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { folder, output, resolveImports, ROOT, run, runFile } from "../support/child.ts";
+import { folder, output, resolveImports, run, runFile } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
-import { cli, denoCheck, registries, thisPython } from "../support/project.ts";
+import { denoCheck, fixture, generateTypes, thisPython } from "../support/project.ts";
 
-const fixture = (name) => readFileSync(join(ROOT, "test/fixtures", name), "utf8");
-
-const generate = (home, ...modules) =>
-  cli(["types", ...modules, "--out", "types"], {
-    cwd: home.path,
-    env: { ...registries, ...thisPython(), XDG_CACHE_HOME: home.at("cache") },
-  });
+const generate = (home, ...args) => generateTypes(home, args);
 
 test("generated types pass deno check, refuse wrong calls, and are true when run", () => {
   using home = folder({
@@ -63,4 +57,41 @@ test("types: stubs win, a damaged cache is replaced, and failures say why", () =
     "// mine",
     false,
   ]);
+});
+
+test("types: runs share their files, --check finds a change, and a file of format 1 still works", () => {
+  using home = folder({
+    "stored.py": fixture("stored.py"),
+    "types/stored.ts": resolveImports(fixture("stored-v1.ts.txt")),
+    "a.py":
+      "from fractions import Fraction\nfrom stored import Point\ndef half() -> Fraction: return Fraction(1, 2)",
+    "b.py": "import uuid\nimport stored\ndef new() -> uuid.UUID: return uuid.UUID(int=0)\n" +
+      "def x_of(point: stored.Point) -> int: return point.x",
+    "use.ts": resolveImports(`
+      import { kw, python, stream, threaded, toJS, toPlain } from "dlpython";
+      import a from "./types/a.ts";
+      import b from "./types/b.ts";
+      import stored, { type Point } from "./types/stored.ts";
+      const [point]: Iterable<Point> = stored.points(1, kw({ start: 5 }));
+      const copies: { x: number }[] = toJS(await threaded(stored.points)(1));
+      const numbers: number[] = [a.half().denominator, b.x_of(point), await stored.later(point), copies[0].x];
+      for await (const n of stream(stored.xs(1))) numbers.push(n);
+      const id: string = toPlain(b.new());
+      console.log(numbers.join(), id.slice(0, 2), python.with(python.import("contextlib").nullcontext(1), String));
+      // @ts-expect-error
+      const wrong = () => a.half().denominatr;`),
+  });
+  const isCurrent = (...modules) => generate(home, ...modules, "--check").status === 0;
+  assert.ok(!isCurrent("a") && !existsSync(home.at("types/a.ts")));
+  output(generate(home, "a"));
+  output(generate(home, "b"));
+  output(denoCheck(home.path, "use.ts"));
+  same(output(runFile(home.at("use.ts"), { env: thisPython() })), "2,5,5,0,0 00 1");
+
+  home.write("types/a.ts", readFileSync(home.at("types/a.ts"), "utf8").replaceAll("\n", "\r\n"));
+  assert.ok(isCurrent("a") && isCurrent("b", "a"));
+  home.write("b.py", "def new() -> int: return 1");
+  assert.match(generate(home, "b", "--check").stderr, /types.b\.ts is out of date/);
+  output(generate(home, "b", "stored"));
+  assert.ok(isCurrent("a") && !existsSync(home.at("types/_shared/uuid.ts")));
 });

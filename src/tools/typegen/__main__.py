@@ -1,4 +1,4 @@
-"""The arguments: this package's folder, its libraries', dlpython, the output folder, modules."""
+"""Takes this package's folder, its libraries', dlpython, the output folder, a mode and modules."""
 
 from __future__ import annotations
 
@@ -7,22 +7,37 @@ import json
 import os
 import sys
 import sysconfig
+import time
+import warnings
 from pathlib import Path
 from types import ModuleType
 from urllib.parse import quote
 
 from .declarations import Declarations
 from .lookup import Library
+from .modules import class_exports, module_interface
+from .output import PRELUDE_FILE, SHARED, Shared, is_ours, read, with_header
 from .prelude import PRELUDE
 
-_, libraries, dlpython, out, *requests = sys.argv[1:]
+_PROGRESS_SECONDS = 2
+
+_, libraries, dlpython, folder, mode, *requests = sys.argv[1:]
+out = Path(folder)
 # From here on, the user's modules must find what they always do.
 sys.path[:2], sys.argv[:] = [""], [""]
 
 
-def relative(path: str) -> str:
-    text = Path(os.path.relpath(path, out)).as_posix()
+def say(text: str) -> None:
+    print(text, flush=True)
+
+
+def relative(path: str, start: Path = out) -> str:
+    text = Path(os.path.relpath(path, start)).as_posix()
     return text if text.startswith("../") else f"./{text}"
+
+
+def dlpython_from(start: Path) -> str:
+    return json.dumps(quote(relative(dlpython, start)) if os.path.isabs(dlpython) else dlpython)
 
 
 def load(request: str) -> ModuleType:
@@ -51,39 +66,89 @@ def argument_for(module: ModuleType, request: str) -> str:
     return json.dumps(request)
 
 
-def write(module: ModuleType, request: str) -> None:
-    source = quote(relative(dlpython)) if os.path.isabs(dlpython) else dlpython
-    declarations = Declarations(library, module)
-    target = Path(out, f"{module.__name__ if request.endswith('.py') else request}.ts")
-    header = "// Written by `dlpython types`."
-    if target.exists() and not target.read_text("utf-8", "replace").startswith(header):
-        raise FileExistsError(f"{target} was not written by dlpython, and would be lost")
-    parts = [
-        f"{header} Run that again when the module changes.",
-        "// deno-lint-ignore-file\n// deno-fmt-ignore-file\n",
-        f"import {{ type PyObject, python }} from {json.dumps(source)};",
-        PRELUDE,
-        declarations.render(),
-        f"const module: Module = python.import({argument_for(module, request)});",
-        "export default module;\n",
+def load_all() -> dict[str, tuple[ModuleType, str]]:
+    """Each module and how it was asked for, by the name of its file."""
+    found = {}
+    for request in requests:
+        if {"/", os.sep} & set(request) and not request.endswith(".py"):
+            request = os.path.join(request, "__init__.py")
+        try:
+            module = load(request)
+        except (Exception, SystemExit) as error:
+            problem = f"{type(error).__name__}: {error}"
+            sys.exit(f"dlpython: the Python at {sys.prefix} could not import {request}. {problem}")
+        found[module.__name__ if request.endswith(".py") else request] = module, request
+    return found
+
+
+def generate(shared: Shared) -> dict[Path, str]:
+    """The text of every file that the output folder is to have from this run."""
+    library = Library(Path(libraries, "typeshed_client", "typeshed"))
+    declarations = Declarations(library)
+    modules = load_all()
+    # Reading a library can import its deprecated parts.
+    warnings.simplefilter("ignore")
+    others = [
+        file for file in sorted(out.glob("*.ts")) if file.stem not in modules and is_ours(file)
     ]
-    target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_text("\n".join(parts), "utf-8", "backslashreplace")
-    print(f"Wrote {os.path.relpath(target)}", flush=True)
+    siblings = {*modules, *(file.stem for file in others)}
+    files = {}
+    count, reported = 0, time.monotonic()
+    for name, (module, request) in modules.items():
+        interface = module_interface(module, library, declarations, siblings)
+        for reference, lines in declarations.write_mentioned():
+            shared.declare(reference, lines)
+            count += 1
+            if time.monotonic() - reported > _PROGRESS_SECONDS:
+                say(f"Reading {name}: {count} classes and functions so far")
+                reported = time.monotonic()
+        body = [*interface, "", *class_exports(module, interface, shared, declarations)]
+        files[out / f"{name}.ts"] = with_header(
+            [
+                f"import {{ python }} from {dlpython_from(out)};",
+                *shared.imports("\n".join(body), f"./{SHARED}"),
+                "\nexport type { py };\n",
+                *body,
+                f"\nconst module: Module = python.import({argument_for(module, request)});",
+                "export default module;",
+            ]
+        )
+    users = "\n".join([*files.values(), *(read(file) or "" for file in others)])
+    prelude = [f"import type {{ PyObject }} from {dlpython_from(out / SHARED)};", PRELUDE]
+    return {
+        **shared.contents(users),
+        out / SHARED / PRELUDE_FILE: with_header(prelude, False),
+        **files,
+    }
 
 
-library = Library(Path(libraries, "typeshed_client", "typeshed"))
-for request in requests:
-    if {"/", os.sep} & set(request) and not request.endswith(".py"):
-        request = os.path.join(request, "__init__.py")
-    try:
-        module = load(request)
-    except (Exception, SystemExit) as error:
-        problem = f"{type(error).__name__}: {error}"
-        sys.exit(f"dlpython: the Python at {sys.prefix} could not import {request}. {problem}")
-    try:
-        write(module, request)
-    except OSError as error:
-        sys.exit(f"dlpython: {error}")
+def main() -> bool:
+    shared = Shared(out)
+    files = generate(shared)
+    changed = [file for file, text in files.items() if read(file) != text]
+    if mode == "check":
+        for file in changed:
+            say(f"{os.path.relpath(file)} is {'out of date' if file.exists() else 'missing'}.")
+        if changed:
+            say("Run the same command without --check.")
+        return not changed
+    for file in changed:
+        if file.exists() and not is_ours(file):
+            raise FileExistsError(f"{file} was not written by dlpython, and would be lost")
+    for file in changed:
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.write_bytes(files[file].encode())
+    for file in files:
+        if file.parent == out:
+            say(f"Wrote {os.path.relpath(file)}")
+    for file in set(shared.files()) - files.keys():
+        file.unlink()
+    return True
+
+
+try:
+    succeeded = main()
+except OSError as error:
+    sys.exit(f"dlpython: {error}")
 # Importing a module may have started threads that never end.
-os._exit(0)
+os._exit(not succeeded)

@@ -1,249 +1,170 @@
-"""Python's annotations as TypeScript: what an argument may be, and what a result is."""
+"""Reads annotations, as griffe has them, into types."""
 
 from __future__ import annotations
 
 import ast
+import functools
 import json
-from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, Protocol
+from typing import Any
 
 from .lookup import Library
-from .reading import griffe
-
-
-class Form(NamedTuple):
-    """An annotation with its aliases followed: a special form's name or a class, and arguments."""
-
-    head: Any
-    args: tuple[Any, ...] = ()
-    # A scalar's annotation in source that uses numpy, whose own scalars pass for Python's.
-    may_be_numpy: bool = False
-
-
-class Result(NamedTuple):
-    arrives: str
-    # What `toJS` gives for it.
-    copied: str
-
-
-class ClassTypes(Protocol):
-    """How instances of a class cross. Their fields have annotations, which can name classes."""
-
-    def result(self, kind: Any) -> Result: ...
-
-    def argument(self, kind: Any) -> str: ...
-
-
-DYNAMIC = Result("any", "any")
-VALUE = "py.Value"
+from .model import (
+    ANY,
+    ELLIPSIS,
+    NONE,
+    SELF,
+    UNKNOWN,
+    Literal,
+    Type,
+    Variable,
+    substitute,
+    union,
+    variables_in,
+)
+from .reading import expression_of, griffe
 
 _SYNONYMS = {
     "List": "list", "Dict": "dict", "Set": "set", "FrozenSet": "frozenset", "Tuple": "tuple",
-    "Text": "str", "LiteralString": "str", "TypeGuard": "bool", "TypeIs": "bool",
-    "NoReturn": "Never", "Type": "type",
+    "Text": "str", "LiteralString": "str", "TypeGuard": "bool", "TypeIs": "bool", "object": "Any",
+    "NoReturn": "Never", "Type": "type", "dataclasses.InitVar": "InitVar",
+    "contextlib.AbstractContextManager": "ContextManager",
+    "contextlib.AbstractAsyncContextManager": "AsyncContextManager",
 }  # fmt: skip
 _WRAPPERS = {"Annotated", "ClassVar", "Final", "InitVar", "NotRequired", "ReadOnly", "Required"}
-_SCALARS = {"bool": "boolean", "int": "number", "float": "number", "str": "string", "None": "null"}
-_ARGUMENTS = {
-    "bool": "py.Bool",
-    "int": "py.Int",
-    "float": "py.Float",
-    "complex": 'py.Float | py.Of<"builtins.complex">',
-    "str": "py.Str",
-    "None": "null | undefined",
-    "bytes": 'Uint8Array | ArrayBuffer | DataView | py.Of<"builtins.bytes">',
-    "bytearray": 'py.Of<"builtins.bytearray">',
-}
-_ITERABLES = {
-    "AbstractSet", "Collection", "Generator", "Iterable", "Iterator", "KeysView", "MutableSequence",
-    "MutableSet", "Reversible", "Sequence", "ValuesView",
-}  # fmt: skip
-_SEQUENCES = {"MutableSequence", "Sequence"}
-_MAPPINGS = {"Mapping", "MutableMapping"}
-_MAX_DEPTH = 12
-
-
-def union(types: Iterable[str]) -> str:
-    unique = list(dict.fromkeys(types))
-    return next((wide for wide in ("any", VALUE) if wide in unique), " | ".join(unique) or "never")
+_VARIABLE_MAKERS = ("TypeVar", "ParamSpec", "TypeVarTuple")
 
 
 def _elements(expression: Any) -> tuple[Any, ...]:
     return tuple(expression.elements) if isinstance(expression, griffe.ExprTuple) else (expression,)
 
 
-def _is_beside_numpy(name: Any) -> bool:
-    """A stub is written for checkers, and says where a numpy scalar comes."""
-    scope = getattr(name, "parent", None)
-    if not isinstance(scope, griffe.Object) or scope.module.filepath.suffix == ".pyi":
-        return False
-    imported = {path.partition(".")[0] for path in scope.module.imports.values()}
-    return not imported.isdisjoint(("numpy", "pandas"))
-
-
 class Annotations:
-    classes: ClassTypes
-
     def __init__(self, library: Library) -> None:
         self.library = library
-        # The class that `Self` means.
-        self.owner: Any = None
-        # Set when an argument's type admits more than its annotation does.
-        self.widened = False
-        self._depth = 0
+        self._declared: dict[Any, list[Variable]] = {}
+        self._aliases: dict[Any, Type] = {}
+        self._recursive: dict[Any, Type] = {}
+        self._expanding: list[Any] = []
+        self._is_cut_short = False
+        self.bound = functools.cache(self._bound)
 
-    def form(self, annotation: Any, hops: int = 0) -> Form:
-        if annotation == "None":
-            return Form("None")
-        if hops > _MAX_DEPTH or not isinstance(annotation, griffe.Expr):
-            return Form(None)
+    def declared_variables(self, scope: Any) -> list[Variable]:
+        """Those in the brackets of `class C[T]`, `def f[T]` or `type A[T]`."""
+        if scope not in self._declared:
+            self._declared[scope] = [
+                Variable(p.name, _elements(p.annotation) if p.annotation else (), scope)
+                for p in getattr(scope, "type_parameters", ())
+            ]
+        return self._declared[scope]
+
+    def _bound(self, variable: Variable) -> Type:
+        limits = [self.read(limit, variable.scope) for limit in variable.limits]
+        found = union(limits) if limits else ANY
+        return substitute(found, dict.fromkeys(variables_in(found), ANY))
+
+    def read(self, annotation: Any, scope: Any) -> Type:
+        """`scope` is the function, class, alias or module that has the annotation."""
+        if annotation is None:
+            return ANY
+        if isinstance(annotation, str):
+            return self._constant(annotation, scope)
         if isinstance(annotation, griffe.ExprBinOp):
-            return Form("Union", (annotation.left, annotation.right))
+            return union(self.read(side, scope) for side in (annotation.left, annotation.right))
+        if isinstance(annotation, griffe.ExprList):
+            return Type("Parameters", tuple(self.read(e, scope) for e in annotation.elements))
         if isinstance(annotation, griffe.ExprSubscript):
-            base, args = self.form(annotation.left, hops + 1), _elements(annotation.slice)
-            if base.head in _WRAPPERS:
-                return self.form(args[0], hops + 1)
-            if base.head == "Optional":
-                return Form("Union", (*args, "None"))
-            # A generic alias keeps its own arguments, and its type variables stay dynamic.
-            return base if base.args else Form(base.head, args)
-        found = self.library.resolve(annotation)
-        if isinstance(found, str) and found in ("bool", "float", "int"):
-            return Form(found, may_be_numpy=_is_beside_numpy(annotation))
-        if isinstance(found, str):
-            return Form(self.owner if found == "Self" else _SYNONYMS.get(found, found))
-        if isinstance(found, griffe.Class):
-            return Form("InitVar" if found.path == "dataclasses.InitVar" else found)
-        value = found.value if isinstance(found, (griffe.Attribute, griffe.TypeAlias)) else None
-        if isinstance(value, griffe.ExprCall) and self.library.resolve(value.function) == "NewType":
-            value = value.arguments[-1]
-        return self.form(value, hops + 1)
+            return self._subscript(annotation.left, _elements(annotation.slice), scope)
+        found, variables = self._named(annotation, scope)
+        return substitute(found, dict.fromkeys(variables, ANY))
 
-    def _deeper(self, convert: Callable[[Form], Any], annotation: Any, fallback: Any) -> Any:
-        """An alias may contain itself, as one for JSON does."""
-        form = annotation if isinstance(annotation, Form) else self.form(annotation)
-        step = 1 if form.head == "Union" else 4
-        if self._depth >= 2 * _MAX_DEPTH:
-            self.widened = True
-            return fallback
-        self._depth += step
+    def _constant(self, text: str, scope: Any) -> Type:
+        if text in ("None", "..."):
+            return Type(text)
         try:
-            return convert(form)
-        finally:
-            self._depth -= step
+            quoted = ast.parse(f"({ast.literal_eval(text)})", mode="eval").body
+        except (SyntaxError, ValueError):
+            return UNKNOWN
+        return self.read(expression_of(quoted, scope), scope) if text[0] in "'\"" else UNKNOWN
 
-    def _literals(self, args: tuple[Any, ...]) -> str | None:
-        texts = []
-        for arg in args:
-            try:
-                value = ast.literal_eval(str(arg))
-            except (SyntaxError, ValueError):
-                return None
-            if isinstance(value, bytes) or (isinstance(value, int) and abs(value) >= 2**53):
-                return None
-            texts.append(json.dumps(value))
-        return union(texts)
+    def _named(self, name: Any, scope: Any) -> tuple[Type, list[Variable]]:
+        """What a name means, and if it is a generic alias, its parameters."""
+        around = scope
+        while isinstance(name, griffe.ExprName) and around is not None and not around.is_module:
+            for variable in self.declared_variables(around):
+                if variable.name == name.name:
+                    return Type(variable), []
+            around = around.parent
+        found = self.library.resolve(name)
+        if isinstance(found, str):
+            return SELF if found == "Self" else Type(_SYNONYMS.get(found, found)), []
+        if isinstance(found, griffe.Class):
+            return Type(_SYNONYMS.get(found.path, found)), []
+        if not isinstance(found, (griffe.Attribute, griffe.TypeAlias)) or found.value is None:
+            return UNKNOWN, []
+        meaning = self._alias(found)
+        is_variable = isinstance(found.value, griffe.ExprCall) and not meaning.args
+        return meaning, [] if is_variable else self.declared_variables(found) or variables_in(
+            meaning
+        )
 
-    def result(self, annotation: Any) -> Result:
-        result: Result = self._deeper(self._result, annotation, DYNAMIC)
-        return result
+    def _alias(self, alias: Any) -> Type:
+        is_outermost = not self._expanding
+        if known := self._aliases.get(alias) or (is_outermost and self._recursive.get(alias)):
+            return known
+        if alias in self._expanding:
+            # It contains itself, as one for JSON does.
+            self._is_cut_short = True
+            return UNKNOWN
+        self._expanding.append(alias)
+        was_cut_short, self._is_cut_short = self._is_cut_short, False
+        meaning = self._value(alias)
+        self._expanding.pop()
+        # Where one is cut short depends on where the reading began.
+        if not self._is_cut_short:
+            self._aliases[alias] = meaning
+        elif is_outermost:
+            self._recursive[alias] = meaning
+        self._is_cut_short |= was_cut_short
+        return meaning
 
-    def _result(self, form: Form) -> Result:
-        head, args, may_be_numpy = form
-        if isinstance(head, griffe.Class):
-            return self.classes.result(head)
-        if may_be_numpy:
-            text = _SCALARS[head]
-            return Result(f'{text} | py.Open<"builtins.{head}", {text}>', text)
-        if head in _SCALARS or head in ("Literal", "Never"):
-            text = _SCALARS.get(head) or self._literals(args) or "any"
-            return Result(text, text)
-        if head in ("bytes", "bytearray"):
-            return Result(f'py.Sequence<"builtins.{head}", number, Uint8Array>', "Uint8Array")
-        is_fixed = head == "tuple" and args and args[-1] != "..."
-        parts = [self.result(arg) for arg in args if arg != "..."]
-        if head == "Union":
-            return Result(*map(union, zip(*parts)))
-        if is_fixed:
-            return self.fixed_tuple([] if str(args[0]) == "()" else parts)
-        return self._container(head, [*parts, DYNAMIC, DYNAMIC, DYNAMIC])
+    def _value(self, alias: Any) -> Type:
+        value = alias.value
+        if not isinstance(value, griffe.ExprCall):
+            return self.read(value, alias)
+        maker = self.library.resolve(value.function)
+        keywords = {a.name: a.value for a in value.arguments if isinstance(a, griffe.ExprKeyword)}
+        rest = [a for a in value.arguments[1:] if not isinstance(a, griffe.ExprKeyword)]
+        if maker in _VARIABLE_MAKERS:
+            limits = [keywords["bound"]] if "bound" in keywords else rest
+            return Type(Variable(alias.name, tuple(limits), alias))
+        if maker in ("NewType", "TypeAliasType") and rest:
+            return self.read(rest[0], alias)
+        return UNKNOWN
 
-    def fixed_tuple(self, parts: list[Result]) -> Result:
-        copied = f"[{', '.join(part.copied for part in parts)}]"
-        items = union(part.arrives for part in parts)
-        places = "".join(f" {index}: {part.arrives};" for index, part in enumerate(parts))
-        return Result(f'(py.Items<"builtins.tuple", {items}, {copied}> & {{{places} }})', copied)
+    def _subscript(self, name: Any, elements: tuple[Any, ...], scope: Any) -> Type:
+        base, variables = self._named(name, scope)
+        if base.head == "Literal":
+            return union(self._literal(element, scope) for element in elements)
+        if base.head in _WRAPPERS:
+            return self.read(elements[0], scope)
+        args = tuple(self.read(element, scope) for element in elements)
+        if variables:
+            return substitute(base, {v: Type(None, args).arg(i) for i, v in enumerate(variables)})
+        if base.head in ("Optional", "Union"):
+            return union([*args, NONE] if base.head == "Optional" else args)
+        if base.head == "tuple" and any(arg.head in ("Unpack", "Unknown") for arg in args):
+            return Type("tuple", (ANY, ELLIPSIS))
+        return base if base.args or base == UNKNOWN else Type(base.head, args)
 
-    def _container(self, head: object, parts: list[Result]) -> Result:
-        first, second, third, *_ = parts
-        if head in ("list", "tuple"):
-            copied = f"Array<{first.copied}>"
-            return Result(f'py.Sequence<"builtins.{head}", {first.arrives}, {copied}>', copied)
-        if head in ("set", "frozenset", "dict"):
-            copied = f"Set<{first.copied}>"
-            if head == "dict":
-                # An empty dict has only str keys too.
-                as_map = f"Map<{first.copied}, {second.copied}> | Record<string, never>"
-                copied = {"string": f"Record<string, {second.copied}>", "any": "any"}.get(
-                    first.copied, as_map
-                )
-            return Result(f'py.Items<"builtins.{head}", {first.arrives}, {copied}>', copied)
-        if head in _ITERABLES or head in _MAPPINGS:
-            return Result(f'py.Items<"{head}", {first.arrives}, any>', "any")
-        if head in ("AsyncIterable", "AsyncIterator", "AsyncGenerator"):
-            return Result(f"py.AsyncItems<{first.arrives}>", "any")
-        if head in ("Awaitable", "Coroutine"):
-            return Result(
-                f"py.Awaitable<{(first if head == 'Awaitable' else third).arrives}>", "any"
-            )
-        return DYNAMIC
-
-    def argument(self, annotation: Any) -> str:
-        text: str = self._deeper(self._argument, annotation, VALUE)
-        return text
-
-    def _argument(self, form: Form) -> str:
-        head, args, _ = form
-        if isinstance(head, griffe.Class):
-            self.widened |= bool(args)
-            return self.classes.argument(head)
-        if head in _ARGUMENTS:
-            return _ARGUMENTS[head]
-        if head == "Union":
-            return union(self.argument(arg) for arg in args)
-        if head == "Literal" and (literals := self._literals(args)):
-            return f"{literals} | py.Untyped"
-        # None of the rest checks the items of a Python container, or what a callable takes.
-        self.widened = True
-        if head == "Callable":
-            return f"{self._callback(*args)} | py.Untyped"
-        first, second, *_rest = [*map(self.argument, args[:2]), VALUE, VALUE]
-        if head in ("dict", "set", *_MAPPINGS) and 'Of<"builtins.tuple">' in first:
-            # As a key or a member, an Array does arrive as a tuple.
-            first += " | ReadonlyArray<unknown>"
-        own = f'py.Of<"builtins.{head}">'
-        entries = f"ReadonlyMap<{first}, {second}>"
-        if "py.Str" in first or first == VALUE:
-            entries += f" | ({{ readonly [key: string]: {second} }} & py.NonScalar)"
-        choices = {
-            "list": f"ReadonlyArray<{first}> | {own}",
-            "set": f"ReadonlySet<{first}> | {own}",
-            "dict": f"{entries} | {own}",
-            # An Array arrives as a list, which is neither of these.
-            "tuple": own,
-            "frozenset": own,
-            **dict.fromkeys(_ITERABLES, f"Iterable<{first}>"),
-            **dict.fromkeys(
-                _SEQUENCES, f"(Iterable<{first}> & ({{ length: number }} | Disposable))"
-            ),
-            **dict.fromkeys(_MAPPINGS, f"{entries} | py.Instance<never, any> | py.Untyped"),
-        }
-        return choices.get(head, VALUE)
-
-    def _callback(self, parameters: Any = "...", returns: Any = None, *_: Any) -> str:
-        listed = parameters.elements if isinstance(parameters, griffe.ExprList) else None
-        taken = [f"arg{i}: {self.result(part).arrives}" for i, part in enumerate(listed or ())]
-        answer = self.argument(returns)
-        is_free = answer == VALUE or self.form(returns).head == "None"
-        inputs = "...args: any[]" if listed is None else ", ".join(taken)
-        return f"(({inputs}) => {'unknown' if is_free else answer})"
+    def _literal(self, element: Any, scope: Any) -> Type:
+        try:
+            value = ast.literal_eval(str(element))
+        except (SyntaxError, ValueError):
+            member = self.library.resolve(element)
+            is_enum = isinstance(member, griffe.Attribute) and member.parent.is_class
+            return Type(member.parent) if is_enum else self.read(element, scope)
+        if value is None:
+            return NONE
+        base = type(value).__name__
+        is_exact = base in ("bool", "str") or (base == "int" and abs(value) < 2**53)
+        return Type(Literal(json.dumps(value), base) if is_exact else base)

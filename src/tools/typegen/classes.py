@@ -1,174 +1,274 @@
-"""What is known of a class: its ancestry, its fields, and how its instances cross."""
+"""What is known of a class: its ancestors, its members and its fields."""
 
 from __future__ import annotations
 
+import ast
 import dataclasses
+import functools
 import inspect
-import json
-from typing import Any
+from typing import Any, NamedTuple
 
-from .annotations import DYNAMIC, VALUE, Annotations, Result, union
-from .functions import Parameter
-from .lookup import member_names, running
-from .reading import griffe
+from . import bodies
+from .annotations import Annotations
+from .functions import Functions
+from .lookup import Library, is_stub, member_names, running
+from .model import (
+    ANY,
+    NONE,
+    SELF_VARIABLE,
+    Parameter,
+    Type,
+    Variable,
+    substitute,
+    union,
+    variables_in,
+)
+from .reading import expression_of, griffe, node_of
 
 # Bases that add no members.
-_MARKERS = {"object", "Generic", "Protocol"}
-_SCALARS = {bool: "boolean", int: "number | bigint", float: "number", str: "string"}
+MARKERS = ("Any", "Generic", "Protocol")
 
-# An interface must not take a name that the generated file uses.
-_TAKEN = set(
-    "Array ArrayBuffer AsyncIterator DataView Date Disposable Iterable Iterator Map Module Promise "
-    "PromiseLike PropertyKey PyObject ReadonlyArray ReadonlyMap ReadonlySet Record Set Symbol URL "
-    "Uint8Array any bigint boolean default delete enum function interface module never new null "
-    "number object py python string super symbol this undefined unknown var void".split()
-)
+
+class Stored(NamedTuple):
+    """An attribute that the class's methods set or its docstring lists, with no annotation."""
+
+    type: Type
+
+
+class Member(NamedTuple):
+    # A list of overloads, a Stored, another of griffe's objects, or None if it could not be read.
+    value: Any
+    owner: Any
+
+
+class Field(NamedTuple):
+    name: str
+    type: Type
+    is_required: bool = True
 
 
 class Classes:
-    def __init__(self, types: Annotations, package: str) -> None:
-        self._types, self._package = types, package
-        self._copying: set[str] = set()
-        # Each class that has been mentioned, with its name in TypeScript, in order.
-        self.named: dict[str, tuple[str, Any]] = {}
-        # Set while a class of another package is written. What it mentions is not followed.
-        self.is_abroad = False
+    def __init__(self, annotations: Annotations, functions: Functions) -> None:
+        self._annotations, self._functions = annotations, functions
+        self._lineages: dict[Any, dict[Any, Type]] = {}
+        self._bases = functools.cache(self._read_bases)
+        self.members = functools.cache(self._members)
+        self.variables = functools.cache(self._variables)
 
-    def ancestry(self, kind: Any) -> list[Any]:
-        """Itself and its bases. A base that is not a class is a special form's name, or None."""
-        found = [kind]
-        for base in kind.bases:
-            head = self._types.form(base).head
-            is_readable = isinstance(head, griffe.Class) and head is not kind
-            more = self.ancestry(head) if is_readable else [head if isinstance(head, str) else None]
-            # A shared base goes after all that derive from it.
-            found = [known for known in found if known not in more] + more
-        return found
+    def _read_bases(self, kind: Any) -> list[Type]:
+        return [self._annotations.read(base, kind) for base in kind.bases]
 
-    def members(self, kind: Any) -> dict[str, Any]:
-        readable = [base for base in self.ancestry(kind) if isinstance(base, griffe.Class)]
-        return {
-            name: self._types.library.member(base, name)
-            for base in reversed(readable)
-            for name in member_names(base)
-        }
+    def _variables(self, kind: Any) -> list[Variable]:
+        bases = self._bases(kind)
+        listed = [base for base in bases if base.head in MARKERS and base.args]
+        return self._annotations.declared_variables(kind) or variables_in(*listed or bases)
+
+    def bindings(self, instance: Type) -> dict[Variable, Type]:
+        return {v: instance.arg(index) for index, v in enumerate(self.variables(instance.head))}
+
+    def generic(self, kind: Any) -> Type:
+        """The class with its own variables for arguments."""
+        return Type(kind, tuple(map(Type, self.variables(kind))))
+
+    def lineage(self, kind: Any) -> dict[Any, Type]:
+        """Itself and its bases by their heads, in terms of its own variables."""
+        if kind not in self._lineages:
+            found = self._lineages[kind] = {kind: self.generic(kind)}
+            for base in self._bases(kind):
+                is_class = isinstance(base.head, griffe.Class) and base.head is not kind
+                more = self.lineage(base.head) if is_class else {base.head: base}
+                values = self.bindings(base) if is_class else {}
+                for head, ancestor in list(more.items()):
+                    # A shared base goes after all that derive from it.
+                    known = found.pop(head, None)
+                    found[head] = known or substitute(ancestor, values)
+        return self._lineages[kind]
+
+    def names(self, kind: Any) -> list[str]:
+        """The dotted names of itself and its bases."""
+        heads = (head for head in self.lineage(kind) if head not in (*MARKERS, "Unknown"))
+        known = (head for head in heads if isinstance(head, (str, griffe.Class)))
+        return [f"builtins.{head}" if isinstance(head, str) else head.path for head in known]
+
+    def inherit(self, subject: Type, owner: Any, kind: Any) -> Type:
+        """Puts a type that `owner` has declared in terms of its subclass `kind`."""
+        return substitute(subject, self.bindings(self.lineage(kind)[owner]))
+
+    def is_protocol(self, kind: Any) -> bool:
+        return any(base.head == "Protocol" for base in self._bases(kind))
 
     def is_open(self, kind: Any) -> bool:
-        """Whether it has members that its source does not show."""
-        unread = (base for base in self.ancestry(kind) if not isinstance(base, griffe.Class))
-        return any(base not in _MARKERS for base in unread) or not {
-            "__getattr__",
-            "__getitem__",
-        }.isdisjoint(self.members(kind))
+        """Whether it has attributes that its source does not show."""
+        heads = self.lineage(kind)
+        if any(not isinstance(head, griffe.Class) and head not in MARKERS for head in heads):
+            return True
+        initializer = self.members(kind).get("__init__", Member(None, None)).value
+        is_filled = isinstance(initializer, list) and bodies.sets_any_attribute(
+            node_of(initializer[0])
+        )
+        return is_filled or getattr(running(kind), "model_config", {}).get("extra") == "allow"
 
-    def is_foreign(self, kind: Any) -> bool:
-        return bool(kind.path.partition(".")[0].lstrip("_") != self._package.lstrip("_"))
+    def _members(self, kind: Any) -> dict[str, Member]:
+        found: dict[str, Member] = {}
+        for owner in reversed([h for h in self.lineage(kind) if isinstance(h, griffe.Class)]):
+            stored = self._stored(owner)
+            for name in dict.fromkeys([*member_names(owner), *stored]):
+                value = self._annotations.library.member(owner, name)
+                value = _aliased_method(value, owner, self._annotations.library) or value
+                is_bare = value is None or (
+                    isinstance(value, griffe.Attribute)
+                    and value.annotation is None
+                    and not value.labels & {"class-attribute", "property"}
+                )
+                if not is_bare or name not in stored:
+                    found[name] = Member(value, owner)
+                elif name not in found or isinstance(found[name].value, Stored):
+                    found[name] = Member(Stored(stored[name]), owner)
+        return found
 
-    def identity(self, kind: Any) -> str:
-        """The names of its classes, as a union."""
-        bases = [base for base in self.ancestry(kind) if base is not None and base not in _MARKERS]
-        return union(json.dumps(getattr(base, "path", f"builtins.{base}")) for base in bases)
+    def _stored(self, kind: Any) -> dict[str, Type]:
+        if is_stub(kind):
+            return {}
+        annotated: dict[str, Type] = {}
+        types: dict[str, set[Type]] = {}
+        for name, statement, method in bodies.stored_attributes(node_of(kind)):
+            if isinstance(statement, ast.AnnAssign):
+                annotated[name] = self._read(statement.annotation, kind)
+            types.setdefault(name, set()).add(self._assigned(statement, method, kind))
+        found = {name: seen.pop() if len(seen) == 1 else ANY for name, seen in types.items()}
+        for name, words in bodies.documented(kind.docstring, "Attributes").items():
+            found[name] = self._functions.described(words)
+        return {**{name: ANY if t == NONE else t for name, t in found.items()}, **annotated}
 
-    def name_of(self, kind: Any) -> str:
-        if kind.path not in self.named:
-            name = kind.name
-            while name in _TAKEN or any(name == taken for taken, _ in self.named.values()):
-                name += "_"
-            self.named[kind.path] = name, kind
-        return self.named[kind.path][0]
+    def _read(self, annotation: ast.AST, kind: Any) -> Type:
+        return self._annotations.read(expression_of(annotation, kind), kind)
 
-    def fields(self, kind: Any) -> list[Parameter] | None:
-        """The parameters of a dataclass or a named tuple, which its source does not show."""
-        real, members = running(kind.path), self.members(kind)
-        is_generated = dataclasses.is_dataclass(real) or "NamedTuple" in self.ancestry(kind)
-        if not (is_generated and isinstance(real, type)) or "__init__" in kind.members:
+    def _assigned(self, statement: ast.AST, method: Any, kind: Any) -> Type:
+        function = kind.members.get(method.name)
+        if not isinstance(statement, ast.Assign) or node_of(function) is not method:
+            return ANY
+        value = statement.value
+        for parameter in (*method.args.args, *method.args.kwonlyargs):
+            if getattr(value, "id", None) == parameter.arg and parameter.annotation:
+                declared = self._read(parameter.annotation, kind)
+                # The code may have ruled out some of a union's options by then.
+                is_sure = declared.head != "Union" or statement in method.body
+                is_none = function.parameters[parameter.arg].default == "None"
+                if is_sure and not bodies.is_rebound(parameter.arg, method):
+                    return union([declared, NONE]) if is_none else declared
+        return self._functions.type_of(value, function, 0)
+
+    def attribute_type(self, member: Member, kind: Any) -> Type:
+        value, owner = member
+        if isinstance(value, Stored):
+            return self.inherit(value.type, owner, kind)
+        if not isinstance(value, griffe.Attribute):
+            return ANY
+        found = self._functions.declared(value.annotation, value)
+        found = self._through_descriptor(found) if self.has_descriptor(member) else found
+        return self.inherit(found, owner, kind) if owner else found
+
+    def has_descriptor(self, member: Member) -> bool:
+        value = member.value
+        if (
+            not member.owner
+            or not isinstance(value, griffe.Attribute)
+            or "property" in value.labels
+        ):
+            return False
+        kind = self._annotations.read(value.annotation, value).head
+        return isinstance(kind, griffe.Class) and "__get__" in self.members(kind)
+
+    def _through_descriptor(self, attribute: Type) -> Type:
+        group, owner = self.members(attribute.head)["__get__"]
+        is_method = isinstance(group, list)
+        found = self._functions.overloads(group, self.variables(owner)) if is_method else []
+        results = {o.result for o in found if o.parameters and o.parameters[0].type != NONE}
+        if len(results) != 1:
+            return ANY
+        values = {**self.bindings(attribute), SELF_VARIABLE: attribute}
+        return substitute(self.inherit(results.pop(), owner, attribute.head), values)
+
+    def fields(self, kind: Any) -> list[Field] | None:
+        """Those of a TypedDict, a named tuple, a dataclass, an attrs class or a pydantic model."""
+        real, members = running(kind), self.members(kind)
+        if "TypedDict" in self.lineage(kind):
+            return [
+                Field(name, self.attribute_type(member, kind), _is_required_key(member))
+                for name, member in members.items()
+                if getattr(member.value, "annotation", None)
+            ]
+        if not isinstance(real, type):
+            return None
+        if dataclasses.is_dataclass(real):
+            names = [field.name for field in dataclasses.fields(real)]
+        elif hasattr(real, "__attrs_attrs__"):
+            names = [field.name for field in real.__attrs_attrs__]
+        elif is_pydantic(real):
+            names = list(getattr(real, "model_fields", ()))
+        elif "NamedTuple" in self.lineage(kind):
+            names = list(getattr(real, "_fields", ()))
+        else:
             return None
         return [
-            Parameter(
-                p.name,
-                p.kind.name.lower(),
-                getattr(members.get(p.name), "annotation", None),
-                p.default is p.empty,
-                p.default is None,
-            )
-            for p in inspect.signature(real).parameters.values()
+            Field(name, self.attribute_type(members[name], kind) if name in members else ANY)
+            for name in names
         ]
 
-    def _annotated(self, kind: Any) -> dict[str, Any]:
-        members = self.members(kind).items()
-        return {
-            name: m.annotation
-            for name, m in members
-            if isinstance(m, griffe.Attribute) and m.annotation and "property" not in m.labels
-        }
+    def generated_parameters(self, kind: Any) -> tuple[Parameter, ...] | None:
+        """Those of a constructor that is made from the fields, and so is in no source."""
+        fields, real = self.fields(kind), running(kind)
+        owner = self.members(kind).get("__init__", Member(None, None)).owner
+        is_written = owner is kind or (is_pydantic(real) and owner and owner.name != "BaseModel")
+        if fields is None or is_written or "TypedDict" in self.lineage(kind):
+            return None
+        types = {field.name: field.type for field in fields}
+        found = []
+        for p in inspect.signature(real).parameters.values():
+            taken = types.get(p.name, ANY)
+            taken = _coercible(taken) if is_pydantic(real) else taken
+            taken = union([taken, NONE]) if p.default is None else taken
+            is_required = p.default is p.empty and not p.kind.name.startswith("VAR_")
+            found.append(Parameter(p.name, p.kind.name.lower(), taken, is_required))
+        if is_pydantic(real) and _has_other_inputs(real):
+            return (Parameter("data", "var_keyword", ANY, False),)
+        return tuple(found)
 
-    def _entries(self, kind: Any) -> list[tuple[str, Any]]:
-        """The keys of a TypedDict, as TypeScript writes them, with their annotations."""
-        required = getattr(running(kind.path), "__required_keys__", ())
 
-        def is_required(name: str, annotation: str) -> bool:
-            # Python itself misses these marks when annotations are postponed.
-            return "NotRequired[" not in annotation and (
-                "Required[" in annotation or name in required
-            )
+def _aliased_method(value: Any, owner: Any, library: Library) -> Any:
+    """In `agg = aggregate`, the method."""
+    is_alias = isinstance(value, griffe.Attribute) and isinstance(value.value, griffe.ExprName)
+    is_alias = is_alias and not value.annotation and "class-attribute" in value.labels
+    target = library.member(owner, value.value.name) if is_alias else None
+    return target if isinstance(target, list) else None
 
-        return [
-            (json.dumps(name) + "?" * (not is_required(name, str(annotation))), annotation)
-            for name, annotation in self._annotated(kind).items()
-        ]
 
-    def copied(self, kind: Any) -> str:
-        """What `toJS` gives for an instance."""
-        ancestry, real = self.ancestry(kind), running(kind.path)
-        if any(getattr(base, "path", "") == "datetime.datetime" for base in ancestry):
-            return "Date"
-        if kind.path in self._copying:
-            return "any"
-        self._copying.add(kind.path)
-        try:
-            if "TypedDict" in ancestry:
-                return self._record(self._entries(kind))
-            annotated = self._annotated(kind)
-            if dataclasses.is_dataclass(real):
-                names = [field.name for field in dataclasses.fields(real)]
-                return self._record([(json.dumps(name), annotated.get(name)) for name in names])
-            if "NamedTuple" not in ancestry:
-                return "any"
-            items = ", ".join(self._types.result(part).copied for part in annotated.values())
-            named = [(json.dumps(n), part) for n, part in annotated.items() if n != "length"]
-            return f"([{items}] & {self._record(named)})"
-        finally:
-            self._copying.discard(kind.path)
+def is_pydantic(real: object) -> bool:
+    return hasattr(real, "__pydantic_validator__") and hasattr(real, "model_config")
 
-    def _record(self, entries: list[tuple[str, Any]]) -> str:
-        fields = (f"{key}: {self._types.result(part).copied}" for key, part in entries)
-        return f"{{ {'; '.join(fields)} }}"
 
-    def result(self, kind: Any) -> Result:
-        if "TypedDict" in self.ancestry(kind):
-            copied = self.copied(kind)
-            return Result(f'py.Items<"builtins.dict", string, {copied}>', copied)
-        is_protocol = any(self._types.form(base).head == "Protocol" for base in kind.bases)
-        may_be_scalar = is_protocol and "__call__" not in self.members(kind)
-        if may_be_scalar or (self.is_abroad and kind.path not in self.named):
-            return DYNAMIC
-        return Result(self.name_of(kind), self.copied(kind))
+def _has_other_inputs(model: Any) -> bool:
+    """Whether it takes names or values that its signature does not show."""
+    hooks = model.__pydantic_decorators__
+    validators = (*hooks.model_validators.values(), *hooks.field_validators.values())
+    has_aliases = any(field.validation_alias for field in model.model_fields.values())
+    is_settings = any(base.__name__ == "BaseSettings" for base in model.__mro__)
+    return has_aliases or is_settings or any(v.info.mode != "after" for v in validators)
 
-    def argument(self, kind: Any) -> str:
-        ancestry = self.ancestry(kind)
-        if "TypedDict" in ancestry:
-            entries = "; ".join(
-                f"{key}: {self._types.argument(part)}" for key, part in self._entries(kind)
-            )
-            return f'({{ {entries} }} & py.NonScalar) | py.Of<"builtins.dict">'
-        if any(self._types.form(base).head == "Protocol" for base in kind.bases):
-            self._types.widened = True
-            needed = self.members(kind).keys() - {"__slots__", "__class_getitem__"}
-            fitting = [text for scalar, text in _SCALARS.items() if needed <= set(dir(scalar))]
-            return union([*fitting, "py.NonScalar"])
-        if kind.path.startswith("numbers.") or None in ancestry:
-            # Classes are registered with these, and so need not derive from them.
-            self._types.widened = True
-            return VALUE
-        own = f"py.Of<{json.dumps(kind.path)}>"
-        return f"Date | {own}" if kind.path in ("datetime.datetime", "datetime.date") else own
+
+def _coercible(field: Type) -> Type:
+    """pydantic makes a date of text, a model of a dict and a tuple of a list."""
+    if field.head in ("Union", "list", "dict"):
+        return Type(field.head, tuple(map(_coercible, field.args)))
+    is_made = isinstance(field.head, griffe.Class) or field.head in ("bytes", "set", "tuple")
+    return ANY if is_made else field
+
+
+def _is_required_key(member: Member) -> bool:
+    # Python itself misses these marks when annotations are postponed.
+    annotation = str(member.value.annotation)
+    is_total = not any(
+        keyword.arg == "total" and ast.unparse(keyword.value) == "False"
+        for keyword in node_of(member.owner).keywords
+    )
+    return "NotRequired[" not in annotation and ("Required[" in annotation or is_total)

@@ -1,133 +1,219 @@
-"""A Python function as TypeScript call signatures, one for each way to pass its arguments."""
+"""The overloads of a function, from its annotations, its decorators and its code."""
 
 from __future__ import annotations
 
-import json
-from typing import Any, NamedTuple
+import ast
+import functools
+from types import FunctionType
+from typing import Any
 
-from .annotations import VALUE, Annotations, union
+from . import bodies
+from .annotations import Annotations
+from .libraries import NDARRAY, REDUCTIONS
+from .lookup import is_stub, package_of, running
+from .model import (
+    ANY,
+    NONE,
+    SELF,
+    Literal,
+    Overload,
+    Parameter,
+    Type,
+    Variable,
+    substitute,
+    union,
+)
+from .reading import expression_of, griffe, node_of
 
 _CACHES = {"cache", "lru_cache"}
-# Any other decorator may give something else altogether.
-_TRANSPARENT = {
+_MANAGERS = {"contextmanager": "ContextManager", "asynccontextmanager": "AsyncContextManager"}
+_UNDERSTOOD = {
     "abstractmethod", "classmethod", "deprecated", "final", "overload", "override", "staticmethod",
-    "type_check_only", *_CACHES,
+    *_CACHES, *_MANAGERS,
 }  # fmt: skip
-
-# A parameter of these names would not parse, or would clash with ours.
-_RESERVED = set(
-    "arguments case catch const debugger default delete do enum eval export extends false function "
-    "implements instanceof interface keywords let new null package private protected public static "
-    "super switch this throw true typeof var void".split()
-)
-
-
-class Parameter(NamedTuple):
-    name: str
-    # As griffe and inspect name them, such as "keyword_only".
-    kind: str
-    annotation: Any
-    is_required: bool
-    defaults_to_none: bool = False
-
-
-def parameters_of(function: Any, is_bound: bool) -> list[Parameter]:
-    found = [
-        Parameter(p.name, p.kind.name, p.annotation, p.default is None, p.default == "None")
-        for p in function.parameters
-    ]
-    return found[1:] if is_bound and found and found[0].kind != "var_positional" else found
+_MAKERS = {"bool": "bool", "float": "float", "int": "int", "str": "str", "len": "int"}
+_NUMBERS = ("bool", "float", "int")
+_MAX_CALL_DEPTH = 3
 
 
 def _decorators(function: Any) -> set[str]:
     return {decorator.callable_path.rpartition(".")[2] for decorator in function.decorators}
 
 
-def is_transparent(function: Any) -> bool:
-    return _decorators(function) <= _TRANSPARENT
-
-
 def is_cached(function: Any) -> bool:
     return bool(_decorators(function) & _CACHES)
 
 
-def _accepted(types: Annotations, parameter: Parameter) -> str:
-    text = types.argument(parameter.annotation)
-    takes_none = parameter.defaults_to_none and not text.endswith("| undefined")
-    return union([text, "null | undefined"]) if takes_none else text
+def _runs_as_written(function: Any) -> bool:
+    """Whether the running object is this very function, or wrappers that change nothing."""
+    real = running(function)
+    real = getattr(real, "__func__", real)
+    while hasattr(real, "__wrapped__"):
+        if not isinstance(real, functools._lru_cache_wrapper) and not bodies.passes_through(real):
+            return False
+        real = real.__wrapped__
+    return isinstance(real, FunctionType) and real.__code__.co_name == function.name
 
 
-def parameter_lists(types: Annotations, parameters: list[Parameter]) -> list[str]:
-    """No parameter is optional, since `undefined` would reach Python as None."""
-    accepted = {p.name: _accepted(types, p) for p in parameters}
-    positional = [p for p in parameters if p.kind.startswith("positional")]
-    rest, more = (
-        next((p for p in parameters if p.kind == kind), None)
-        for kind in ("var_positional", "var_keyword")
-    )
-    keyword_only = [p for p in parameters if p.kind == "keyword_only"]
+def _with_none_only_in_place(overload: Overload) -> list[Overload]:
+    """pandas declares `Self | None` where only `inplace=True` gives None."""
+    if NONE not in overload.result.options or overload.result == NONE:
+        return [overload]
 
-    def keywords(named: list[Parameter]) -> str:
-        fields = [
-            f"{json.dumps(p.name)}{'' if p.is_required else '?'}: {accepted[p.name]}" for p in named
-        ]
-        if not more:
-            return f"py.Keywords<{{ {'; '.join(fields)} }}>"
-        others = " | ".join(dict.fromkeys(accepted[p.name] for p in [more, *named]))
-        fields.append(f"[name: string]: {'any' if VALUE in others else f'{others} | undefined'}")
-        return f"py.Keywords<{{ {'; '.join(fields)} }}, PropertyKey>"
-
-    lists = []
-    for count in range(len(positional) + 1):
-        given = [
-            f"{p.name}{'_' * (p.name in _RESERVED)}: {accepted[p.name]}" for p in positional[:count]
-        ]
-        left = positional[count:]
-        if any(p.is_required and p.kind == "positional_only" for p in left):
-            continue
-        named = [p for p in left if p.kind != "positional_only"] + keyword_only
-        spread = f"Array<{accepted[rest.name]}>" if rest and not left else None
-        if not any(p.is_required for p in named):
-            lists.append([*given, f"...rest$: {spread}"] if spread else given)
-        if named or more:
-            last = (
-                f"...rest$: [...{spread}, {keywords(named)}]"
-                if spread
-                else f"keywords: {keywords(named)}"
-            )
-            lists.append([*given, last])
-    return [", ".join(parts) for parts in lists]
-
-
-def returned_by(types: Annotations, function: Any) -> str:
-    result = types.result(function.returns).arrives
-    is_coroutine = "async" in function.labels and not result.startswith("py.AsyncItems")
-    # With no annotation, it may as well be an async generator.
-    return f"py.Awaitable<{result}>" if is_coroutine and function.returns else result
-
-
-def signatures(
-    types: Annotations, overloads: list[Any], is_bound: bool, returns: str = ""
-) -> list[str] | None:
-    """None if the function cannot be described."""
-    if not all(map(is_transparent, overloads)):
-        return None
-    described = []
-    for function in overloads:
-        types.widened = False
-        parameters = parameters_of(function, is_bound)
-        lists = parameter_lists(types, parameters)
-        # An annotated `self` chooses among overloads in a way that is not checked here.
-        is_wide = types.widened or (
-            is_bound and any(p.annotation for p in list(function.parameters)[:1])
+    def variant(flag: bool, result: Type) -> Overload:
+        given = Type(Literal(str(flag).lower(), "bool"))
+        parameters = (
+            p._replace(type=given, is_required=flag) if p.name == "inplace" else p
+            for p in overload.parameters
         )
-        described.append((lists, is_wide, returns or returned_by(types, function)))
-    found: dict[str, str] = {}
-    for index, (lists, is_wide, result) in enumerate(described):
-        # TypeScript takes the first overload that fits, and this one may fit what Python would
-        # pass on to a later one. A number fits an int whatever its value.
-        rivals = [" ".join(other) for other, _, later in described[index + 1 :] if later != result]
-        takes_floats = "py.Int" in " ".join(lists) and any("py.Float" in rival for rival in rivals)
-        for text in lists:
-            found.setdefault(text, "any" if rivals and (is_wide or takes_floats) else result)
-    return [f"({text}): {result}" for text, result in found.items()]
+        return overload._replace(parameters=tuple(parameters), result=result)
+
+    if not any(p.name == "inplace" and p.kind == "keyword_only" for p in overload.parameters):
+        return [overload]
+    copy = union(option for option in overload.result.options if option != NONE)
+    return [variant(False, copy), variant(True, ANY)]
+
+
+class Functions:
+    def __init__(self, annotations: Annotations) -> None:
+        self._annotations, self._library = annotations, annotations.library
+
+    def overloads(self, group: list[Any], variables: list[Variable]) -> list[Overload]:
+        """Empty if a decorator may have changed it. `variables` are those of its class."""
+        first = group[0]
+        is_understood = is_stub(first) or all(_decorators(f) <= _UNDERSTOOD for f in group)
+        if not is_understood and not _runs_as_written(first):
+            return []
+        read = [self._overload(function, variables) for function in group]
+        # In stubs, `self: Series[Never]` marks the overload for a Series of unknown items.
+        marked = [overload for overload, is_for_unknown in read if is_for_unknown]
+        found = [overload for overload, _ in read]
+        if marked and variables and len({overload.parameters for overload in found}) == 1:
+            result = Type("IfNumeric", (Type(variables[0]), marked[0].result))
+            return [marked[0]._replace(result=result, is_restricted=False)]
+        found = [overload for overload in found if overload.result.head != "Never"] or found
+        return _with_none_only_in_place(found[0]) if len(found) == 1 else found
+
+    def _overload(self, function: Any, variables: list[Variable]) -> tuple[Overload, bool]:
+        parameters = [self._parameter(p, function) for p in function.parameters]
+        is_bound = function.parent.is_class and (
+            "staticmethod" not in function.labels or function.name == "__new__"
+        )
+        has_receiver = is_bound and parameters and parameters[0].kind != "var_positional"
+        receiver = parameters.pop(0).type if has_receiver else ANY
+        receiver = receiver.arg(0) if receiver.head == "type" else receiver
+        meanings: dict[Variable, Type] = {}
+        if isinstance(receiver.head, Variable):
+            meanings, receiver = {receiver.head: SELF}, ANY
+        elif receiver.head is function.parent:
+            pairs = [(arg.head, Type(own)) for arg, own in zip(receiver.args, variables)]
+            meanings = {head: own for head, own in pairs if isinstance(head, Variable)}
+        overload = Overload(
+            tuple(p._replace(type=substitute(p.type, meanings)) for p in parameters),
+            substitute(self._result(function), meanings),
+            is_restricted=receiver != ANY,
+        )
+        return overload, Type("Never") in receiver.args
+
+    def _parameter(self, parameter: Any, function: Any) -> Parameter:
+        taken = self._annotations.read(parameter.annotation, function)
+        if parameter.default == "None":
+            taken = union([taken, NONE])
+        return Parameter(parameter.name, parameter.kind.name, taken, parameter.default is None)
+
+    def _result(self, function: Any) -> Type:
+        node = node_of(function)
+        if function.returns is None:
+            result = self._inferred(function, 0)
+        else:
+            result = self.declared(function.returns, function)
+        for decorator in _decorators(function) & _MANAGERS.keys():
+            return Type(_MANAGERS[decorator], (result.arg(0),))
+        is_coroutine = "async" in function.labels and not bodies.is_generator(node)
+        return Type("Awaitable", (result,)) if is_coroutine else result
+
+    def declared(self, annotation: Any, member: Any) -> Type:
+        """The result of a function or a property. A numpy scalar passes for one of Python's."""
+        if annotation is None and "property" in member.labels:
+            return self._inferred(member, 0)
+        result = self._annotations.read(annotation, member)
+        if package_of(member) == "pandas" and member.name in REDUCTIONS:
+            is_doubtful = True
+        else:
+            is_number = any(option.head in _NUMBERS for option in result.options)
+            is_doubtful = is_number and not is_stub(member) and self._may_give_numpy(member, 0)
+        return union(
+            Type("MaybeNumpy", (option,))
+            if is_doubtful and (option.head in _NUMBERS or isinstance(option.head, Variable))
+            else option
+            for option in result.options
+        )
+
+    def _may_give_numpy(self, function: Any, depth: int) -> bool:
+        node = node_of(function)
+        if not isinstance(node, (ast.FunctionDef, ast.AsyncFunctionDef)):
+            return False
+        if all(self.type_of(value, function, 1) != ANY for value in bodies.returned(node)):
+            return False
+        names = {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+        meanings = [self._library.member(function.module, name) for name in sorted(names)]
+        used = [found[0] if isinstance(found, list) else found for found in meanings]
+        known = [found for found in used if isinstance(found, griffe.Object)]
+        if any(package_of(found) in ("numpy", "pandas") for found in known):
+            return package_of(function) not in ("numpy", "pandas")
+        helpers = (found for found in known if found.is_function and depth < _MAX_CALL_DEPTH)
+        return any(self._may_give_numpy(helper, depth + 1) for helper in helpers)
+
+    def _inferred(self, function: Any, depth: int) -> Type:
+        """The result of a function that has no annotation."""
+        node = node_of(function)
+        if is_stub(function) or bodies.is_generator(node):
+            return ANY
+        found = {self.type_of(value, function, depth) for value in bodies.returned(node)}
+        if len(found) == 1 and found.isdisjoint((ANY, NONE)):
+            return found.pop()
+        entries = bodies.documented(function.docstring, "Returns")
+        if len(entries) != 1 or (function.is_function and not _runs_as_written(function)):
+            return ANY
+        [(name, words)] = entries.items()
+        return SELF if name == "self" and function.parent.is_class else self.described(words)
+
+    def described(self, words: str) -> Type:
+        """What a docstring's words for a type are sure to mean."""
+        name = bodies.described_class(words)
+        if name in ("dict", "list"):
+            return Type(name)
+        array = self._library.find(NDARRAY) if name in ("array", "ndarray") else None
+        return Type(array) if isinstance(array, griffe.Class) else ANY
+
+    def type_of(self, value: ast.AST, function: Any, depth: int) -> Type:
+        """The type of an expression in a function, where that is plain to see."""
+        if isinstance(value, ast.JoinedStr):
+            return Type("str")
+        if isinstance(value, ast.Constant):
+            name = type(value.value).__name__
+            return NONE if value.value is None else Type(name) if name in _MAKERS else ANY
+        if isinstance(value, ast.Name):
+            return SELF if value.id == "self" and function.parent.is_class else ANY
+        if not isinstance(value, ast.Call) or not isinstance(value.func, (ast.Name, ast.Attribute)):
+            return ANY
+        node, first = node_of(function), ast.unparse(value.func).partition(".")[0]
+        is_parameter = any(isinstance(a, ast.arg) and a.arg == first for a in ast.walk(node))
+        if is_parameter or bodies.is_rebound(first, node):
+            return ANY
+        called = self._library.resolve(expression_of(value.func, function.module))
+        for statement in bodies.own_nodes(node):
+            if isinstance(statement, ast.ImportFrom) and first in (a.name for a in statement.names):
+                path = f"{statement.module}.{ast.unparse(value.func)}"
+                called = None if statement.level else self._library.find(path)
+        if isinstance(called, str):
+            return Type(_MAKERS[called]) if called in _MAKERS else ANY
+        if isinstance(called, griffe.Class):
+            return ANY if "__new__" in called.members else Type(called)
+        is_plain = isinstance(called, list) and len(called) == 1 and called[0].parent.is_module
+        if not is_plain or depth >= _MAX_CALL_DEPTH or "async" in called[0].labels:
+            return ANY
+        [helper] = called
+        if helper.returns is not None or (helper.decorators and not _runs_as_written(helper)):
+            return ANY
+        return self._inferred(helper, depth + 1)

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import functools
 import importlib.machinery
+import importlib.metadata
+import pkgutil
+import re
 import sys
 import typing
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from .reading import griffe, read_module
@@ -24,7 +29,7 @@ class Library:
     def _file(self, name: str) -> Path | None:
         """As checkers look: a stub package, typeshed for the standard library, the module."""
         top, *rest = name.split(".")
-        suffixes = (".pyi", "/__init__.pyi", ".py", "/__init__.py")
+        suffixes = ("/__init__.pyi", ".pyi", "/__init__.py", ".py")
         places = [Path(folder, f"{top}-stubs", *rest) for folder in sys.path]
         spec = getattr(
             sys.modules.get(top), "__spec__", None
@@ -42,6 +47,25 @@ class Library:
         places += [self._typeshed.joinpath(top, *rest)] * is_standard + own
         files = (Path(f"{place}{suffix}") for place in places for suffix in suffixes)
         return next(filter(Path.is_file, files), None)
+
+    def _is_standard(self, package: str) -> bool:
+        module = self.module(package)
+        return module is None or package in _SPECIAL or self._typeshed in module.filepath.parents
+
+    def is_project(self, package: str) -> bool:
+        """Whether a package is the user's own, and not an installed one or the standard library."""
+        return not self._is_standard(package) and _requirements(package) is None
+
+    def depends_on(self, package: str, other: str) -> bool:
+        """A library's optional dependencies are left out. They would be many, and may be absent."""
+        if other == package or self._is_standard(other) or self.is_project(package):
+            return True
+        needed = _requirements(package) or frozenset()
+        return any(_canonical(found.name) in needed for found in _distributions().get(other, ()))
+
+    def submodules(self, module: ModuleType) -> set[str]:
+        found = pkgutil.iter_modules(getattr(module, "__path__", []))
+        return {name for _, name, _ in found if name.isidentifier() and name[0] != "_"}
 
     def module(self, name: str) -> Any:
         if name not in self._modules:
@@ -123,9 +147,53 @@ def member_names(owner: Any) -> list[str]:
     return [*owner.members, *(name for name, group in owner.overloads.items() if group)]
 
 
-def running(path: str) -> Any:
-    """The real object at a dotted path, if its module has been imported. No user code runs."""
-    if path in sys.modules:
-        return sys.modules[path]
-    owner, _, name = path.rpartition(".")
-    return getattr(running(owner), "__dict__", {}).get(name) if owner else None
+def package_of(declared: Any) -> str:
+    return str(declared.path.partition(".")[0])
+
+
+def is_stub(declared: Any) -> bool:
+    return bool(declared.module.filepath.suffix == ".pyi")
+
+
+def _canonical(name: str) -> str:
+    return re.sub(r"[-_.]+", "-", name).lower()
+
+
+class _Distribution(typing.NamedTuple):
+    name: str
+    requires: list[str]
+
+
+@functools.cache
+def _distributions() -> dict[str, list[_Distribution]]:
+    """The installed distributions that have each top-level package."""
+    found: dict[str, list[_Distribution]] = {}
+    for installed in importlib.metadata.distributions():
+        about = _Distribution(installed.metadata["Name"] or "", installed.requires or [])
+        files = installed.read_text("RECORD") or installed.read_text("top_level.txt") or ""
+        for package in set(re.findall(r"^(\w+)(?:[/.]|$)", files, re.M)):
+            found.setdefault(package, []).append(about)
+    return found
+
+
+@functools.cache
+def _requirements(package: str) -> frozenset[str] | None:
+    """The distributions that an installed package cannot do without."""
+    if package not in _distributions():
+        return None
+    texts = (text for found in _distributions()[package] for text in found.requires)
+    names = (
+        re.split(r"[^\w.-]", text)[0] for text in texts if "extra" not in text.partition(";")[2]
+    )
+    return frozenset(map(_canonical, names))
+
+
+@functools.cache
+def running(declared: Any) -> Any:
+    """The real object behind a declaration, or None. Only a stub may have no such module."""
+    if not declared.is_module:
+        return getattr(running(declared.parent), "__dict__", {}).get(declared.name)
+    try:
+        return importlib.import_module(declared.path)
+    except (Exception, SystemExit):
+        return None

@@ -12,11 +12,27 @@ from typing import Any
 
 griffe: Any = __import__("griffe")
 
+_nodes: dict[Any, Any] = {}
+
+
+def node_of(declared: Any) -> Any:
+    """The syntax of a class, a function or a property, which griffe does not keep."""
+    return _nodes.get(declared)
+
+
+def expression_of(node: ast.AST, scope: Any) -> Any:
+    while not (scope.is_module or scope.is_class):
+        scope = scope.parent
+    return griffe.safe_get_expression(node, parent=scope, parse_strings=False)
+
 
 def _holds(test: ast.expr) -> bool | None:
     """The value of a test on Python's version or platform, or None for any other."""
     if ast.unparse(test) in ("TYPE_CHECKING", "typing.TYPE_CHECKING"):
         return True
+    if isinstance(test, ast.UnaryOp) and isinstance(test.op, ast.Not):
+        holds = _holds(test.operand)
+        return None if holds is None else not holds
     for node in ast.walk(test):
         if isinstance(node, ast.Name) and node.id != "sys":
             return None
@@ -85,6 +101,9 @@ def _forget_rebound(node: Any, scope: Any) -> None:
 class _Extension(griffe.Extension):  # type: ignore[misc]
     def on_module_node(self, *, node: ast.Module, **_: object) -> None:
         _Prepare().visit(node)
+
+    def on_instance(self, *, node: Any, obj: Any, **_: object) -> None:
+        _nodes[obj] = node
 
     def on_members(self, *, node: Any, obj: Any, **_: object) -> None:
         _forget_rebound(node, obj)

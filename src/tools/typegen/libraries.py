@@ -1,0 +1,58 @@
+"""What some libraries do, but do not declare. They are known by name, and never imported here."""
+
+from __future__ import annotations
+
+_FRAME = "pandas.core.frame.DataFrame"
+_SERIES = "pandas.core.series.Series"
+_INDEX = "pandas.core.indexes.base.Index"
+_FRAME_GROUPS = "pandas.core.groupby.generic.DataFrameGroupBy"
+_SERIES_GROUPS = "pandas.core.groupby.generic.SeriesGroupBy"
+NDARRAY = "numpy.ndarray"
+
+# With their type arguments, `a = a.reshape(2, 3)` would not compile.
+NOT_GENERIC = {NDARRAY}
+
+# pandas declares these as Python's scalars, and gives numpy's.
+REDUCTIONS = set(
+    "all any argmax argmin autocorr corr count cov dot kurt kurtosis max mean median min prod "
+    "product quantile sem skew std sum var".split()
+)
+_GROUP_RESULTS = "count cummax cummin cumsum first head last max mean median min nunique prod std "
+_GROUP_RESULTS += "sum tail var"
+
+# The class of an attribute or of a method's result, where the library's own source has none.
+MEMBER_CLASSES = {
+    _FRAME: {
+        "columns": _INDEX,
+        "index": _INDEX,
+        "dtypes": _SERIES,
+        **dict.fromkeys("count max mean median min nunique std sum var".split(), _SERIES),
+    },
+    _SERIES: {"index": _INDEX},
+    _FRAME_GROUPS: dict.fromkeys([*_GROUP_RESULTS.split(), "agg", "aggregate", "describe"], _FRAME),
+    "sklearn.base.RegressorMixin": {"score": "builtins.float"},
+}
+
+# Other submodules are typed only when they are asked for.
+EVERYDAY_SUBMODULES = {"numpy.fft", "numpy.linalg", "numpy.random"}
+
+# What a name that is no attribute gives: a column, or a field of a structured array.
+ITEM_CLASSES = {_FRAME: _SERIES, _FRAME_GROUPS: _SERIES_GROUPS, NDARRAY: NDARRAY}
+
+# What `toJS` gives for an instance, and so `toPlain` too.
+COPIES = {
+    "datetime.datetime": "Date",
+    "numpy.bool": "boolean",
+    "numpy.bool_": "boolean",
+    "numpy.floating": "number",
+    "numpy.timedelta64": "any",
+    "numpy.integer": "number",
+}
+
+# What only `toPlain` converts.
+PLAIN_FORMS = {
+    **dict.fromkeys(("datetime.date", "datetime.time", "datetime.timedelta"), "string"),
+    **dict.fromkeys(("decimal.Decimal", "_decimal.Decimal", "uuid.UUID"), "string"),
+    "pathlib.PurePath": "string",
+    **dict.fromkeys((_FRAME, _SERIES, _INDEX, "polars.dataframe.frame.DataFrame"), "any[]"),
+}
