@@ -41,8 +41,9 @@ function optionsOfPython(utf8: boolean): Record<string, number> {
     pathconfig_warnings: 1,
     utf8_mode: Number(utf8),
     dev_mode: Number(Boolean(PYTHONDEVMODE)),
+    // Setting any seed, even 0, turns the randomization of hashes off.
+    ...hasSeed ? { hash_seed: Number(PYTHONHASHSEED) } : {},
     use_hash_seed: Number(hasSeed),
-    hash_seed: hasSeed ? Number(PYTHONHASHSEED) : 0,
     tracemalloc: Number(PYTHONTRACEMALLOC || 0),
     perf_profiling: 2 * isOn("PYTHON_PERF_JIT_SUPPORT") || isOn("PYTHONPERFSUPPORT"),
     ...PYTHONINTMAXSTRDIGITS ? { int_max_str_digits: Number(PYTHONINTMAXSTRDIGITS) } : {},

@@ -1,9 +1,9 @@
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { PAGE, referencePage } from "../../scripts/capi-page.ts";
-import { folder, MOD_URL, output, resolveImports, ROOT, run, runFile } from "../support/child.ts";
+import { folder, MOD_URL, output, runFile } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
-import { BUN, cli, registries, thisPython } from "../support/project.ts";
+import { thisPython } from "../support/project.ts";
 
 const example = (name, ...args) =>
   output(runFile(`examples/${name}.ts`, { args, env: thisPython() }));
@@ -79,48 +79,3 @@ test("example: a streaming server stops its generator when the client leaves", (
   const text = output(runFile(home.write("client.ts", script), { args: ["0"], env: thisPython() }));
   assert.match(text, /\ndata: "hi"\n1,0$/);
 });
-
-const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)];
-
-/** The blocks of a page in one language. */
-const blocksOf = (text, language) =>
-  [...text.matchAll(new RegExp(`\`\`\`${language}\n([^]*?)\`\`\``, "g"))].map(([, block]) => block);
-
-/** Writes the blocks that name their file, and runs the page's `dlpython` commands. */
-function setUp(home, text) {
-  for (const block of blocksOf(text, "(?:python|toml)")) {
-    home.write(/^# (\S+)/.exec(block)[1], block);
-  }
-  mkdirSync(home.at("node_modules"));
-  symlinkSync(ROOT, home.at("node_modules/dlpython"));
-  for (const line of blocksOf(text, "sh").join("").match(/^dlpython .*/gm) ?? []) {
-    output(
-      cli(line.split(" ").slice(1), { cwd: home.path, env: { ...registries, ...thisPython() } }),
-    );
-  }
-}
-
-// In the docs, `expression; // => value` is a claim, and here it becomes an assertion.
-for (const page of pages) {
-  const text = readFileSync(join(ROOT, page), "utf8");
-  blocksOf(text, "ts").forEach((block, index) =>
-    test(`${page}: snippet ${index + 1}`, () => {
-      using home = folder();
-      const isProject = block.startsWith("// main.ts");
-      if (isProject) setUp(home, text);
-      const source = resolveImports(block).replace(
-        /^( *)(.+); \/\/ => (.+)$/gm,
-        "$1claim($2, $3);",
-      );
-      const file = home.write(
-        "main.ts",
-        `import { deepStrictEqual as claim } from "node:assert";\n${source}`,
-      );
-      const options = { cwd: home.path, env: thisPython() };
-      const result = isProject && text.includes("bunfig.toml")
-        ? run(BUN, [file], options)
-        : runFile(file, options);
-      same(result.status, 0, result.stderr);
-    })
-  );
-}

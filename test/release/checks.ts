@@ -2,11 +2,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { cpSync, readFileSync, realpathSync, rmSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { python } from "../../mod.ts";
 import { installAside, installNode, runtimesIn } from "../../scripts/setup.mjs";
 import { folder, output, ROOT, run, writeScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
+import { blocksOf, readPage } from "../support/pages.ts";
 import { BUN, DENO, denoCheck, registries, thisPython } from "../support/project.ts";
 
 const NODE = installNode();
@@ -186,6 +187,25 @@ test("release: a consumer's strict tsc accepts it, and the types that it generat
     symlinkSync(join(ROOT, "node_modules", name), home.at("node_modules", name));
   }
   sh(join(ROOT, "node_modules/.bin/tsc"));
+});
+
+test("release: the README leads from an empty folder to a typed, tested, compiled program", () => {
+  using source = repository();
+  symlinkSync(join(ROOT, "node_modules"), source.at("node_modules"));
+  using home = folder({ "shop/.keep": "", "bin/.keep": "" });
+  symlinkSync(source.path, home.at("dlpython"));
+  symlinkSync(BUN, home.at("bin/bun"));
+  const PATH = [home.at("bin"), dirname(realpathSync(python.info.executable)), process.env.PATH];
+  const env = { ...registries, PATH: PATH.join(":"), BUN_INSTALL_CACHE_DIR: home.at("cache") };
+  const sh = (lines) =>
+    output(run("sh", ["-ec", lines], { cwd: home.at("shop"), env, timeout: 400_000 }));
+  const [steps] = /## From an empty folder[^]*?\n## /.exec(readPage("README.md"));
+  const printed = blocksOf(steps).map(({ file, code }) =>
+    file ? home.write(`shop/${file}`, code) : sh(code)
+  );
+  same(printed.at(-1), "4");
+  output(run(join(ROOT, "node_modules/.bin/tsc"), ["--noEmit"], { cwd: home.at("shop") }));
+  same(sh("mkdir empty; mv shop empty; rm -r node_modules types *.py; cd empty; ./shop"), "4");
 });
 
 test("release: Bun runs it from a local git URL", () => {
