@@ -1,5 +1,4 @@
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { PAGE, referencePage } from "../../scripts/capi-page.ts";
 import { folder, MOD_URL, output, runFile } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";

@@ -31,6 +31,7 @@ _SYNONYMS = {
     "contextlib.AbstractAsyncContextManager": "AsyncContextManager",
 }  # fmt: skip
 _WRAPPERS = {"Annotated", "ClassVar", "Final", "InitVar", "NotRequired", "ReadOnly", "Required"}
+_VARIABLES = {"Self": SELF, "AnyStr": Type(Variable("AnyStr"))}
 _VARIABLE_MAKERS = ("TypeVar", "ParamSpec", "TypeVarTuple")
 
 
@@ -96,7 +97,7 @@ class Annotations:
             around = around.parent
         found = self.library.resolve(name)
         if isinstance(found, str):
-            return SELF if found == "Self" else Type(_SYNONYMS.get(found, found)), []
+            return _VARIABLES.get(found) or Type(_SYNONYMS.get(found, found)), []
         if isinstance(found, griffe.Class):
             return Type(_SYNONYMS.get(found.path, found)), []
         if not isinstance(found, (griffe.Attribute, griffe.TypeAlias)) or found.value is None:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from .annotations import Annotations
 from .classes import Classes
+from .libraries import PANDAS_OBJECT
 from .model import (
     ANY,
     ELLIPSIS,
@@ -59,6 +60,7 @@ _LENIENT = {
     "bytes": 'Uint8Array | ArrayBuffer | DataView | py.Of<"builtins.bytes">',
     "bytearray": 'py.Of<"builtins.bytearray">',
     "SupportsIndex": "number | bigint | boolean | py.NonScalar",
+    "PandasObject": PANDAS_OBJECT,
 }
 _STRICT = {
     "bool": Choice("boolean", "boolean"),

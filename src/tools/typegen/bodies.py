@@ -88,7 +88,9 @@ def passes_through(wrapper: object) -> bool:
         if isinstance(statement, ast.Assign) and ast.unparse(statement.value) in calls
     }
     adds_keywords = re.search(rf"\b{more}(\[.*\] = |\.setdefault|\.update)", ast.unparse(node))
-    return not adds_keywords and all(ast.unparse(v) in calls | kept for v in returned(node))
+    if adds_keywords or node.args.kwonlyargs:
+        return False
+    return all(ast.unparse(v) in calls | kept for v in returned(node))
 
 
 def documented(docstring: Any, section: str) -> dict[str, str]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import ast
-import dataclasses
 import functools
 import inspect
 from typing import Any, NamedTuple
 
-from . import bodies
+from . import bodies, records
 from .annotations import Annotations
 from .functions import Functions
 from .lookup import Library, is_stub, member_names, running
@@ -24,6 +23,7 @@ from .model import (
     variables_in,
 )
 from .reading import expression_of, griffe, node_of
+from .records import is_pydantic
 
 # Bases that add no members.
 MARKERS = ("Any", "Generic", "Protocol")
@@ -106,7 +106,7 @@ class Classes:
         is_filled = isinstance(initializer, list) and bodies.sets_any_attribute(
             node_of(initializer[0])
         )
-        return is_filled or getattr(running(kind), "model_config", {}).get("extra") == "allow"
+        return is_filled or records.setting(running(kind), "extra") == "allow"
 
     def _members(self, kind: Any) -> dict[str, Member]:
         found: dict[str, Member] = {}
@@ -165,6 +165,7 @@ class Classes:
         if not isinstance(value, griffe.Attribute):
             return ANY
         found = self._functions.declared(value.annotation, value)
+        found = union([found, NONE]) if value.value == "None" else found
         found = self._through_descriptor(found) if self.has_descriptor(member) else found
         return self.inherit(found, owner, kind) if owner else found
 
@@ -198,17 +199,8 @@ class Classes:
                 for name, member in members.items()
                 if getattr(member.value, "annotation", None)
             ]
-        if not isinstance(real, type):
-            return None
-        if dataclasses.is_dataclass(real):
-            names = [field.name for field in dataclasses.fields(real)]
-        elif hasattr(real, "__attrs_attrs__"):
-            names = [field.name for field in real.__attrs_attrs__]
-        elif is_pydantic(real):
-            names = list(getattr(real, "model_fields", ()))
-        elif "NamedTuple" in self.lineage(kind):
-            names = list(getattr(real, "_fields", ()))
-        else:
+        names = records.field_names(real)
+        if names is None:
             return None
         return [
             Field(name, self.attribute_type(members[name], kind) if name in members else ANY)
@@ -227,10 +219,11 @@ class Classes:
         for p in inspect.signature(real).parameters.values():
             taken = types.get(p.name, ANY)
             taken = _coercible(taken) if is_pydantic(real) else taken
+            taken = ANY if records.is_converted(real, p.name) else taken
             taken = union([taken, NONE]) if p.default is None else taken
             is_required = p.default is p.empty and not p.kind.name.startswith("VAR_")
             found.append(Parameter(p.name, p.kind.name.lower(), taken, is_required))
-        if is_pydantic(real) and _has_other_inputs(real):
+        if is_pydantic(real) and records.has_other_inputs(real):
             return (Parameter("data", "var_keyword", ANY, False),)
         return tuple(found)
 
@@ -241,19 +234,6 @@ def _aliased_method(value: Any, owner: Any, library: Library) -> Any:
     is_alias = is_alias and not value.annotation and "class-attribute" in value.labels
     target = library.member(owner, value.value.name) if is_alias else None
     return target if isinstance(target, list) else None
-
-
-def is_pydantic(real: object) -> bool:
-    return hasattr(real, "__pydantic_validator__") and hasattr(real, "model_config")
-
-
-def _has_other_inputs(model: Any) -> bool:
-    """Whether it takes names or values that its signature does not show."""
-    hooks = model.__pydantic_decorators__
-    validators = (*hooks.model_validators.values(), *hooks.field_validators.values())
-    has_aliases = any(field.validation_alias for field in model.model_fields.values())
-    is_settings = any(base.__name__ == "BaseSettings" for base in model.__mro__)
-    return has_aliases or is_settings or any(v.info.mode != "after" for v in validators)
 
 
 def _coercible(field: Type) -> Type:

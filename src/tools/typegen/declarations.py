@@ -3,30 +3,36 @@
 from __future__ import annotations
 
 import collections
-import dataclasses
 import enum
 import inspect
 import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from . import records
 from .annotations import Annotations
 from .arguments import VALUE, Arguments, Context
-from .classes import Classes, Member, Stored, is_pydantic
+from .classes import Classes, Member, Stored
 from .comments import comment
 from .functions import Functions, is_cached
 from .libraries import COPIES, ITEM_CLASSES, MEMBER_CLASSES, NOT_GENERIC, PLAIN_FORMS
 from .lookup import Library, package_of, running
-from .model import ANY, SELF_VARIABLE, Overload, Parameter, Type, join, substitute
+from .model import (
+    ANY,
+    ANY_ARGUMENTS,
+    SELF_VARIABLE,
+    Overload,
+    Parameter,
+    Type,
+    join,
+    substitute,
+    walk,
+)
 from .names import Scope, block, last_name, reference_to, with_arguments
 from .reading import griffe
 from .results import Results
 from .signatures import Signatures
 
-_ANY_CALL = (
-    Parameter("args", "var_positional", ANY, False),
-    Parameter("keywords", "var_keyword", ANY, False),
-)
 _SLICE_KEYS = "`${string}:${string}` | `${string},${string}` | `${string}...${string}`"
 
 
@@ -157,6 +163,17 @@ class Declarations:
             return [f"{key}: {reference};"]
         declared = self._classes.attribute_type(member, kind)
         arrives = self._results.text(declared, scope)
+        if kind is not None and "TypedDict" in self._classes.lineage(kind):
+            required = [f.name for f in self._classes.fields(kind) or () if f.is_required]
+            # An attribute wins over a key.
+            arrives = (
+                "any" if name in dir(dict) else arrives + " | undefined" * (name not in required)
+            )
+        if kind is not None and records.setting(running(kind), "use_enum_values"):
+            classes = (part.head for part in walk(declared) if isinstance(part.head, griffe.Class))
+            arrives = (
+                "any" if any(isinstance(running(c), enum.EnumMeta) for c in classes) else arrives
+            )
         is_method = kind is not None and inspect.isfunction(
             inspect.getattr_static(running(kind), name, None)
         )
@@ -278,14 +295,11 @@ class Declarations:
         """What `toJS` and `toPlain` give for an instance."""
         real, lineage = running(kind), self._classes.lineage(kind)
         names, fields = self._classes.names(kind), self._classes.fields(kind)
-        is_copied = dataclasses.is_dataclass(real) or not {"TypedDict", "NamedTuple"}.isdisjoint(
-            lineage
-        )
+        is_copied = records.is_dataclass(real) or bool({"TypedDict", "NamedTuple"} & lineage.keys())
+        is_reshaped = records.is_reshaped(real)
         for key, copy, table in (("~js", "py.JS", COPIES), ("~plain", "py.Plain", PLAIN_FORMS)):
             text = next(filter(None, ({**COPIES, **table}.get(name) for name in names)), None)
-            is_reshaped = is_pydantic(real) and (
-                self._classes.is_open(kind) or getattr(real, "__pydantic_root_model__", False)
-            )
+
             if (
                 not text
                 and fields is not None
@@ -338,18 +352,18 @@ class Declarations:
         real, members = running(kind), self._classes.members(kind)
         # A metaclass such as Enum's, or a base that was not read, takes what it likes.
         if isinstance(real, type) and type(real).__call__ is not type.__call__:
-            return [_ANY_CALL]
+            return [ANY_ARGUMENTS]
         order = list(self._classes.lineage(kind))
         makers = [members[name] for name in ("__init__", "__new__") if name in members]
         if not makers:
             is_bare = getattr(real, "__init__", None) is object.__init__
-            return [() if is_bare and not self._classes.is_open(kind) else _ANY_CALL]
+            return [() if is_bare and not self._classes.is_open(kind) else ANY_ARGUMENTS]
         group, owner = min(makers, key=lambda maker: order.index(maker.owner))
         values = self._classes.bindings(self._classes.lineage(kind)[owner])
         return [
             tuple(p._replace(type=substitute(p.type, values)) for p in overload.parameters)
             for overload in (self._overloads_of(group) if isinstance(group, list) else ())
-        ] or [_ANY_CALL]
+        ] or [ANY_ARGUMENTS]
 
     def _class(self, name: str, kind: Any) -> list[str]:
         instance = self._instances_of(kind)
@@ -360,6 +374,12 @@ class Declarations:
         overloads = [Overload(parameters, made) for parameters in makers]
         opening, calls, aliases = self._callable(name, overloads, scope, [])
         lines = [*calls, *(f"new {call}" for call in calls), f'readonly "~makes": {instance};']
+        metaclasses = [
+            m for m in type(running(kind)).__mro__ if m.__module__ not in ("abc", "builtins")
+        ]
+        if metaclasses:
+            names = "; ".join(f'"{m.__module__}.{m.__qualname__}": true' for m in metaclasses)
+            lines.append(f'readonly "~is": {{ {names} }};')
         if hasattr(type(running(kind)), "__iter__"):
             lines.append(f"[Symbol.iterator](): Iterator<{instance}>;")
         if self._classes.variables(kind) or hasattr(type(running(kind)), "__getitem__"):

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import ast
 import functools
+from collections.abc import Iterator
 from types import FunctionType
 from typing import Any
 
 from . import bodies
 from .annotations import Annotations
-from .libraries import NDARRAY, REDUCTIONS
+from .libraries import DISPATCHING, MISDECLARED, NDARRAY, REDUCTIONS
 from .lookup import is_stub, package_of, running
 from .model import (
     ANY,
+    ANY_ARGUMENTS,
     NONE,
     SELF,
     Literal,
@@ -74,6 +76,21 @@ def _with_none_only_in_place(overload: Overload) -> list[Overload]:
     return [variant(False, copy), variant(True, ANY)]
 
 
+def _for_pandas(overload: Overload) -> Iterator[Overload]:
+    operands = [p for p in overload.parameters[:2] if p.is_required and "positional" in p.kind]
+    for count in range(len(operands)):
+        *before, last = (
+            p._replace(kind="positional_only", type=ANY) for p in operands[: count + 1]
+        )
+        yield Overload((*before, last._replace(type=Type("PandasObject")), *ANY_ARGUMENTS), ANY)
+
+
+def _is_overridden(method: Any) -> bool:
+    """Whether another class of its module has a method of this name."""
+    others = (kind for kind in method.module.members.values() if isinstance(kind, griffe.Class))
+    return any(kind is not method.parent and method.name in kind.members for kind in others)
+
+
 class Functions:
     def __init__(self, annotations: Annotations) -> None:
         self._annotations, self._library = annotations, annotations.library
@@ -92,6 +109,12 @@ class Functions:
             result = Type("IfNumeric", (Type(variables[0]), marked[0].result))
             return [marked[0]._replace(result=result, is_restricted=False)]
         found = [overload for overload in found if overload.result.head != "Never"] or found
+        if first.path in MISDECLARED:
+            return [overload._replace(result=ANY) for overload in found]
+        if first.module.path in DISPATCHING and (
+            first.parent.is_module or first.name == "__call__"
+        ):
+            return [*_for_pandas(found[0]), *found]
         return _with_none_only_in_place(found[0]) if len(found) == 1 else found
 
     def _overload(self, function: Any, variables: list[Variable]) -> tuple[Overload, bool]:
@@ -170,7 +193,9 @@ class Functions:
         if is_stub(function) or bodies.is_generator(node):
             return ANY
         found = {self.type_of(value, function, depth) for value in bodies.returned(node)}
-        if len(found) == 1 and found.isdisjoint((ANY, NONE)):
+        is_project = function.parent.is_class and self._library.is_project(package_of(function))
+        is_sure = found == {SELF} or not (is_project and _is_overridden(function))
+        if is_sure and len(found) == 1 and found.isdisjoint((ANY, NONE)):
             return found.pop()
         entries = bodies.documented(function.docstring, "Returns")
         if len(entries) != 1 or (function.is_function and not _runs_as_written(function)):

@@ -29,9 +29,16 @@ MEMBER_CLASSES = {
         **dict.fromkeys("count max mean median min nunique std sum var".split(), _SERIES),
     },
     _SERIES: {"index": _INDEX},
-    _FRAME_GROUPS: dict.fromkeys([*_GROUP_RESULTS.split(), "agg", "aggregate", "describe"], _FRAME),
+    _FRAME_GROUPS: dict.fromkeys([*_GROUP_RESULTS.split(), "describe"], _FRAME),
     "sklearn.base.RegressorMixin": {"score": "builtins.float"},
 }
+
+# Their result depends on what the function that they are given returns.
+MISDECLARED = {"pandas.core.groupby.groupby.GroupBy.apply"}
+
+# Given one of pandas' objects, numpy's functions in these modules give one back.
+DISPATCHING = ("numpy._core.fromnumeric", "numpy.core.fromnumeric", "numpy._typing._ufunc")
+PANDAS_OBJECT = f'py.Of<"pandas.core.generic.NDFrame"> | py.Is<"{_INDEX}">'
 
 # Other submodules are typed only when they are asked for.
 EVERYDAY_SUBMODULES = {"numpy.fft", "numpy.linalg", "numpy.random"}

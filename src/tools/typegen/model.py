@@ -56,6 +56,10 @@ ANY = Type("Any")
 UNKNOWN = Type("Unknown")
 NONE = Type("None")
 ELLIPSIS = Type("...")
+ANY_ARGUMENTS = (
+    Parameter("args", "var_positional", ANY, False),
+    Parameter("keywords", "var_keyword", ANY, False),
+)
 SELF_VARIABLE = Variable("Self")
 SELF = Type(SELF_VARIABLE)
 

@@ -67,9 +67,15 @@ export type FrozenSet<Item> = Members<Item, "builtins.frozenset">;
 type Entries<Key, Item> = 0 extends 1 & Key ? any
   : [Key] extends [string] ? Record<string, Item>
   : Map<Key, Item> | Record<string, never>;
+interface Method<Result> extends Function<() => Promise<Result>> {
+  (): Result;
+}
 export interface Dict<Key, Item> extends Items<"builtins.dict", Key> {
   readonly "~js": Entries<JS<Key>, JS<Item>>;
   readonly "~plain": Entries<Plain<Key>, Plain<Item>>;
+  keys: Method<Items<"KeysView", Key>>;
+  values: Method<Items<"ValuesView", Item>>;
+  items: Method<Items<"ItemsView", Tuple<[Key, Item]>>>;
 }
 export interface AsyncItems<Item> extends Open<"AsyncIterable"> {
   [Symbol.asyncIterator](): AsyncIterator<Item>;

@@ -14,6 +14,7 @@ from .model import (
     ANY,
     ITERABLES,
     MAPPINGS,
+    Literal,
     Overload,
     Parameter,
     Type,
@@ -83,6 +84,10 @@ def _merge(calls: list[Call], result: Type) -> Call:
         is_required = len(found) == len(calls) and all(slot.is_required for slot in found)
         slots[key] = found[0]._replace(type=union(s.type for s in found), is_required=is_required)
     return Call(slots, calls[0].has_keywords, result)
+
+
+def _has_literal(subject: Type) -> bool:
+    return any(isinstance(option.head, Literal) for option in subject.options)
 
 
 def _overlap(a: Choice, b: Choice) -> bool:
@@ -167,6 +172,10 @@ class Signatures:
             for key in [key for key in deciding if isinstance(key, int)][:2]:
                 takes_arrays = any(_overlap(c, Choice("", "array")) for c in self._of(merged, key))
                 yield self._write(merged, {key: untyped[: 1 + takes_arrays]})
+            flags = [key for key in deciding if isinstance(key, str) and key not in (_REST, _MORE)]
+            for flag in [key for key in flags if _has_literal(merged.slots[key].type)][:3]:
+                slots = {**merged.slots, flag: merged.slots[flag]._replace(is_required=True)}
+                yield self._write(merged._replace(slots=slots), {flag: [UNTYPED]})
             for index, call in enumerate(calls):
                 yield from self._decided(call, calls[index + 1 :], deciding)
         yield self._write(merged)

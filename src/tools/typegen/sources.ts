@@ -16,6 +16,7 @@ import names from "./names.py" with { type: "text" };
 import output from "./output.py" with { type: "text" };
 import prelude from "./prelude.py" with { type: "text" };
 import reading from "./reading.py" with { type: "text" };
+import records from "./records.py" with { type: "text" };
 import results from "./results.py" with { type: "text" };
 import signatures from "./signatures.py" with { type: "text" };
 
@@ -37,6 +38,7 @@ export const SOURCES: Readonly<Record<string, string>> = {
   output,
   prelude,
   reading,
+  records,
   results,
   signatures,
 };
