@@ -1,7 +1,7 @@
 /** Runs the one test suite on each runtime and adds up the results. */
 
 import { execFile } from "node:child_process";
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { availableParallelism, homedir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
@@ -85,14 +85,14 @@ export function onEach(runtimes, run, wrapper = []) {
   }));
 }
 
-/** Every supported Python that pyenv holds, and the system's. */
+/** Every supported Python that pyenv holds and the system's, but for that of `.venv`. */
 function installedPythons() {
   const versions = join(process.env.PYENV_ROOT ?? join(homedir(), ".pyenv"), "versions");
   return (existsSync(versions) ? readdirSync(versions) : [])
     .filter((name) => /^3\.(9|\d\d)\.\d+$/.test(name))
     .map((name) => join(versions, name, "bin/python"))
     .concat("/usr/bin/python3")
-    .filter(existsSync);
+    .filter((python) => existsSync(python) && realpathSync(python) !== realpathSync(venvPython));
 }
 
 /**
@@ -101,7 +101,8 @@ function installedPythons() {
  */
 export function matrixRuns({ Bun, Deno }) {
   const runs = installedPythons().map((python) => ({ python, paths: PORTABLE }));
-  runs.unshift({ python: venvPython, paths: ["./test/"], variables: { PYTHONMALLOC: "debug" } });
+  const paths = ["./test/core/", "./test/reliability/", "./test/packages/tutorials.test.ts"];
+  runs.unshift({ python: venvPython, paths, variables: { PYTHONMALLOC: "debug" } });
   if (existsSync(DEBUG_PYTHON)) {
     runs.push({ python: DEBUG_PYTHON, paths: ["./test/core/", "./test/debug/refcounts.ts"] });
   } else console.log(`Not covered: a debug build, as there is no ${DEBUG_PYTHON}`);

@@ -46,8 +46,12 @@ export interface System {
   standardInput(): Pointer;
   /** An unbuffered `FILE *` on a copy of a JavaScript descriptor, for the caller to close. */
   openFile(descriptor: number): Pointer | Null;
+  /** Closes a descriptor that `openFile` would take. */
+  closeDescriptor(descriptor: number): void;
   /** Writes out what C code has buffered, which Bun's exit would lose. */
   flushFiles(): void;
+  /** Keeps C's `exit` from waiting for a thread that is blocked. */
+  prepareExit(): void;
 
   /** Runs `body`, then puts back the host's handling of Ctrl-C and of faults. */
   keepingSignalHandlers(body: () => void): void;

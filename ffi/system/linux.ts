@@ -9,8 +9,11 @@ import { Posix } from "./posix.ts";
 const table = {
   malloc_trim: { args: ["size_t"], returns: "int" },
   __cxa_thread_atexit_impl: { args: ["pointer", "pointer", "pointer"], returns: "int" },
+  __fsetlocking: { args: ["FILE", "int"], returns: "int" },
   _pthread_cleanup_push: { args: ["pointer", "pointer", "pointer"], returns: "void" },
 } as const satisfies Table;
+
+const FSETLOCKING_BYCALLER = 2;
 
 export class Linux extends Posix {
   readonly #own: Bindings<typeof table> = this.bind(table);
@@ -35,6 +38,11 @@ export class Linux extends Posix {
     // too late, after the key that holds Python's thread state has been cleared.
     const record = this.libc.calloc(wide(3), wide(8));
     if (record) this.#own._pthread_cleanup_push(record, step, argument);
+  }
+
+  /** Since 2.38, glibc's `exit` waits for the lock of each file, which a blocked reader keeps. */
+  override prepareExit(): void {
+    this.#own.__fsetlocking(this.standardInput(), FSETLOCKING_BYCALLER);
   }
 
   returnFreeMemory(): void {

@@ -23,6 +23,7 @@ const table = {
   flockfile: { args: ["FILE"], returns: "void" },
   ftrylockfile: { args: ["FILE"], returns: "int" },
   funlockfile: { args: ["FILE"], returns: "void" },
+  usleep: { args: ["int"], returns: "int" },
   dup: { args: ["int"], returns: "int", error: -1 },
   close: { args: ["int"], returns: "int", error: -1 },
   fdopen: { args: ["int", "string"], returns: "pointer", error: null },
@@ -68,6 +69,8 @@ export abstract class Posix implements System {
   /** The steps run last first. */
   protected abstract pushExitStep(step: Pointer, argument: Pointer): void;
   abstract returnFreeMemory(): void;
+
+  prepareExit(): void {}
 
   /** Binds each function from the first of the dialect's libraries that has it. */
   protected bind<T extends Table>(functions: T): Bindings<T> {
@@ -136,7 +139,9 @@ export abstract class Posix implements System {
     // Bound first, so that no JavaScript runs between the two calls.
     const mark = key && c.pthread_setspecific;
     const keyId = key?.pointer(0) as unknown as bigint;
-    c.flockfile(stdin);
+    // Node acts on a termination as soon as a call returns, so a Worker must not wait within one.
+    if (key) { while (c.ftrylockfile(stdin) !== 0) c.usleep(200); }
+    else c.flockfile(stdin);
     mark?.(keyId, stdin);
     try {
       return body();
@@ -181,6 +186,15 @@ export abstract class Posix implements System {
     const file = openUnbuffered(this.c, _IONBF, (mode) => this.c.fdopen(copy, mode));
     if (!file) this.c.close(copy);
     return file;
+  }
+
+  closeDescriptor(descriptor: number): void {
+    try {
+      process.getBuiltinModule("node:fs").closeSync(descriptor);
+    } catch {
+      // Deno keeps a list of its own descriptors, and closes no others.
+      this.c.close(descriptor);
+    }
   }
 
   flushFiles(): void {

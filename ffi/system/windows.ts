@@ -130,6 +130,12 @@ export class Windows implements System {
     }
   }
 
+  closeDescriptor(descriptor: number): void {
+    process.getBuiltinModule("node:fs").closeSync(descriptor);
+  }
+
+  prepareExit(): void {}
+
   variableNames(): string[] {
     return [];
   }

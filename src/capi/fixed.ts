@@ -7,7 +7,7 @@ import type { Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { encodeString, readString } from "../../ffi/strings.ts";
 import { bytesIn } from "../convert/bytes.ts";
-import { fs } from "../discovery/files.ts";
+import { system } from "../../ffi/system/mod.ts";
 import { takeFile } from "./files.ts";
 import { type Arguments, integerResult, LONG_BITS, pointerResult } from "./values.ts";
 
@@ -95,7 +95,7 @@ export class FixedArguments {
 
   /** What the caller gets for C's result. */
   answer(result: unknown): unknown {
-    if (this.#closes) fs().closeSync(this.#descriptor);
+    if (this.#closes) system.closeDescriptor(this.#descriptor);
     const { returns, error, nullable } = this.#declaration;
     const value = resultValue(returns, result);
     if (this.#outs.length === 0) return value;

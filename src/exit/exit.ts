@@ -61,7 +61,10 @@ export function finalizing<T>(end: () => T): T {
 
 /** Threads are joined only if the process ends because its work has run out. */
 export function watchForExit(): void {
-  const listener = (natural: boolean) => isClosed() || withGil(() => finish(natural));
+  function listener(natural: boolean): void {
+    if (!isClosed()) withGil(() => finish(natural));
+    if (!IS_WORKER) system.prepareExit();
+  }
   let ranOut = false;
   process.on("beforeExit", () => {
     ranOut = true;
