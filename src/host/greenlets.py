@@ -44,7 +44,7 @@ class _Thread(_ThreadLocal):
         # The greenlet of each open JavaScript call, and the edge of what the others own.
         self.calls: list[tuple[Any, int]] = []
         self.is_displaced = False
-        # Greenlets that wait until no JavaScript call is open, next one last.
+        # Greenlets that wait until no JavaScript call is open, in the order that they came.
         self.postponed: list[Any] = []
         self.next_trace: Any = None
 
@@ -74,7 +74,7 @@ def _on_switch(event: str, pair: tuple[Any, Any]) -> None:
     if target is owner or (owner is None and target.parent is None):
         _state.is_displaced = False
     elif target.parent is None and origin is not owner and _can_wait(owner):
-        _state.postponed.insert(0, target)
+        _state.postponed.append(target)
         origin.switch()
     elif owner is not None and owner.parent is not None and start > barrier:
         error = RuntimeError(
@@ -85,6 +85,9 @@ def _on_switch(event: str, pair: tuple[Any, Any]) -> None:
         raise error
     elif start > _state.edge:
         _state.is_displaced = True
+    elif _state.postponed and owner is None and origin.parent is None and _can_wait(target):
+        # The main greenlet has had its turn ahead of these.
+        _state.postponed.pop(0).switch()
     if _state.next_trace:
         _state.next_trace(event, pair)
 
@@ -115,7 +118,7 @@ def call_javascript(call: Callable[[], object]) -> object:
         calls.pop()
         if _state.postponed and not calls:
             # A greenlet that ends switches to its parent.
-            current.parent = _state.postponed.pop()
+            current.parent = _state.postponed.pop(0)
         _state.edge = edge
 
 

@@ -271,7 +271,8 @@ test("Playwright's sync API calls a JavaScript handler for many requests at once
     home,
     `
     const images = Array.from({ length: 8 }, (_, index) => \`<img src="/\${index}.png">\`).join("");
-    const page = "<title>routed</title>" + images + "<script>setInterval(() => fetch('/poll'), 2)</script>";
+    const page = "<title>routed</title>" + images +
+      "<script>const poll = () => fetch('/poll').then(poll); poll(); poll(); poll()</script>";
     python.with(python.import("playwright.sync_api").sync_playwright(), ({ chromium }) => {
       const executable_path = python.import("shutil").which("chromium");
       const browser = chromium.launch(kw({ executable_path, args: ["--disable-background-networking"] }));
