@@ -48,6 +48,7 @@ _ThreadLocal = _thread._local
 # The keys under which JavaScript answers the operations of live proxies, and gives globalThis.
 _OPERATIONS, _GLOBALS = 0.0, -1.0
 
+_compile_cached = sys.modules["_dlpython_bytecode"].compile_cached
 _sources: "dict[str, str]" = {}
 _helpers: "dict[str, object]" = {}
 
@@ -244,7 +245,7 @@ def _load(name: str) -> object:
         # A lock here could deadlock with those of imports. So two threads may both run the
         # source, and whatever must happen only once belongs in on_load().
         module = type(sys)(f"dlpython.{name}")
-        exec(compile(_sources[name], f"<dlpython.{name}>", "exec"), vars(module))
+        exec(_compile_cached(module.__name__, _sources[name]), vars(module))
         if _helpers.setdefault(name, module) is module and "on_load" in vars(module):
             module.on_load()
     return _helpers[name]

@@ -8,7 +8,10 @@ import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import { callPacked } from "../../ffi/variadic.ts";
+import { cacheFolder } from "../discovery/cache.ts";
+import { currentSurroundings } from "../discovery/choose.ts";
 import { newString } from "../strings/text.ts";
+import bytecodeSource from "./bytecode.py" with { type: "text" };
 import source from "./dlpython.py" with { type: "text" };
 
 export function must(result: Owned | Null): Owned {
@@ -37,8 +40,14 @@ export function canJoin(): boolean {
 export function createModule(): void {
   if (c.PyDict_GetItemString(c.PyImport_GetModuleDict(), "dlpython")) return;
   releaseHeld(() => {
-    const code = hold(must(c.Py_CompileString(source, "<dlpython>", Py_file_input)));
-    release(must(c.PyImport_ExecCodeModule("dlpython", code)));
+    const first = hold(must(c.Py_CompileString(bytecodeSource, "<dlpython>", Py_file_input)));
+    const bytecode = hold(must(c.PyImport_ExecCodeModule("_dlpython_bytecode", first)));
+    const call = (name: string, ...texts: string[]) =>
+      hold(must(callWithTexts(held(c.PyObject_GetAttrString(bytecode, name)), texts)));
+    call("use_folder", cacheFolder(currentSurroundings()) ?? "");
+    release(
+      must(c.PyImport_ExecCodeModule("dlpython", call("compile_cached", "dlpython", source))),
+    );
   });
 }
 

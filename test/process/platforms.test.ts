@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 // What differs by Python version, system and runtime.
 import { bindPython, c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
@@ -116,4 +117,23 @@ unixTest("dlopen")(
 test("a runtime that is too old is refused by name", () => {
   throws(Error, () => refuseOld("Node", "24.11.0"), /needs Node 26\.\S+ or later.*Node 24\.11\.0/);
   assert.doesNotThrow(() => refuseOld("Bun", "10.0.0-canary.1"));
+});
+
+test("dlpython's compiled Python is kept, and is compiled again if it is damaged", () => {
+  using home = folder();
+  const starts = () =>
+    same(output(runScript(home, "console.log(`${py`1`}`)", { env: thisPython() })), "1");
+  starts();
+  const files = readdirSync(home.at("cache/dlpython")).filter((name) => name.endsWith(".pyc"))
+    .map((name) => home.at("cache/dlpython", name));
+  assert.ok(files.length > 3);
+  files.forEach((file, index) => {
+    const bytes = readFileSync(file);
+    writeFileSync(file, index % 2 ? bytes.fill(0, 40, 90) : bytes.subarray(0, index * 3));
+  });
+  starts();
+  const written = () => files.map((file) => statSync(file).mtimeMs);
+  const before = written();
+  starts();
+  same(written(), before);
 });

@@ -1,0 +1,42 @@
+"""Compiles dlpython's own Python, and keeps the result in the cache for the next start."""
+
+import _imp
+import _io
+import marshal
+import os
+import sys
+
+_folder = ""
+
+
+def use_folder(folder: str) -> None:
+    global _folder
+    _folder = folder
+
+
+def _seal(source: str, data: bytes) -> bytes:
+    """Damaged code, or that of another build, would crash Python."""
+    return _imp.source_hash(sys.flags.optimize, f"{sys.version}{source}".encode() + data)
+
+
+def compile_cached(name: str, source: str) -> object:
+    path = f"{_folder}{os.sep}{name}.{sys.implementation.cache_tag}.pyc"
+    try:
+        with _io.FileIO(path) as file:
+            # Under sudo, the cache may be another user's.
+            is_own = not hasattr(os, "geteuid") or os.fstat(file.fileno()).st_uid == os.geteuid()
+            stored = file.readall()
+        if _folder and is_own and stored[:8] == _seal(source, stored[8:]):
+            return marshal.loads(stored[8:])
+    except OSError:
+        pass
+    code = compile(source, f"<{name}>", "exec")
+    if _folder and not sys.dont_write_bytecode:
+        data = marshal.dumps(code)
+        try:
+            os.makedirs(_folder, 0o700, exist_ok=True)
+            with _io.FileIO(path, "w") as file:
+                file.write(_seal(source, data) + data)
+        except OSError:
+            pass
+    return code
