@@ -21,6 +21,9 @@ const ANY_SUPPORTED = ">=3.9";
 
 function requestsFor(folder: string): VersionRequest[] {
   const [pinned, required] = [pinnedVersion(folder), requiredVersion(folder)];
+  if (pinned && compareVersions(pinned.text, "3.9") < 0 && /^\d\.\d/.test(pinned.text)) {
+    throw new Error(`${describeRequest(pinned)}, and dlpython needs 3.9 or later.`);
+  }
   const minor = /^3\.\d+/.exec(pinned?.text ?? "")?.[0];
   const patches = Array.from({ length: 100 }, (_, patch) => `${minor}.${patch}`);
   if (minor && required && !patches.some(required.accepts)) {

@@ -3,7 +3,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { isUtf16 } from "../discovery/files.ts";
+import { isUtf16, readSavedText } from "../discovery/files.ts";
 import { type ChildOptions, mustRun, runChild } from "./child.ts";
 import { isInEnvironment, prefixOf } from "./environment.ts";
 import { examine, findUv, installCommand, pipInstall } from "./installer.ts";
@@ -17,7 +17,12 @@ function uvCommand(project: Project, python: string): string[] | undefined {
   const isReadable = kind === "requirements" ||
     (declaresProject(file) && !filesOf(project).some(isUtf16));
   if (!uv || !isReadable) return undefined;
-  if (!lock) return [...installCommand(python), "-r", file];
+  if (!lock) {
+    // For these, uv would build the project, which setuptools refuses beside node_modules.
+    const text = kind === "pyproject" ? readSavedText(file)! : "";
+    const needsBuild = text.includes("tool.setuptools.dynamic") || !/project|poetry|^$/.test(text);
+    return needsBuild ? undefined : [...installCommand(python), "-r", file];
+  }
   // In order: change no lock file, remove nothing, and install what the other routes do.
   const limits = ["--locked", "--inexact", "--no-install-project", "--no-default-groups"];
   return [uv, "sync", ...limits, "--python", python];

@@ -2,7 +2,7 @@
 
 import { basename, dirname, join } from "node:path";
 import { choose, currentSurroundings, isCondaBase } from "../discovery/choose.ts";
-import { isFolder, listFolder } from "../discovery/files.ts";
+import { fs, isFolder, listFolder, readText, stat } from "../discovery/files.ts";
 import { withChoice } from "../discovery/find.ts";
 import { venvConfig } from "../discovery/layout.ts";
 import { PythonNotFoundError } from "../discovery/not-found.ts";
@@ -37,11 +37,39 @@ function needsEnvironment(): boolean {
   }
 }
 
+function isRunning(pid: number): boolean {
+  try {
+    return pid !== process.pid && process.kill(pid, 0);
+  } catch {
+    return false;
+  }
+}
+
+/** Another process may be making the same one. While it does, the file `lock` has its id. */
+async function makeEnvironmentIfNeeded(folder: string): Promise<void> {
+  const lock = join(folder, ".venv-being-made");
+  for (let owner; (owner = readText(lock)) !== undefined;) {
+    const isNew = Date.now() - (stat(lock)?.mtimeMs ?? 0) < 1000;
+    if (isNew || isRunning(Number(owner) || NaN)) await new Promise((done) => setTimeout(done, 50));
+    else fs().rmSync(lock, { force: true });
+  }
+  if (!needsEnvironment()) return;
+  try {
+    fs().writeFileSync(lock, `${process.pid}`, { flag: "wx" });
+  } catch (error) {
+    if ((error as { code?: string }).code === "EEXIST") return makeEnvironmentIfNeeded(folder);
+    throw error;
+  }
+  try {
+    if (needsEnvironment()) await (await import("./create.ts")).createEnvironment(folder);
+  } finally {
+    fs().rmSync(lock, { force: true });
+  }
+}
+
 /** The Python that is in use or will be. If none was chosen, this makes a `.venv` in `folder`. */
 export async function targetPython(folder: string): Promise<string> {
-  if (!hasStarted() && needsEnvironment()) {
-    await (await import("./create.ts")).createEnvironment(folder);
-  }
+  if (!hasStarted()) await makeEnvironmentIfNeeded(folder);
   return hasStarted() ? py`__import__("sys").executable` : chosenPython();
 }
 

@@ -12,7 +12,9 @@ export interface Project {
 
 /** Many a pyproject.toml only holds the settings of tools. */
 export const declaresProject = (file: string): boolean =>
-  /^\s*(\[\s*"?(project|tool\.poetry)\b|project\s*[.=])/m.test(readSavedText(file) ?? "");
+  /^\s*(\[\s*"?(project|tool\.poetry|tool\.uv\.workspace)\b|project\s*[.=])/m.test(
+    readSavedText(file) ?? "",
+  );
 
 /** The members of a uv workspace share a lock file above them, which names their folders. */
 function lockFor(folder: string): string | undefined {
@@ -29,11 +31,13 @@ function lockFor(folder: string): string | undefined {
 export function findProject(folder: string): Project | undefined {
   const pyproject = join(folder, "pyproject.toml");
   const requirements = join(folder, "requirements.txt");
-  if (isFile(pyproject) && (declaresProject(pyproject) || !isFile(requirements))) {
-    return { folder, kind: "pyproject", file: pyproject, lock: lockFor(folder) };
-  }
+  const here: Project | undefined = isFile(pyproject)
+    ? { folder, kind: "pyproject", file: pyproject, lock: lockFor(folder) }
+    : undefined;
+  if (here && declaresProject(pyproject)) return here;
   if (isFile(requirements)) return { folder, kind: "requirements", file: requirements };
-  return dirname(folder) === folder ? undefined : findProject(dirname(folder));
+  if (dirname(folder) === folder || readSavedText(pyproject)?.includes("build-system")) return here;
+  return findProject(dirname(folder)) ?? here;
 }
 
 export const filesOf = ({ file, lock }: Project): string[] => lock ? [file, lock] : [file];

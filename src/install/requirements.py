@@ -9,6 +9,7 @@ import importlib.util
 import json
 import sys
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 Requirement = importlib.import_module("pip._vendor.packaging.requirements").Requirement
@@ -85,20 +86,42 @@ def _declared(path: str) -> list[str] | None:
     if tools.get("uv", {}).get("sources"):
         # pip would fetch whatever has the same name from its index.
         raise ValueError(f"{path} has [tool.uv.sources], which needs uv and a file in UTF-8.")
-    if "dependencies" in project.get("dynamic", ()) or (not project and "poetry" in tools):
+    if not project and "workspace" in tools.get("uv", {}):
+        raise ValueError(f'{path} is a workspace, which needs uv and a lock file. Run "uv lock".')
+    if "dependencies" in project.get("dynamic", ()):
+        return _from_files(path, tools.get("setuptools", {}).get("dynamic", {}))
+    if not project and ("poetry" in tools or "build-system" in tables):
         return None
     found = project.get("dependencies", [])
     if not isinstance(found, list) or not all(isinstance(text, str) for text in found):
         raise ValueError(f"The dependencies in {path} must be a list of strings.")
+    for text in found:
+        try:
+            Requirement(text)
+        except ValueError as error:
+            raise ValueError(f"{text!r} in {path} is no requirement. {error}") from None
     return found
+
+
+def _from_files(path: str, dynamic: dict[str, Any]) -> list[str] | None:
+    names = dynamic.get("dependencies", {}).get("file")
+    if not names:
+        return None
+    files = [Path(path).parent / name for name in ([names] if isinstance(names, str) else names)]
+    return [line.requirement for file in files for line in _read_requirements(str(file))]
+
+
+def _read_requirements(path: str) -> Any:
+    parse = importlib.import_module("pip._internal.req.req_file").parse_requirements
+    return parse(path, importlib.import_module("pip._internal.network.session").PipSession())
 
 
 def _pins(path: str, declared: list[str]) -> Iterator[str]:
     packages = _read_toml(path).get("package", [])
-    locked = {canonical(package["name"]) for package in packages}
-    for text in declared:
-        if canonical(Requirement(text).name) not in locked:
-            raise ValueError(f'{path} does not have {text}. Run "uv lock".')
+    for wanted in map(Requirement, declared):
+        named = (p for p in packages if canonical(p["name"]) == canonical(wanted.name))
+        if not any(wanted.specifier.contains(p.get("version", "0"), True) for p in named):
+            raise ValueError(f'{path} does not have {wanted}. Run "uv lock".')
     for package in packages:
         if "git" in package["source"]:
             raise ValueError(f"{path} locks a git commit, which needs uv.")
@@ -108,11 +131,10 @@ def _pins(path: str, declared: list[str]) -> Iterator[str]:
 
 
 def _check_file(report: Report, path: str) -> None:
-    parse = importlib.import_module("pip._internal.req.req_file").parse_requirements
-    session = importlib.import_module("pip._internal.network.session").PipSession()
+
     texts: list[str] = []
     limits: list[str] = []
-    for line in parse(path, session):
+    for line in _read_requirements(path):
         try:
             Requirement(line.requirement)
             (limits if line.constraint else texts).append(line.requirement)

@@ -1,6 +1,6 @@
 /** Remembers that an environment satisfied a project, until either changes. Safe to delete. */
 
-import { dirname, extname, join, resolve } from "node:path";
+import { basename, dirname, extname, join, resolve } from "node:path";
 import { cacheFolder, checksum, writeCache } from "../discovery/cache.ts";
 import { currentSurroundings } from "../discovery/choose.ts";
 import { listFolder, readSavedText, readText, stat } from "../discovery/files.ts";
@@ -9,7 +9,8 @@ import { isInEnvironment, prefixOf } from "./environment.ts";
 import type { Project } from "./project.ts";
 
 const DECLARING_FILES = ["pyproject.toml", "setup.cfg", "setup.py", "uv.toml"];
-const DECLARING_EXTENSIONS = [".cfg", ".in", ".pip", ".toml", ".txt", ""];
+/** A file of requirements may have any other extension. */
+const OTHER_EXTENSIONS = [".gz", ".lock", ".md", ".py", ".rst", ".whl", ".zip"];
 
 /** Every word that could be a path, as after `-r` or in `path = "../library"`. */
 const possiblePaths = (text: string) =>
@@ -22,10 +23,13 @@ const possiblePaths = (text: string) =>
 /** Notes the state of a file, and of every file or local package that it mentions. */
 function noteState(path: string, states: Map<string, unknown>): void {
   const found = states.has(path) ? undefined : stat(path);
-  if (found?.isDirectory()) {
+  if (basename(path) === "*") {
+    // The members of a workspace.
+    for (const name of listFolder(dirname(path))) noteState(join(dirname(path), name), states);
+  } else if (found?.isDirectory()) {
     for (const name of DECLARING_FILES) noteState(join(path, name), states);
   } else if (found?.isFile()) {
-    const text = DECLARING_EXTENSIONS.includes(extname(path)) ? readSavedText(path) : undefined;
+    const text = OTHER_EXTENSIONS.includes(extname(path)) ? undefined : readSavedText(path);
     states.set(path, text ?? [found.size, found.mtimeMs]);
     for (const word of possiblePaths(text ?? "")) noteState(resolve(dirname(path), word), states);
   }
@@ -52,7 +56,7 @@ export class SyncRecord {
     this.#file = cache && join(cache, `sync-${checksum(file + python)}.txt`);
     this.#python = python;
     const states = new Map<string, unknown>();
-    for (const path of [file, folder]) noteState(path, states);
+    for (const path of [file, folder, dirname(lock ?? file)]) noteState(path, states);
     this.#declared = [[...states], lock && readText(lock)];
   }
 

@@ -1,5 +1,6 @@
 /** `python.sync`. */
 
+import { dirname } from "node:path";
 import { changeEnvironment, inTurn, targetPython } from "./environment.ts";
 import { findProject } from "./project.ts";
 import { SyncRecord } from "./sync-record.ts";
@@ -9,7 +10,7 @@ async function syncNow(): Promise<void> {
   if (!project) {
     throw new Error(`Found no pyproject.toml or requirements.txt at or above ${process.cwd()}.`);
   }
-  const python = await targetPython(project.folder);
+  const python = await targetPython(dirname(project.lock ?? project.file));
   const record = new SyncRecord(project, python);
   if (record.isCurrent()) return;
   const { areInstalled, installDependencies, refuseWrongVersion } = await import(

@@ -10,21 +10,26 @@ import { importModule, isFileName } from "./modules.ts";
 function mentionsOf({ mentions }: Bundle, name: string | URL, url: string): Mention[] {
   const path = toPath(name);
   const isRelative = typeof name === "string" && !name.startsWith("file:") && !isAbsolute(name);
-  const folder = attempt(() => dirname(toPath(url)));
+  // With splitting, the caller may be in the entry point while `python` came from another chunk.
+  const folders = [url, process.argv[1]].flatMap((file) =>
+    attempt(() => dirname(toPath(file!))) ?? []
+  );
   const fromWorkingFolder = mentions.filter(({ text, isFromWorkingFolder }) =>
     isFromWorkingFolder &&
     (isRelative ? normalize(name) === normalize(text) : resolve(text) === path)
   );
   const fromCode = mentions.filter(({ text, isFromWorkingFolder, original }) =>
-    original === checksum(path) || (!isFromWorkingFolder && folder && join(folder, text) === path)
+    original === checksum(path) ||
+    (!isFromWorkingFolder && folders.some((at) => join(at, text) === path))
   );
   return isRelative || fromCode.length === 0 ? fromWorkingFolder : fromCode;
 }
 
 function locate(bundle: Bundle, source: string, url: string, name: string | URL): string | URL {
   const all = mentionsOf(bundle, name, url);
-  const own = all.filter((mention) => mention.source === source);
-  const [file, other] = new Set((own.length > 0 ? own : all).map((mention) => mention.file));
+  const isOwn = all.some((mention) => mention.source === source);
+  const meant = all.filter((mention) => !isOwn || mention.source === source || mention.travels);
+  const [file, other] = new Set(meant.map((mention) => mention.file));
   if (other) {
     throw new Error(
       `In this bundle, ${name} may be ${file} or ${other}. Import each in the file that names it.`,

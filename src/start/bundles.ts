@@ -18,6 +18,8 @@ export interface Mention {
   readonly text: string;
   /** Whether it was found from the working directory, and not from that file's folder. */
   readonly isFromWorkingFolder: boolean;
+  /** Whether its file may hand the path to another, which then imports it. */
+  readonly travels: boolean;
   /** A checksum of the file's absolute path, which a bundler writes in place of `__dirname`. */
   readonly original: string;
   readonly file: string;

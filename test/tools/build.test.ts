@@ -42,7 +42,10 @@ const PROGRAM = {
   "app/in_template.py": "name = 'template'",
   "app/extra/configured.py": "name = 'configured'",
   "app/setup.ts": 'import { python } from "dlpython"; python.configure({ path: ["./extra"] });',
-  "app/text.py": "raise SystemExit",
+  "app/text.py": "no Python {{ at all",
+  "app/found/__init__.py":
+    "import pkgutil\nnames = [name for _, name, _ in pkgutil.iter_modules(__path__)]",
+  "app/found/one.py": "",
   "app/unused.py": "password = 'not for the bundle'",
   "app/main.ts": `
     import "./setup.ts";
@@ -55,7 +58,9 @@ const PROGRAM = {
     import a from "./a/load.ts";
     import b from "./b/load.ts";
     const above = python.import(join(import.meta.dirname, "..", "above", "é x.py"));
-    const named = python.import("named");
+    const NAME = "named";
+    const named = python.import(NAME);
+    if (python.import("found").names[0] !== "one") throw new Error("a plugin is missing");
     let traceback;
     try { x.fail(); } catch (error) { traceback = error.traceback; }
     const squares = python.with(
@@ -70,7 +75,7 @@ const PROGRAM = {
     ]));`,
 };
 const PRINTED = JSON.stringify([
-  ...[42, ["base", "default"], "raise SystemExit", 2, "a", "b", "é", "named", "relative"],
+  ...[42, ["base", "default"], "no Python {{ at all", 2, "a", "b", "é", "named", "relative"],
   ...["template", "configured", "computed", [9], true],
 ]);
 
@@ -103,11 +108,21 @@ test("a bundle holds only what it needs, and survives a damaged or missing cache
 });
 
 test("a build that cannot work names the cause", () => {
-  const files = { "app/good.py": "a = 1", "app/bad.py": "def f(:", "app/uses.py": "import bad" };
+  const files = {
+    "app/sub/good.py": "",
+    "app/sub/path.ts": 'export const url = new URL("./good.py", import.meta.url);',
+    "app/good.py": "a = 1",
+    "app/bad.py": "def f(:",
+    "app/uses.py": "import bad",
+  };
   const failures = {
     'import "./absent.py";': /absent\.py, which does not exist/,
     'import "./bad.py";': /bad\.py is not valid Python\. SyntaxError/,
     'import "./uses.py";': /bad\.py is not valid Python\. SyntaxError/,
+    [
+      `import { python } from "dlpython"; import { url } from "./sub/path.ts";
+      python.import(new URL("./good.py", import.meta.url)); python.import(url);`
+    ]: /may be .*good\.py or/,
     'import { b } from "./good.py"; console.log(b);': /'b' not found in \.\/good\.py/,
   };
   for (const [source, cause] of Object.entries(failures)) {

@@ -1,7 +1,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { join } from "node:path";
 import { python } from "../../mod.ts";
 import { pinnedVersion, requiredVersion } from "../../src/install/versions.ts";
-import { folder, output, run, runScript } from "../support/child.ts";
+import { commandFor, folder, output, ROOT, run, runScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { cli } from "../support/project.ts";
 import { projectWithWheels } from "../support/wheels.ts";
@@ -72,12 +73,14 @@ for (const installer of ["uv", "pip"]) {
   test(`sync by ${installer}: reads requirements as people save them, and names a broken file`, () => {
     using home = withEnvironment(withUv, {
       "pyproject.toml": "[tool.ruff]\nline-length = 100",
-      "requirements.txt": utf16("# frozen\ngreeting==1.0\n-r more/base.txt\n"),
-      "more/base.txt": "\ufeff# nothing yet\r\n",
+      "requirements.txt": utf16("# frozen\ngreeting==1.0\n-r more/base.req\n"),
+      "more/base.req": "-r last.txt",
+      "tools/pyproject.toml": "[tool.ruff]",
+      "more/last.txt": "\ufeff# nothing yet\r\n",
     });
     sync(home);
-    home.write("more/base.txt", "\ufeffother\r\n");
-    sync(home);
+    home.write("more/last.txt", "\ufeffother\r\n");
+    output(cli(["sync"], { ...home.options, cwd: home.at("tools") }));
     const broken = {
       "requirements.txt": "greeting=>1",
       "pyproject.toml": '[project\ndependencies = ["greeting"]',
@@ -107,6 +110,18 @@ for (const installer of ["uv", "pip"]) {
     same(readFileSync(home.at("uv.lock"), "utf8"), lock);
   });
 }
+
+test("two first syncs at once make one environment, for dependencies that are in another file", () => {
+  const dynamic =
+    'dynamic = ["dependencies"]\n[tool.setuptools.dynamic]\ndependencies = { file = ["in.txt"] }';
+  using home = projectWithWheels(true, {
+    "pyproject.toml": `[project]\nname = "app"\nversion = "1"\n${dynamic}`,
+    "in.txt": "greeting # why",
+  });
+  const command = [...commandFor(join(ROOT, "src/tools/cli.ts")), "sync"];
+  output(run("/bin/sh", ["-c", '"$@" & "$@" && wait $!', "sh", ...command], home.options));
+  same(installed(home), ["greeting-1.0"]);
+});
 
 test("sync needs a project, and never touches a system Python", () => {
   using home = projectWithWheels(true);

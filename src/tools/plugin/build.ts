@@ -60,7 +60,7 @@ export function setUpBuild(builder: Builder): void {
   const collection = new Collection();
   const sources = new Map<string, () => string | Promise<string>>();
   const { external = [], packages } = builder.config ?? {};
-  const isExternal = packages === "external" || external.includes("dlpython");
+  const isExternal = packages === "external" || external.some((name) => /^dlpython\*?$/.test(name));
   /** The copy of dlpython that the program imports, which need not be the plugin's. */
   let library: string | undefined;
 

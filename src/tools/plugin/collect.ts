@@ -3,7 +3,7 @@
 import { createHash } from "node:crypto";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { checksum } from "../../discovery/cache.ts";
 import { attempt, isFile, isFolder, readText } from "../../discovery/files.ts";
 import { withChoice } from "../../discovery/find.ts";
@@ -35,7 +35,8 @@ async function findImports(files: string[], names: string[], folders: string[]):
 export async function namesDefinedIn(file: string): Promise<string[]> {
   const { files, errors } = await findImports([file], [], []);
   if (errors[file]) throw new Error(`${file} is not valid Python. ${errors[file]}`);
-  return files[file] ?? [];
+  const hasStar = /\bimport\s+\*/.test(readText(file) ?? "");
+  return hasStar ? Object.values(files).flat() : files[file] ?? [];
 }
 
 /** The form of every path in a bundle, which must not tell where it was built. */
@@ -57,7 +58,7 @@ function possiblePaths(code: string): Set<string> {
   const joins = runs.flatMap((
     parts,
   ) => [...parts, ...parts.map((_, i) => parts.slice(i).join("/"))]);
-  const ends = code.match(/(?<=["'`}])[^"'`}\n]+\.py(?=["'`])/g) ?? [];
+  const ends = code.match(/(?<=["'`}])[^"'`}\n]+\.py(?=["'`])|(?<=\})\/[^`$\n]+(?=`)/g) ?? [];
   const texts = [...joins, ...ends].filter((text) => text.length < 1000).map(unescape);
   // The types that dlpython writes name their files by URL.
   return new Set(texts.flatMap((text) => [text, attempt(() => decodeURIComponent(text)) ?? text]));
@@ -69,20 +70,41 @@ function possibleModules(code: string): string[] {
   const byName = code.matchAll(
     new RegExp(String.raw`import(?:__)?\(["'\x60](${dotted})["'\x60]`, "gu"),
   );
-  const statements = code.replaceAll("\\n", "\n").matchAll(
+  // A name that is not written in the call may be any string of the file.
+  const isIndirect = /\.import\((?!["'`]|new URL)/.test(code);
+  const strings = isIndirect ? code.matchAll(new RegExp(`"(${dotted})"`, "gu")) : [];
+  const statements = code.replace(/^import .*";?$|^import .*" with .*/gm, "").replaceAll(
+    "\\n",
+    "\n",
+  ).matchAll(
     new RegExp(
       String.raw`\b(?:from +(${dotted}) +)?import +(\([^)]*|[\p{ID_Continue}., *]+)`,
       "gu",
     ),
   );
   return [
-    ...[...byName].map(([, name]) => name!),
+    ...[...byName, ...strings].map(([, name]) => name!),
     ...[...statements].flatMap(([, from, list]) =>
       (list!.match(new RegExp(`${dotted}|\\*`, "gu")) ?? [])
         .map((name) => from ? `${from}.${name}` : name)
     ),
   ];
 }
+
+const linesWith = (code: string, path: string) =>
+  code.split("\n").filter((line) => line.includes(basename(path)));
+
+/** As in `import text from "./x.py" with { type: "text" }`. */
+function isOnlyData(code: string, path: string): boolean {
+  const lines = linesWith(code, path);
+  return lines.length > 0 && lines.every((line) => /\bimport\b.*\btype: ?"/.test(line));
+}
+
+const mayTravel = (code: string, path: string) =>
+  linesWith(code, path).some((line) =>
+    !/\.import\(|\bfrom "|\bimport[ (]"/.test(line) &&
+    (/\b(export|return)\b/.test(line) || !code.includes(".import("))
+  );
 
 export class Collection {
   readonly #read = new Set<string>();
@@ -96,13 +118,20 @@ export class Collection {
   }
 
   /** Makes `python.import(text)` in `source` lead to `file`. */
-  addFile(file: string, source: string, text: string, isFromWorkingFolder: boolean): void {
+  addFile(
+    file: string,
+    source: string,
+    text: string,
+    isFromWorkingFolder: boolean,
+    travels = false,
+  ): void {
     this.#entries.add(file);
     this.#mentions.push({
       source: portable(source),
       // An absolute path is known by its checksum.
       text: resolve(text) === file && isAbsolute(text) ? "" : text,
       isFromWorkingFolder,
+      travels,
       original: checksum(file),
       file: portable(file),
     });
@@ -117,15 +146,23 @@ export class Collection {
     if (isPackage ? !text.includes("dlpython") : !/py/.test(text)) return;
     const code = codeOf(source);
     for (const name of possibleModules(code)) this.addModule(name);
-    for (const path of possiblePaths(code)) {
-      const places = [resolve(path), join(dirname(source), path)];
-      places.forEach((place, index) => {
-        if (path.endsWith(".py") && isFile(place)) this.addFile(place, source, path, index === 0);
-        // It may be in the `path` option, or be appended to sys.path.
-        const isSearched = path && /\.configure\(|\bpath\.(append|insert)\(/.test(code);
-        const isInside = !portable(place).startsWith("..") && !place.includes("site-packages");
-        if (isSearched && isInside && isFolder(place)) this.#folders.add(resolve(place));
-      });
+    const paths = [...possiblePaths(code)].filter(Boolean);
+    const placesOf = (path: string) => [resolve(path), join(dirname(source), path)];
+    const isProjectFolder = (place: string) =>
+      !portable(place).startsWith("..") && !place.includes("site-packages") && isFolder(place);
+    const folders = paths.filter((path) => placesOf(path).some(isProjectFolder));
+    // One may be in the `path` option, or be appended to sys.path.
+    if (/\.configure\(|\bpath\.(append|insert)\(/.test(code)) {
+      for (const place of folders.flatMap(placesOf).filter(isProjectFolder)) {
+        this.#folders.add(resolve(place));
+      }
+    }
+    for (const name of paths.filter((path) => path.endsWith(".py") && !isOnlyData(code, path))) {
+      for (const path of [name, ...folders.map((folder) => `${folder}/${name}`)]) {
+        placesOf(path).forEach((place, index) => {
+          if (isFile(place)) this.addFile(place, source, path, index === 0, mayTravel(code, name));
+        });
+      }
     }
   }
 
@@ -139,6 +176,10 @@ export class Collection {
     const files = Object.fromEntries(
       paths.map((path) => [portable(path), readFileSync(path, "latin1")]),
     );
+    for (const [name, source] of Object.entries(files)) {
+      if (!/__file__|\bresources\b.*\b(files|read_\w+|open_\w+)\(/.test(source)) continue;
+      console.warn(`dlpython: ${name} may look for files beside itself. Only Python is bundled.`);
+    }
     const levelsUp = (path: string) => path.split("/").filter((part) => part === "..").length;
     const isUsed = (folder: string) => paths.some((path) => path.startsWith(folder + sep));
     // A package at the top must keep its name, which is its folder's.

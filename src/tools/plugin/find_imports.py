@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from importlib.machinery import PathFinder
 from pathlib import Path
 
-_IMPORTERS = ("import_module", "__import__")
+_IMPORTERS = ("import_module", "__import__", "iter_modules", "walk_packages")
 
 
 def _package_root(file: Path) -> Path:
@@ -73,29 +73,48 @@ class Search:
             with tokenize.open(file) as reader:
                 source = reader.read()
             tree = ast.parse(source, str(file))
-            symbols = symtable.symtable(source, str(file), "exec").get_symbols()
+            table = symtable.symtable(source, str(file), "exec")
         except (SyntaxError, ValueError) as error:
             self.errors[str(file)] = f"{type(error).__name__}: {error}"
             return
-        self.files[file] = [s.get_name() for s in symbols if s.is_assigned() or s.is_imported()]
+        defined = [s.get_name() for s in table.get_symbols() if s.is_assigned() or s.is_imported()]
+        declared = (node for node in ast.walk(tree) if isinstance(node, ast.Global))
+        self.files[file] = [*defined, *(name for node in declared for name in node.names)]
         for name in _imported(tree):
             self._follow(name, file)
 
     def _follow(self, name: str, importer: Path) -> None:
         level = len(name) - len(name.lstrip("."))
-        if name == "*":
+        if name == "**":
             # The name is computed, so it may be any module of the package.
             is_package = (importer.parent / "__init__.py").is_file()
             for file in sorted(importer.parent.rglob("*.py")) if is_package else ():
                 self.add_file(file)
+        elif level == 0 and name.endswith(".**"):
+            for folder in self._folders:
+                for file in sorted(Path(folder, *name.split(".")[:-1]).rglob("*.py")):
+                    self.add_file(file)
         elif level == 0:
             self.add_name(name)
         elif level <= len(importer.parents):
             self.add_name(name[level:], [str(importer.parents[level - 1])])
 
 
+def _requested(call: ast.Call) -> str:
+    """The name in a call like `import_module(".a", "b")` or `import_module(f"a.{b}")`."""
+    first = call.args[0] if call.args else None
+    given = [*call.args, *(keyword.value for keyword in call.keywords), None, None]
+    name, package = (getattr(node, "value", None) for node in given[:2])
+    if isinstance(name, str):
+        return package + name if name.startswith(".") and isinstance(package, str) else name
+    parts = first.values if isinstance(first, ast.JoinedStr) else [getattr(first, "left", None)]
+    start = getattr(parts[0], "value", None) if parts else None
+    package = start.rpartition(".")[0] if isinstance(start, str) else ""
+    return f"{package}.**" if package[:1].isidentifier() else "**"
+
+
 def _imported(tree: ast.AST) -> Iterator[str]:
-    """Dotted names that may be modules. A relative one starts with dots, and "*" is any."""
+    """Dotted names that may be modules. A relative one starts with dots, and "**" is any."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -103,8 +122,7 @@ def _imported(tree: ast.AST) -> Iterator[str]:
             start = "." * node.level + (f"{node.module}." if node.module else "")
             yield from (start + alias.name for alias in node.names)
         elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith(_IMPORTERS):
-            name = getattr(node.args[0], "value", None) if node.args else None
-            yield name if isinstance(name, str) else "*"
+            yield _requested(node)
         elif isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) == "__all__":
             # `from package import *` imports the submodules that are listed.
             listed = (getattr(item, "value", None) for item in ast.walk(node.value))
