@@ -65,7 +65,8 @@ function possiblePaths(code: string): Set<string> {
 }
 
 /** The modules in `python.import("a")`, and in Python's own import statements within strings. */
-function possibleModules(code: string): string[] {
+function possibleModules(program: string): string[] {
+  const code = program.replace(/^import .*"(;| with .*)?$/gm, "");
   const dotted = String.raw`[\p{ID_Continue}.]+`;
   const byName = code.matchAll(
     new RegExp(String.raw`import(?:__)?\(["'\x60](${dotted})["'\x60]`, "gu"),
@@ -73,7 +74,7 @@ function possibleModules(code: string): string[] {
   // A name that is not written in the call may be any string of the file.
   const isIndirect = /\.import\((?!["'`]|new URL)/.test(code);
   const strings = isIndirect ? code.matchAll(new RegExp(`"(${dotted})"`, "gu")) : [];
-  const statements = code.replace(/^import .*";?$|^import .*" with .*/gm, "").replaceAll(
+  const statements = code.replaceAll(
     "\\n",
     "\n",
   ).matchAll(

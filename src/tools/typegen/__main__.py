@@ -14,6 +14,7 @@ from types import ModuleType
 from urllib.parse import quote
 
 from .declarations import Declarations
+from .instances import instance_interface
 from .lookup import Library
 from .modules import class_exports, module_interface
 from .output import PRELUDE_FILE, SHARED, Shared, is_ours, read, with_header
@@ -84,7 +85,7 @@ def load_all() -> dict[str, tuple[ModuleType, str]]:
 def generate(shared: Shared) -> dict[Path, str]:
     """The text of every file that the output folder is to have from this run."""
     library = Library(Path(libraries, "typeshed_client", "typeshed"))
-    declarations = Declarations(library)
+    declarations = Declarations(library, instance_interface)
     modules = load_all()
     # Reading a library can import its deprecated parts.
     warnings.simplefilter("ignore")

@@ -10,9 +10,10 @@ from typing import Any
 
 from .classes import Member
 from .comments import comment
-from .declarations import Declarations, is_public
+from .declarations import Declarations
 from .libraries import EVERYDAY_SUBMODULES
 from .lookup import Library, package_of, running
+from .members import is_public, member_lines
 from .names import Scope, block, last_name, reference_to, with_arguments
 from .output import Shared
 from .reading import griffe
@@ -61,7 +62,7 @@ def module_interface(
         else:
             is_own = isinstance(first, griffe.Object) and package_of(first).strip("_") == package
             lines += comment(real, member, is_brief=not is_own or is_module)
-            lines += declarations.member(name, Member(member, None), Scope(package, {}))
+            lines += member_lines(declarations, name, Member(member, None), Scope(package, {}))
     submodules = sorted(library.submodules(module) - {*names & set(listed)})
     lines += [f'"{name}": any;' for name in submodules if not _declares(lines, name)]
     opening = f'export interface {title} extends py.Instance<"types.ModuleType">'

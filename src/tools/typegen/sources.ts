@@ -4,12 +4,16 @@ import main from "./__main__.py" with { type: "text" };
 import annotations from "./annotations.py" with { type: "text" };
 import argumentTypes from "./arguments.py" with { type: "text" };
 import bodies from "./bodies.py" with { type: "text" };
+import callables from "./callables.py" with { type: "text" };
 import classes from "./classes.py" with { type: "text" };
 import comments from "./comments.py" with { type: "text" };
+import copies from "./copies.py" with { type: "text" };
 import declarations from "./declarations.py" with { type: "text" };
 import functions from "./functions.py" with { type: "text" };
+import instances from "./instances.py" with { type: "text" };
 import libraries from "./libraries.py" with { type: "text" };
 import lookup from "./lookup.py" with { type: "text" };
+import members from "./members.py" with { type: "text" };
 import model from "./model.py" with { type: "text" };
 import modules from "./modules.py" with { type: "text" };
 import names from "./names.py" with { type: "text" };
@@ -26,12 +30,16 @@ export const SOURCES: Readonly<Record<string, string>> = {
   annotations,
   arguments: argumentTypes,
   bodies,
+  callables,
   classes,
   comments,
+  copies,
   declarations,
   functions,
+  instances,
   libraries,
   lookup,
+  members,
   model,
   modules,
   names,
