@@ -6,7 +6,7 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import process from "node:process";
 import { installAside, runtimesIn, venvPython } from "./setup.mjs";
-import { onEach, PORTABLE } from "./suite.mjs";
+import { installedPythons, onEach, PORTABLE } from "./suite.mjs";
 
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "dlpython-platforms");
 const { bun, deno } = JSON.parse(readFileSync("package.json", "utf8")).devDependencies;
@@ -35,6 +35,10 @@ const PLATFORMS = {
   here: {
     runs: (runtimes) =>
       onEach(runtimes, { python: process.env.DLPYTHON_PYTHON || "python3", paths: PORTABLE }),
+  },
+  pyenv: {
+    runs: ({ Bun, Deno }) =>
+      installedPythons().flatMap((python) => onEach({ Bun, Deno }, { python, paths: PORTABLE })),
   },
   "3.14": fromSid("3.14"),
   "3.15": fromSid("3.15"),

@@ -49,9 +49,12 @@ const tasks = {
     const runs = onEach({ Bun: bun, Deno: deno }, usual);
     if (flags.includes("--matrix")) {
       const runtimes = allRuntimes();
-      runs.push(...platformRuns(["node"], runtimes), ...matrixRuns(runtimes));
+      const versions = platformRuns(["pyenv", "3.14", "3.15"], runtimes)
+        .filter(({ runtime }) => runtime !== "Node");
+      // To save time, Bun and Deno take turns with these Pythons.
       runs.push(
-        ...platformRuns(["3.14", "3.15"], runtimes).filter(({ runtime }) => runtime !== "Node"),
+        ...matrixRuns(runtimes),
+        ...versions.filter((_, index) => [0, 3].includes(index % 4)),
       );
     }
     if (!await runSuite(runs)) process.exitCode = 1;

@@ -85,29 +85,32 @@ export function onEach(runtimes, run, wrapper = []) {
   }));
 }
 
-/** Every supported Python that pyenv holds and the system's, but for that of `.venv`. */
-function installedPythons() {
+/** Every supported Python that pyenv holds, but for that of `.venv`. */
+export function installedPythons() {
   const versions = join(process.env.PYENV_ROOT ?? join(homedir(), ".pyenv"), "versions");
   return (existsSync(versions) ? readdirSync(versions) : [])
     .filter((name) => /^3\.(9|\d\d)\.\d+$/.test(name))
     .map((name) => join(versions, name, "bin/python"))
-    .concat("/usr/bin/python3")
     .filter((python) => existsSync(python) && realpathSync(python) !== realpathSync(venvPython));
 }
 
 /**
- * What `--matrix` adds on this system.
+ * What `--matrix` adds with the Pythons of `.venv` and of the system.
  * @param {Required<Runtimes>} runtimes
  */
-export function matrixRuns({ Bun, Deno }) {
-  const runs = installedPythons().map((python) => ({ python, paths: PORTABLE }));
+export function matrixRuns({ Bun, Deno, Node }) {
   const paths = ["./test/core/", "./test/reliability/", "./test/packages/tutorials.test.ts"];
-  runs.unshift({ python: venvPython, paths, variables: { PYTHONMALLOC: "debug" } });
+  const runs = [
+    ...onEach({ Node }, { python: venvPython, paths: [...PORTABLE, "./test/packages/"] }),
+    ...onEach({ Bun, Deno }, { python: venvPython, paths, variables: { PYTHONMALLOC: "debug" } }),
+  ];
   if (existsSync(DEBUG_PYTHON)) {
-    runs.push({ python: DEBUG_PYTHON, paths: ["./test/core/", "./test/debug/refcounts.ts"] });
+    const counts = "./test/debug/refcounts.ts";
+    runs.push(...onEach({ Bun }, { python: DEBUG_PYTHON, paths: ["./test/core/", counts] }));
+    runs.push(...onEach({ Deno }, { python: DEBUG_PYTHON, paths: [counts] }));
   } else console.log(`Not covered: a debug build, as there is no ${DEBUG_PYTHON}`);
   return [
-    ...runs.flatMap((run) => onEach({ Bun, Deno }, run)),
+    ...runs,
     // These start every runtime themselves.
     ...["./test/release/checks.ts", "./test/release/library-types.ts"]
       .flatMap((path) => onEach({ Bun }, { python: venvPython, paths: [path] })),

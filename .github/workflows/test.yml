@@ -35,7 +35,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        command: [.ci/run, npm run platforms -- musl oldest]
+        command: [.ci/run, npm run platforms -- node musl oldest]
     runs-on: ubuntu-latest
     container:
       image: node:22-bookworm

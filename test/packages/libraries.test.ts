@@ -20,17 +20,20 @@ for (const file of readdirSync(FOLDER).filter((name) => name.endsWith(".py"))) {
   });
 }
 
-test("async JavaScript functions answer as routes of FastAPI and Starlette", async () => {
-  const app = python.import("fastapi").FastAPI();
-  app.get("/plain")(async () => ({ ok: await true }));
-  app.get("/double/{n}")(python.function(async (n) => await n * 2, { signature: "n: int" }));
-  const { PlainTextResponse } = python.import("starlette.responses");
-  app.add_route("/path", async (request) => PlainTextResponse(await request.url.path));
-  const texts = await py`
-    import httpx
-    transport = httpx.ASGITransport(${app})
-    async with httpx.AsyncClient(transport=transport, base_url="http://app") as client:
-        texts = [(await client.get(path)).text for path in ("/plain", "/double/4", "/path")]
-    texts`;
-  same(toJS(texts), ['{"ok":true}', "8", "/path"]);
+// In a child, as FastAPI's caches keep every route for good.
+test("async JavaScript functions answer as routes of FastAPI and Starlette", () => {
+  using home = folder();
+  const script = `
+    const app = python.import("fastapi").FastAPI();
+    app.get("/plain")(async () => ({ ok: await true }));
+    app.get("/double/{n}")(python.function(async (n) => await n * 2, { signature: "n: int" }));
+    const { PlainTextResponse } = python.import("starlette.responses");
+    app.add_route("/path", async (request) => PlainTextResponse(await request.url.path));
+    console.log(await py\`
+      import httpx
+      transport = httpx.ASGITransport(\${app})
+      async with httpx.AsyncClient(transport=transport, base_url="http://app") as client:
+          texts = [(await client.get(path)).text for path in ("/plain", "/double/4", "/path")]
+      " ".join(texts)\`);`;
+  same(output(runScript(home, script, { env: thisPython() })), '{"ok":true} 8 /path');
 });
