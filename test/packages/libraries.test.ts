@@ -1,7 +1,7 @@
 // A real piece of each library runs embedded and under plain Python, and must print the same.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { py, python, toJS } from "../../mod.ts";
+import { python } from "../../mod.ts";
 import { folder, output, ROOT, run, runScript } from "../support/child.ts";
 import { exec } from "../support/conduct.ts";
 import { assert, same, test } from "../support/harness.ts";

@@ -36,7 +36,9 @@ export function folder(files = {}) {
 /** Runs a command with no variable that would choose a Python, besides those in `env`. */
 export function run(command, args, { cwd = ROOT, env = {}, timeout = 100_000 } = {}) {
   const { PATH, HOME } = process.env;
-  const all = { PATH, HOME, LANG: "C.UTF-8", NO_COLOR: "1", ...env };
+  // Without it, Node would strip the types of every source file in every child.
+  const NODE_COMPILE_CACHE = join(ROOT, "node_modules/.cache/node-compiled");
+  const all = { PATH, HOME, NODE_COMPILE_CACHE, LANG: "C.UTF-8", NO_COLOR: "1", ...env };
   const defined = Object.entries(all).filter(([, value]) => value !== undefined);
   // Through `env -i`, because Deno adds the parent's variables to those it is given. Windows has no
   // such command, and needs most of its variables.
