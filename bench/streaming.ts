@@ -9,7 +9,7 @@ const listen = () => runClients("listen.py", port, STREAMS_PER_CLIENT);
 await listen();
 const memory = [megabytes()];
 await reportDelay(async () => {
-  for (let round = 0; round < 3; round++) {
+  for (let round = 0; round < 6; round++) {
     report("tokens received", await listen());
     memory.push(megabytes());
   }

@@ -150,6 +150,9 @@ const STATIC_NAMES = {
   set: "PySet_Type",
   frozenset: "PyFrozenSet_Type",
   generator: "PyGen_Type",
+  object: "PyBaseObject_Type",
+  module: "PyModule_Type",
+  function: "PyFunction_Type",
 } as const;
 
 /** The static objects that values are compared with. Filled in by `findStatics`. */

@@ -14,6 +14,7 @@ import { call } from "./call.ts";
 import { findInContainer, lengthOfContainer, replaceInList } from "./containers.ts";
 import { operate } from "./frame.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
+import { findPlainAttribute } from "./plain-attributes.ts";
 import { deleteProperty, getProperty, setProperty } from "./properties.ts";
 import { nameFallback, symbolProperty } from "./protocols.ts";
 
@@ -27,7 +28,8 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
     if (!found) {
       // Our own reference, as a property's code could outlive the wrapper's.
       const object = hold(newRef(ref.borrow()));
-      if (!(found = getProperty(object, name))) return nameFallback(object, wrapper, name);
+      found = findPlainAttribute(object, name) || getProperty(object, name);
+      if (!found) return nameFallback(object, wrapper, name);
     }
     return fromPython(found, ref.byRef, { receiver: wrapper, ref, name, writes: ref.writes });
   } finally {

@@ -75,3 +75,34 @@ test("text and bytes are exact on both sides of each size at which their path ch
     same(toJS(echo(bytes)), bytes.slice());
   }
 });
+
+test("property: an attribute reads as getattr gives it, however its class has changed", () => {
+  const changes = py`
+    import sys
+    caller = lambda *_: sys._getframe(1).f_globals["__name__"]
+    [
+        lambda o: vars(o).update(x=1),
+        lambda o: vars(o).update(x=None),
+        lambda o: vars(o).clear(),
+        lambda o: setattr(type(o), "x", 2),
+        lambda o: setattr(type(o), "x", lambda self: 3),
+        lambda o: setattr(type(o), "x", property(caller, print)),
+        lambda o: setattr(type(o), "__getattr__", caller),
+        lambda o: setattr(type(o), "__getattribute__", lambda s, n: 4 if n == "x" else object.__getattribute__(s, n)),
+        lambda o: setattr(o, "__class__", type("Other", type(o).__bases__, {})),
+    ]`;
+  const called = (value) => typeof value === "function" ? value() : value;
+  holds([fc.boolean(), fc.array(fc.nat(changes.length - 1))], (isModule, steps) =>
+    scope(() => {
+      const object = isModule
+        ? py`type("M", (type(__import__("sys")),), {})("m")`
+        : py`type("O", (), {})()`;
+      for (const step of steps) {
+        changes[step](object);
+        same(
+          called(object.x),
+          op.hasAttr(object, "x") ? called(op.getAttr(object, "x")) : undefined,
+        );
+      }
+    }));
+});
