@@ -31,7 +31,7 @@ def compile_cached(name: str, source: str) -> object:
     except OSError:
         pass
     code = compile(source, f"<{name}>", "exec")
-    if _folder and not sys.dont_write_bytecode:
+    if _folder:
         data = marshal.dumps(code)
         try:
             os.makedirs(_folder, 0o700, exist_ok=True)
