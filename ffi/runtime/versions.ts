@@ -1,5 +1,5 @@
 /** The oldest version of each runtime that passes the tests. `npm run platforms -- oldest` runs them. */
-export const OLDEST = { Bun: "1.4.0", Deno: "2.9.0", Node: "26.9.0" } as const;
+export const OLDEST = { Bun: "1.4.0", Deno: "2.9.4", Node: "26.9.0" } as const;
 
 export function refuseOld(name: keyof typeof OLDEST, version: string): void {
   const [have, need] = [version, OLDEST[name]].map((text) =>
