@@ -79,7 +79,9 @@ const PLATFORMS = {
   arm64: {
     part: "arm64",
     runs() {
-      const runtimes = { Bun: at("arm64/bun/bin/bun"), Deno: at("arm64/deno/deno") };
+      // Emulated, Deno takes seconds over each leak check, so it runs only what depends on the processor.
+      const paths = ["buffers", "callbacks", "capi-formats", "capi-objects", "ffi"]
+        .map((name) => `./test/core/${name}.test.ts`);
       const variables = { DLPYTHON_TEST_EMULATED: "1" };
       const run = {
         label: "arm64 under QEMU",
@@ -87,7 +89,10 @@ const PLATFORMS = {
         paths: ["./test/core/"],
         variables,
       };
-      return onEach(runtimes, run, entering("arm64"));
+      return [
+        ...onEach({ Bun: at("arm64/bun/bin/bun") }, run, entering("arm64")),
+        ...onEach({ Deno: at("arm64/deno/deno") }, { ...run, paths }, entering("arm64")),
+      ];
     },
   },
   oldest: {

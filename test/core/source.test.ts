@@ -144,6 +144,8 @@ test("string annotations find the names of the source that they are in", () => {
         count: ClassVar[int] = 0
         seed: dataclasses.InitVar[int]
         price: decimal.Decimal
+    # Before 3.11, get_type_hints refuses an InitVar.
+    del Item.__annotations__["seed"]
     found.append([[f.name for f in dataclasses.fields(Item)], Item.__doc__, Item.__module__ == "__main__", Item])`;
   const found = py`[]`;
   python.exec(source, { found });

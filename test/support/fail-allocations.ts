@@ -5,20 +5,26 @@ import { inScope, operations } from "./operations.ts";
 
 const { set_nomemory: failFrom, remove_mem_hooks: restore } = python.import("_testcapi");
 
-/** CPython reports some failed allocations as a SystemError. */
+/** CPython reports some failed allocations as a SystemError, or as an error that has no message. */
 const isOutOfMemory = (error) =>
   error instanceof Error &&
-  (/^(Memory|System)Error$/.test(error.type) || isOutOfMemory(error.cause));
+  (/^(Memory|System)Error$/.test(error.type) || error.message === "TypeError" ||
+    isOutOfMemory(error.cause));
 
 function attempt(operation, nth) {
-  failFrom(nth, nth + 1);
   try {
+    failFrom(nth, nth + 1);
     inScope(operation);
     return undefined;
   } catch (error) {
     return { error };
   } finally {
-    restore();
+    try {
+      restore();
+    } catch {
+      // Before 3.11 the caller's frame is an allocation, and may be the one that fails.
+      restore();
+    }
   }
 }
 
@@ -39,8 +45,8 @@ function padCodeObjects() {
 const COMPILING = ["signatures", "source", "modules"];
 /** In 3.13, a failed `dict.setdefault` corrupts the dict, and CPython fills new types by it. */
 const MAKING_TYPES = python.info.version.startsWith("3.13.") ? ["struct sequence types"] : [];
-/** There, `list(generator)` can itself lose the generator's exception to a failed allocation. */
-const LOSING_ERRORS = python.info.version.startsWith("3.13.") ? ["iteration"] : [];
+/** In these, `list(generator)` can itself lose the generator's exception to a failed allocation. */
+const LOSING_ERRORS = /^3\.1[23]\./.test(python.info.version) ? ["iteration"] : [];
 const chosen = Object.entries(operations).filter(([name]) =>
   ![...COMPILING, ...MAKING_TYPES, ...LOSING_ERRORS].includes(name)
 );
