@@ -49,3 +49,6 @@ export function withChoice<T>(option: string | undefined, use: (found: Installat
     throw error instanceof Unusable ? error.explain(value, origin) : error;
   }
 }
+
+export const chosenExecutable = (option?: string): string =>
+  withChoice(option, ({ executable }) => executable);

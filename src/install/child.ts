@@ -54,3 +54,8 @@ export async function mustRun(
   if (!succeeded) throw new Error(`Could not ${purpose}.\n${output}`);
   return stdout;
 }
+
+/** Runs a Python script that prints its answer as JSON. A .pth file may print something first. */
+export async function askPython<T>(purpose: string, command: readonly string[]): Promise<T> {
+  return JSON.parse((await mustRun(purpose, command, {})).trim().split("\n").at(-1)!);
+}

@@ -3,7 +3,7 @@
 import { basename, join } from "node:path";
 import { currentSurroundings, findWithUv, versionedCommands } from "../discovery/choose.ts";
 import { fs, listFolder, stat } from "../discovery/files.ts";
-import { findInstallation, withChoice } from "../discovery/find.ts";
+import { chosenExecutable, findInstallation } from "../discovery/find.ts";
 import { PythonNotFoundError, Unusable } from "../discovery/not-found.ts";
 import { mustRun } from "./child.ts";
 import { avoidingUtf16, findUv } from "./installer.ts";
@@ -32,7 +32,7 @@ function requestsFor(folder: string): VersionRequest[] {
   return [pinned, required].filter((request) => request !== undefined);
 }
 
-function* otherPythons(request: string): Generator<string | undefined> {
+function* candidates(request: string): Generator<string | undefined> {
   const surroundings = currentSurroundings();
   yield* versionedCommands(surroundings);
   yield findWithUv(surroundings, "--no-project", "--system", ...avoidingUtf16(), request);
@@ -51,14 +51,14 @@ async function fits(python: string, requests: VersionRequest[]): Promise<boolean
 async function choosePython(requests: VersionRequest[]): Promise<string | undefined> {
   const refusals: string[] = [];
   try {
-    const usual = withChoice(undefined, ({ executable }) => executable);
+    const usual = chosenExecutable();
     if (await fits(usual, requests)) return usual;
   } catch (error) {
     if (!(error instanceof PythonNotFoundError) || (requests.length === 0 && !findUv())) {
       throw error;
     }
   }
-  for (const candidate of otherPythons(requests[0]?.text ?? ANY_SUPPORTED)) {
+  for (const candidate of candidates(requests[0]?.text ?? ANY_SUPPORTED)) {
     try {
       const python = candidate && findInstallation(candidate, currentSurroundings()).executable;
       if (python && await fits(python, requests)) return python;

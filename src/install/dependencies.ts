@@ -1,14 +1,20 @@
 /** Checks and installs a project's dependencies. uv reads its files where it can, or else pip. */
 
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { isUtf16, readSavedText } from "../discovery/files.ts";
 import { type ChildOptions, mustRun, runChild } from "./child.ts";
 import { isInEnvironment, prefixOf } from "./environment.ts";
 import { examine, findUv, installCommand, pipInstall } from "./installer.ts";
 import { declaresProject, filesOf, type Project } from "./project.ts";
+import { inScratchFolder } from "./scratch.ts";
 import { describeRequest, requiredVersion, versionOf } from "./versions.ts";
+
+/** For these, uv would build the project, which setuptools refuses beside node_modules. */
+function wouldBeBuilt(pyproject: string): boolean {
+  const text = readSavedText(pyproject)!;
+  return text.includes("tool.setuptools.dynamic") || !/project|poetry/.test(text);
+}
 
 /** The uv command that installs the project, if there is a uv and it can read the files. */
 function uvCommand(project: Project, python: string): string[] | undefined {
@@ -18,9 +24,7 @@ function uvCommand(project: Project, python: string): string[] | undefined {
     (declaresProject(file) && !filesOf(project).some(isUtf16));
   if (!uv || !isReadable) return undefined;
   if (!lock) {
-    // For these, uv would build the project, which setuptools refuses beside node_modules.
-    const text = kind === "pyproject" ? readSavedText(file)! : "";
-    const needsBuild = text.includes("tool.setuptools.dynamic") || !/project|poetry|^$/.test(text);
+    const needsBuild = kind === "pyproject" && wouldBeBuilt(file);
     return needsBuild ? undefined : [...installCommand(python), "-r", file];
   }
   // In order: change no lock file, remove nothing, and install what the other routes do.
@@ -71,13 +75,10 @@ export async function installDependencies(project: Project, python: string): Pro
   const { declared, pins } = await examine(python, "pyproject", files);
   const requirements = declared ?? await askBuildBackend(project, python);
   if (requirements.length === 0) return;
-  const scratch = mkdtempSync(join(tmpdir(), "dlpython-"));
-  try {
+  await inScratchFolder((scratch) => {
     const constraints = join(scratch, "locked-versions.txt");
     writeFileSync(constraints, pins.join("\n"));
     const limits = pins.length > 0 ? ["-c", constraints] : [];
-    await run([...installCommand(python), ...limits, "--", ...requirements]);
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+    return run([...installCommand(python), ...limits, "--", ...requirements]);
+  });
 }

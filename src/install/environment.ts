@@ -3,7 +3,7 @@
 import { basename, dirname, join } from "node:path";
 import { choose, currentSurroundings, isCondaBase } from "../discovery/choose.ts";
 import { fs, isFolder, listFolder, readText, stat } from "../discovery/files.ts";
-import { withChoice } from "../discovery/find.ts";
+import { chosenExecutable } from "../discovery/find.ts";
 import { venvConfig } from "../discovery/layout.ts";
 import { PythonNotFoundError } from "../discovery/not-found.ts";
 import { hasStarted } from "../gil/gil.ts";
@@ -24,13 +24,11 @@ export function isInEnvironment(executable: string): boolean {
   return isFolder(join(prefix, "conda-meta")) && !isCondaBase(prefix, currentSurroundings());
 }
 
-const chosenPython = () => withChoice(settings.python, ({ executable }) => executable);
-
 function needsEnvironment(): boolean {
   let isChosen = false;
   try {
     isChosen = !choose(settings.python, currentSurroundings()).isDefault;
-    return !isChosen && !isInEnvironment(chosenPython());
+    return !isChosen && !isInEnvironment(chosenExecutable(settings.python));
   } catch (error) {
     if (isChosen || !(error instanceof PythonNotFoundError)) throw error;
     return true;
@@ -70,7 +68,7 @@ async function makeEnvironmentIfNeeded(folder: string): Promise<void> {
 /** The Python that is in use or will be. If none was chosen, this makes a `.venv` in `folder`. */
 export async function targetPython(folder: string): Promise<string> {
   if (!hasStarted()) await makeEnvironmentIfNeeded(folder);
-  return hasStarted() ? py`__import__("sys").executable` : chosenPython();
+  return hasStarted() ? py`__import__("sys").executable` : chosenExecutable(settings.python);
 }
 
 /** Gives a function that makes what was installed meanwhile importable. */

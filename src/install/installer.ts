@@ -3,7 +3,7 @@
 import { dirname, join, parse } from "node:path";
 import { currentSurroundings, executableName, findCommand } from "../discovery/choose.ts";
 import { findUpward, isFile, isUtf16 } from "../discovery/files.ts";
-import { mustRun } from "./child.ts";
+import { askPython, mustRun } from "./child.ts";
 import examiner from "./requirements.py" with { type: "text" };
 import launcher from "./with_pip.py" with { type: "text" };
 
@@ -55,13 +55,11 @@ export interface Examination {
 }
 
 /** The operands are requirements, a file of them, or a pyproject.toml and perhaps its lock file. */
-export async function examine(
+export function examine(
   python: string,
   kind: "list" | "requirements" | "pyproject",
   operands: string[],
 ): Promise<Examination> {
   const command = withPip(python, examiner, kind, ...operands);
-  const stdout = await mustRun(`read ${operands.join(" and ")}`, command, {});
-  // A .pth file may print something first.
-  return JSON.parse(stdout.trim().split("\n").at(-1)!);
+  return askPython(`read ${operands.join(" and ")}`, command);
 }

@@ -131,7 +131,6 @@ def _pins(path: str, declared: list[str]) -> Iterator[str]:
 
 
 def _check_file(report: Report, path: str) -> None:
-
     texts: list[str] = []
     limits: list[str] = []
     for line in _read_requirements(path):

@@ -1,14 +1,14 @@
 /** `dlpython types`: runs the generator in a child process, with its libraries in our cache. */
 
 import { mkdirSync, mkdtempSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { cacheFolder } from "../discovery/cache.ts";
 import { currentSurroundings } from "../discovery/choose.ts";
-import { withChoice } from "../discovery/find.ts";
+import { chosenExecutable } from "../discovery/find.ts";
 import { runChild } from "../install/child.ts";
 import { installWith } from "../install/installer.ts";
+import { inScratchFolder } from "../install/scratch.ts";
 import { mainModule } from "../location.ts";
 import { SOURCES } from "./typegen/sources.ts";
 
@@ -51,9 +51,8 @@ function ownLocation(): string {
 }
 
 export async function writeTypes(modules: string[], out: string, check: boolean): Promise<boolean> {
-  const python = withChoice(undefined, ({ executable }) => executable);
-  const scratch = mkdtempSync(join(tmpdir(), "dlpython-"));
-  try {
+  const python = chosenExecutable();
+  return await inScratchFolder(async (scratch) => {
     const libraries = await libraryFolder(python, scratch);
     mkdirSync(join(scratch, PACKAGE));
     for (const [name, source] of Object.entries(SOURCES)) {
@@ -68,7 +67,5 @@ export async function writeTypes(modules: string[], out: string, check: boolean)
       ...modules,
     ];
     return (await runChild([python, "-c", RUN, ...args], { show: true })).succeeded;
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+  });
 }

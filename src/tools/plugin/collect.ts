@@ -1,13 +1,13 @@
 /** Finds the Python files that a program needs, from the paths and names in its JavaScript. */
 
 import { createHash } from "node:crypto";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { checksum } from "../../discovery/cache.ts";
 import { attempt, isFile, isFolder, readText } from "../../discovery/files.ts";
-import { withChoice } from "../../discovery/find.ts";
-import { mustRun } from "../../install/child.ts";
+import { chosenExecutable } from "../../discovery/find.ts";
+import { askPython } from "../../install/child.ts";
+import { inScratchFolder } from "../../install/scratch.ts";
 import type { Bundle, Mention } from "../../start/bundles.ts";
 import { codeOf } from "./bun.ts";
 import finder from "./find_imports.py" with { type: "text" };
@@ -19,17 +19,13 @@ interface Found {
   readonly errors: Record<string, string>;
 }
 
-async function findImports(files: string[], names: string[], folders: string[]): Promise<Found> {
-  const python = withChoice(undefined, ({ executable }) => executable);
-  const scratch = mkdtempSync(join(tmpdir(), "dlpython-"));
-  try {
+function findImports(files: string[], names: string[], folders: string[]): Promise<Found> {
+  const python = chosenExecutable();
+  return inScratchFolder((scratch) => {
     const plan = join(scratch, "plan.json");
     writeFileSync(plan, JSON.stringify({ files, names, folders }));
-    const stdout = await mustRun("read the Python files", [python, "-c", finder, plan], {});
-    return JSON.parse(stdout.trim().split("\n").at(-1)!);
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
+    return askPython("read the Python files", [python, "-c", finder, plan]);
+  });
 }
 
 export async function namesDefinedIn(file: string): Promise<string[]> {

@@ -46,10 +46,12 @@ class Search:
         ]
         self.searched = list(self._folders)
 
-    def add_entry(self, file: Path) -> None:
-        """`python.import` puts these two folders on `sys.path`."""
-        self._folders += [str(_package_root(file)), str(file.parent)]
-        self.add_file(file)
+    def add_entries(self, files: list[Path]) -> None:
+        """`python.import` puts two folders of each on `sys.path`, where they serve them all."""
+        for file in files:
+            self._folders += [str(_package_root(file)), str(file.parent)]
+        for file in files:
+            self.add_file(file)
 
     def add_name(self, name: str, folders: list[str] | None = None) -> None:
         """Two folders may each have a module of this name, so all are searched."""
@@ -131,13 +133,8 @@ def _imported(tree: ast.AST) -> Iterator[str]:
 
 plan = json.loads(Path(sys.argv[1]).read_text("utf-8"))
 search = Search(plan["folders"])
-for entry in plan["files"]:
-    search.add_entry(Path(entry))
+search.add_entries(list(map(Path, plan["files"])))
 for module in plan["names"]:
     search.add_name(module)
-# An entry's folder serves the files that were read before it too.
-for known in [*search.files]:
-    del search.files[known]
-    search.add_file(known)
 found = {str(file): names for file, names in search.files.items()}
 print(json.dumps({"files": found, "searched": search.searched, "errors": search.errors}))
