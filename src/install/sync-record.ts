@@ -3,7 +3,7 @@
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { cacheFolder, checksum, writeCache } from "../discovery/cache.ts";
 import { currentSurroundings } from "../discovery/choose.ts";
-import { listFolder, readSavedText, readText, stat } from "../discovery/files.ts";
+import { isFolder, listFolder, readSavedText, readText, stat } from "../discovery/files.ts";
 import { venvConfig } from "../discovery/layout.ts";
 import { isInEnvironment, prefixOf } from "./environment.ts";
 import type { Project } from "./project.ts";
@@ -24,8 +24,9 @@ const possiblePaths = (text: string) =>
 function noteState(path: string, states: Map<string, unknown>): void {
   const found = states.has(path) ? undefined : stat(path);
   if (basename(path) === "*") {
-    // The members of a workspace.
-    for (const name of listFolder(dirname(path))) noteState(join(dirname(path), name), states);
+    // The members of a workspace. Poetry's `six = "*"` comes here too, and must not read every file.
+    const entries = listFolder(dirname(path)).map((name) => join(dirname(path), name));
+    for (const member of entries.filter(isFolder)) noteState(member, states);
   } else if (found?.isDirectory()) {
     for (const name of DECLARING_FILES) noteState(join(path, name), states);
   } else if (found?.isFile()) {

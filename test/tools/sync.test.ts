@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync }
 import { join } from "node:path";
 import { python } from "../../mod.ts";
 import { pinnedVersion, requiredVersion } from "../../src/install/versions.ts";
-import { commandFor, folder, output, ROOT, run, runScript } from "../support/child.ts";
+import { commandFor, folder, MOD_URL, output, ROOT, run, runScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { cli } from "../support/project.ts";
 import { projectWithWheels } from "../support/wheels.ts";
@@ -221,4 +221,25 @@ test("version requests are read as pip, uv and pyenv read them", () => {
   }
   home.write(".python-version", "pypy3.10");
   assert.throws(() => pinnedVersion(home.path), /python-version asks for Python "pypy3\.10"/);
+});
+
+test("the record of a sync follows a workspace's members, and not the project's other files", () => {
+  using home = folder({
+    "pyproject.toml": pyproject([], '[tool.uv.workspace]\nmembers = ["parts/*"]\nexclude = ["*"]'),
+    "data.csv": "1",
+    ".venv/pyvenv.cfg": "",
+  });
+  const from = (name) => JSON.stringify(new URL(`src/install/${name}.ts`, MOD_URL));
+  const script = `
+    import { mkdirSync, writeFileSync } from "node:fs";
+    import { findProject } from ${from("project")};
+    import { SyncRecord } from ${from("sync-record")};
+    const record = () => new SyncRecord(findProject(process.cwd()), process.cwd() + "/.venv/bin/python");
+    record().save();
+    writeFileSync("data.csv", "2");
+    console.log(String(record().isCurrent()));
+    mkdirSync("parts/a", { recursive: true });
+    writeFileSync("parts/a/pyproject.toml", "");
+    console.log(String(record().isCurrent()));`;
+  same(output(runScript(home, script)), "true\nfalse");
 });
