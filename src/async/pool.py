@@ -32,10 +32,12 @@ class Pool:
     def __init__(self) -> None:
         self._lock = _allocate_lock()
         self._queued: deque[Job] = deque()
-        self._started: SimpleQueue[Job] = SimpleQueue()
+        # The queue on which each idle thread waits. The last to finish is the next to work, so the
+        # threads left by a burst stay asleep, and build up no caches or thread-local state.
+        self._idle: list[SimpleQueue[Job]] = []
         # Gets an item when the thread that admits jobs should look again.
         self._changes: SimpleQueue[None] | None = None
-        self._running = self._idle = 0
+        self._running = 0
         self._last_start = self._cpu_seconds = 0.0
 
     def submit(self, job: Job) -> None:
@@ -63,14 +65,16 @@ class Pool:
         self._changes.put(None)
 
     def _start(self, job: Job) -> None:
-        if self._idle:
-            self._idle -= 1
-        else:
-            _jobs.start_thread("threaded", self._work)
+        jobs = self._idle.pop() if self._idle else self._add_thread()
         job.is_counted = True
         self._running += 1
         self._last_start = time.monotonic()
-        self._started.put(job)
+        jobs.put(job)
+
+    def _add_thread(self) -> SimpleQueue[Job]:
+        jobs: SimpleQueue[Job] = SimpleQueue()
+        _jobs.start_thread("threaded", lambda: self._work(jobs))
+        return jobs
 
     def _start_next(self) -> None:
         # It stays in the queue if no thread can be started.
@@ -108,11 +112,11 @@ class Pool:
             except Empty:
                 pass
 
-    def _work(self) -> None:
-        while self._run(self._started.get()):
+    def _work(self, jobs: SimpleQueue[Job]) -> None:
+        while self._run(jobs.get(), jobs):
             pass
 
-    def _run(self, job: Job) -> bool:
+    def _run(self, job: Job, jobs: SimpleQueue[Job]) -> bool:
         """Say whether this thread is still wanted."""
         before = time.thread_time()
         outcome = job.run()
@@ -120,7 +124,8 @@ class Pool:
             self._cpu_seconds += (time.thread_time() - before - self._cpu_seconds) / 4
             # After an abort, another thread may have been started in this one's place.
             stays = job.is_counted
-            self._idle += stays
+            if stays:
+                self._idle.append(jobs)
             self._finish(job)
         # Last, since JavaScript will want the GIL as soon as it hears.
         job.inbox.settle(job.ticket, *outcome)

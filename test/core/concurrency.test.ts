@@ -23,6 +23,15 @@ test("waiting calls overlap, excess calls queue, and timers keep firing", async 
   same(await threaded(event.wait)(60), true);
 });
 
+test("after a burst, calls that come one at a time leave the other threads asleep", async () => {
+  const { Barrier, get_ident } = python.import("threading");
+  const barrier = Barrier(8);
+  await Promise.all(Array.from({ length: 8 }, () => threaded(barrier.wait)(60)));
+  const used = new Set();
+  for (let i = 0; i < 16; i++) used.add(await threaded(get_ident)());
+  same(used.size, 1);
+});
+
 test("an abort rejects with its reason and stops the thread", async () => {
   const [spin, started, stopped] = py`
     import threading
