@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import sys
 
+from dlpython import _ThreadLocal
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -35,6 +37,24 @@ def has_gil() -> bool:
 def after_fork_in_child(callback: Callable[[], object]) -> None:
     if sys.platform != "win32":
         os.register_at_fork(after_in_child=callback)
+
+
+def hold_signals_over_fork(*numbers: int) -> None:
+    """Keep these signals waiting until the child has run the hooks that are registered so far."""
+    if sys.platform == "win32":
+        return
+    from _signal import SIG_BLOCK, SIG_SETMASK, pthread_sigmask  # type: ignore[import-not-found]
+
+    forking = _ThreadLocal()
+
+    def hold() -> None:
+        forking.mask = pthread_sigmask(SIG_BLOCK, numbers)
+
+    def let_through() -> None:
+        if "mask" in vars(forking):
+            pthread_sigmask(SIG_SETMASK, vars(forking).pop("mask"))
+
+    os.register_at_fork(before=hold, after_in_parent=let_through, after_in_child=let_through)
 
 
 def run_site_files(folder: str, names: set[str]) -> None:

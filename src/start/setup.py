@@ -124,6 +124,7 @@ def _share_signals() -> None:
     if get_handler(_signal.SIGINT) is _signal.default_int_handler:
         set_handler(_signal.SIGINT, _signal.SIG_DFL)
     _compat.after_fork_in_child(drop_host_handlers)
+    _compat.hold_signals_over_fork(_signal.SIGINT, _signal.SIGTERM)
     if _compat.HAS_SIGACTION:
         _route(_signal, "signal", _with_signals_helper("set_handler"))
         _route(_signal, "getsignal", _with_signals_helper("get_handler"))

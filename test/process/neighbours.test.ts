@@ -62,7 +62,7 @@ unixTest("pseudo-terminal")(
   "the exit flushes what it can, whatever else is on the heap or is blocked",
   () => {
     const script = exec(`
-    import ctypes, os, threading, time
+    import ctypes, os, select, threading, time
     class Unhashable(type):
         def __eq__(cls, other): return cls is other
     odd = Unhashable("Odd", (), {})()
@@ -72,6 +72,7 @@ unixTest("pseudo-terminal")(
     threading._register_atexit(print, "hook", end=" ")
     unclosed = open(os.dup(1), "w")
     unclosed.write("file")
+    select.select([unread], [], [])
     time.sleep(0.2)`);
     same(conduct("terminal", script), printed("hook file"));
   },
@@ -143,7 +144,7 @@ def codes(callback):
     def wait(method, target, *args, stop=False):
         child = multiprocessing.get_context(method).Process(target=target, args=args)
         child.start()
-        if stop: time.sleep(0.3); child.terminate()
+        if stop: child.terminate()
         child.join()
         found.append(child.exitcode)
     for method in ("fork", "spawn", "forkserver"): wait(method, sys.exit, 5)
@@ -213,6 +214,6 @@ testUnless(RUNTIME === "Node", "Node reloads by starting a new process")(
       await ended;
     }
     // One save can be seen as two changes, so there may be more runs than rounds.
-    assert.match(text, /round 1: 1 1[^]*round 3: [3-9] 3/);
+    assert.match(text, /round 1: 1 1[^]*round 3: ([3-9]|\d\d+) 3/);
   },
 );
