@@ -72,7 +72,8 @@ test("__del__ may call JavaScript during a release, and from a cycle", () => {
   `;
   scope(() => {
     const other = py`[]`;
-    for (const cyclic of [false, true, true]) {
+    // The last one is released first, so no collection of the others can come before it.
+    for (const cyclic of [true, true, false]) {
       Noisy(() => log.push((other[Symbol.dispose](), py`${cyclic}`)), cyclic);
     }
   });

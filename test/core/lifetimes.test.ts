@@ -109,26 +109,28 @@ test("10,000 rounds of every operation leave a sentinel's count as it was", () =
 });
 
 test("a Python thread runs while JavaScript computes and while it idles", async () => {
-  const state = py`
-    import threading, time, types
-    state = types.SimpleNamespace(times=[], stop=False)
-    def tick():
-        while not state.stop:
-            state.times.append(time.time() * 1000)
+  const cells = new Int32Array(new SharedArrayBuffer(8));
+  using memory = api.share(cells);
+  using thread = py`
+    import threading, time
+    def tick(cells):
+        while not cells[1]:
+            cells[0] += 1
             time.sleep(0.001)
-    state.thread = threading.Thread(target=tick)
-    state.thread.start()
-    state
-  `;
-  const start = Date.now();
-  while (Date.now() < start + 200);
-  const middle = Date.now();
-  await new Promise((resolve) => setTimeout(resolve, 200));
-  const end = Date.now();
-  state.stop = true;
-  state.thread.join();
-  const tickedWithin = (from, to) => toJS(state.times).some((t) => t > from + 2 && t < to - 2);
-  same([tickedWithin(start, middle), tickedWithin(middle, end)], [true, true]);
+    thread = threading.Thread(target=tick, args=(${memory},))
+    thread.start()
+    thread`;
+  const deadline = Date.now() + 60_000;
+  const isBelow = (goal) => (assert.ok(Date.now() < deadline), Atomics.load(cells, 0) < goal);
+  try {
+    for (const goal = cells[0] + 3; isBelow(goal););
+    for (const goal = cells[0] + 3; isBelow(goal);) {
+      await new Promise((done) => setTimeout(done, 20));
+    }
+  } finally {
+    Atomics.store(cells, 1, 1);
+    thread.join();
+  }
 });
 
 test("a scope spares what it returns in a Map or a Set", () => {

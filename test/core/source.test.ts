@@ -83,6 +83,12 @@ test("import takes names, paths and URLs", () => {
   }
   raises("FileNotFoundError", () => value("missing.py"));
   raises("ModuleNotFoundError", () => python.import("no_such_module"));
+  // The leak check may run this again, from another folder.
+  py`
+    import sys
+    for name in list(sys.modules):
+        if name.split(".")[0] in ("tool", "tool_sibling", "pack"): del sys.modules[name]
+    sys.path[:] = [path for path in sys.path if not path.startswith(${home.path})]`;
 });
 
 test("C extensions import", () => {

@@ -1,13 +1,5 @@
 import { byRef, isPyObject, py, python, scope, stream, threaded, toJS } from "../../mod.ts";
-import {
-  assert,
-  collectUntil,
-  raises,
-  same,
-  sqliteTest,
-  test,
-  throws,
-} from "../support/harness.ts";
+import { assert, eventually, raises, same, sqliteTest, test, throws } from "../support/harness.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -39,7 +31,7 @@ const sources = () =>
   );
 
 async function ended({ log, threads, ours }, expected) {
-  await collectUntil(() => ours() === 0);
+  await eventually(() => ours() === 0);
   same([toJS(log), threads.length, ours()], [expected, 1, 0]);
 }
 
@@ -59,7 +51,7 @@ test("a stream reads ahead by its buffer, and gives its items before its error",
   const made = sources();
   const items = stream(made.count(5, true), { buffer: 2 });
   await items.next();
-  await collectUntil(() => made.log.length === 3);
+  await eventually(() => made.log.length === 3);
   await sleep(10);
   same(toJS(made.log), [0, 1, 2]);
   const rest = [];

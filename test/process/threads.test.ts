@@ -5,8 +5,10 @@ import { RUNTIME } from "../support/where.ts";
 
 test("a pending call keeps the process alive, and then it ends by itself", () => {
   const script = `
-    threaded(python.import("time").sleep)(0.2).then(() => console.log("thread"));
-    python.import("asyncio").sleep(0.4).then(() => console.log("coroutine"));`;
+    threaded(python.import("time").sleep)(0.2).then(() => {
+      console.log("thread");
+      python.import("asyncio").sleep(0.2).then(() => console.log("coroutine"));
+    });`;
   same(conduct("pipe", script), printed("thread\ncoroutine\n"));
 });
 

@@ -56,12 +56,15 @@ elif mode == "agree":
     if process == 0:
         os.execv(command[0], command)
     text = b""
-    while chunk := read(ours):
-        text += chunk
-        if b"Allow? [y/n" in chunk:
-            # Deno discards what is typed as it asks.
-            while not select.select([ours], [], [], 0.3)[0]:
+    while True:
+        if not select.select([ours], [], [], 0.3)[0]:
+            # Deno discards what is typed as it asks, so answer until it has heard.
+            if text.count(b"Allow? [y/n") > text.count(b"Granted "):
                 os.write(ours, b"y\n")
+        elif chunk := read(ours):
+            text += chunk
+        else:
+            break
     print(json.dumps({"status": os.waitpid(process, 0)[1], "text": text.decode()}))
     sys.exit()
 else:

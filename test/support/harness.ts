@@ -16,6 +16,11 @@ export async function collectUntil(done) {
   }
 }
 
+/** The same, for what another thread must do first. A busy machine can keep it waiting for long. */
+export async function eventually(done) {
+  for (const end = Date.now() + 60_000; !done() && Date.now() < end;) await collectUntil(done);
+}
+
 /** Free-threaded 3.13 makes classes and modules immortal, with all that they hold, unless asked. */
 const keepMortal = () =>
   python.exec(
