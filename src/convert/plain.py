@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, MappingView, Sequence, Set
 
-from dlpython import _values
+from dlpython import _pydantic, _values
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,8 +47,7 @@ def _arrow_table(table: Any) -> Answer:
 
 
 def _pydantic_model(model: Any) -> Answer:
-    """The model's own dump, so that whatever it excludes or masks stays private."""
-    return "value", model.model_dump() if hasattr(type(model), "model_dump") else model.dict()
+    return "value", _pydantic.dump(model)
 
 
 def _duration(amount: int, per_second: int) -> Answer:
@@ -105,6 +104,7 @@ _CONTAINERS: dict[str, Callable[[Any], Answer]] = {
     # These have a length and can be iterated, but their items are not what they are.
     "bs4:PageElement": lambda _: _OPAQUE,
     "lxml:_Element": lambda _: _OPAQUE,
+    "xml:Element": lambda _: _OPAQUE,
     "email:Message": lambda _: _OPAQUE,
     "networkx:Graph": lambda _: _OPAQUE,
     "scipy:_spbase": lambda _: _OPAQUE,
@@ -120,6 +120,9 @@ _SINGLE_VALUES: dict[str, Callable[[Any], Answer]] = {
     "decimal:Decimal": _text,
     "uuid:UUID": _text,
     "pathlib:PurePath": _text,
+    # The text of a secret is its mask.
+    **dict.fromkeys(_pydantic.WRITTEN_AS_TEXT, _text),
+    "http:Morsel": lambda cookie: ("record", {"value": cookie.value, **cookie}),
     "datetime:date": lambda date: ("value", date.isoformat()),
     "datetime:time": lambda time: ("value", time.isoformat()),
     "datetime:timedelta": _timedelta,
@@ -166,6 +169,8 @@ def _by_class(value: object, names: list[str], rules: dict[str, Any]) -> Answer 
 
 def simplify_for_json(value: object, naive_is_utc: bool) -> Answer:
     answer = _values.simplify(value, naive_is_utc)
+    if answer[0] == "record" and _values.defines(type(value), "__pydantic_serializer__"):
+        return _pydantic_model(value)
     if answer[0] != "opaque":
         return answer
     return _by_class(value, _values.class_names(value), _CONTAINERS) or _by_protocol(value)

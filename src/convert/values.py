@@ -60,6 +60,23 @@ def names_are_items(value: object) -> bool:
     return not {"bs4:Tag", "polars:DataFrame"}.isdisjoint(class_names(value))
 
 
+def index_names_column(table: Any, key: str) -> bool:
+    """Whether text that spells an index is the name of a column, which the index is not."""
+    classes = class_names(table)
+    if "polars:DataFrame" in classes:
+        return key in table.columns
+    if not classes[0].startswith("pyarrow:"):
+        return False
+    names = getattr(getattr(table, "schema", table), "names", ())
+    return key in names and str(names.index(key)) != key
+
+
+def has_text_labels(indexer: Any) -> bool:
+    """Whether it is the `loc` of a pandas object whose first label is a string."""
+    is_loc = "pandas:_LocIndexer" in class_names(indexer)
+    return is_loc and isinstance(next(iter(indexer.obj.index), None), str)
+
+
 def reading_makes_items(mapping: object) -> bool:
     """Whether reading a missing key is how its items are meant to be made."""
     return "openpyxl:BoundDictionary" in class_names(mapping)

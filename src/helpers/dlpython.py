@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import loop
     import native
     import own_symbols
+    import pydantic_models
     import signals
     import values
 
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     _loop = loop
     _native = native
     _own_symbols = own_symbols
+    _pydantic = pydantic_models
     _signals = signals
     _values = values
 

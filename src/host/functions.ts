@@ -1,9 +1,11 @@
 /** JavaScript functions as Python callables. */
 
 import type { Borrowed } from "../../ffi/pointer.ts";
+import { toJS } from "../convert/to-js.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
 import type { Identities } from "../reference/exports.ts";
+import { isPlainObject } from "../reference/shapes.ts";
 import { hostHelper, lendProxy } from "./host.ts";
 import { functionsHelper } from "./live-helpers.ts";
 
@@ -58,8 +60,8 @@ function makeFunction(fn: AnyFunction, host: Borrowed, key: Borrowed): Borrowed 
   if (kind === "Function" && !hasStatics) return plain;
   const takesNothing = kind === "AsyncFunction" &&
     NO_PARAMETERS.test(Function.prototype.toString.call(fn));
-  const traits = [kind, hasStatics, takesNothing].map(lend);
-  return callHelperRaw(functionsHelper, "adapt", plain, host, key, ...traits);
+  const facts = [kind, hasStatics, takesNothing].map(lend);
+  return callHelperRaw(functionsHelper, "adapt", plain, host, key, ...facts);
 }
 
 export function lendFunction(callable: AnyFunction | Method): Borrowed {
@@ -78,12 +80,32 @@ export function lendFunction(callable: AnyFunction | Method): Borrowed {
 /** The async generators that Python's own calls have just made, and so no JavaScript holds. */
 export const startedByPython: WeakSet<object> = new WeakSet();
 
-const kinds = new WeakMap<AnyFunction, string>();
+/** These have no use for a `PyObject`, and would take the text of `bytes` for a body. */
+const TAKE_DATA = ["fetch", "Request", "Response", "Headers", "URLSearchParams", "Blob", "File"];
+
+const takesData = (fn: AnyFunction) =>
+  TAKE_DATA.includes(fn.name) && fn === Reflect.get(globalThis, fn.name);
+
+/** Only the keywords arrive as a plain object. */
+const copied = (argument: unknown): unknown =>
+  isPlainObject(argument)
+    ? Object.fromEntries(Object.entries(argument).map(([name, value]) => [name, toJS(value)]))
+    : toJS(argument);
+
+const traits = new WeakMap<AnyFunction, { kind: string; copies: boolean }>();
+
+function traitsOf(fn: AnyFunction) {
+  let known = traits.get(fn);
+  if (!known) {
+    traits.set(fn, known = { kind: isClass(fn) ? "class" : kindOf(fn), copies: takesData(fn) });
+  }
+  return known;
+}
 
 /** Python has no `new`, so calling a class constructs it. */
 export function callOrConstruct(fn: AnyFunction, receiver: unknown, args: unknown[]): unknown {
-  let kind = kinds.get(fn);
-  if (kind === undefined) kinds.set(fn, kind = isClass(fn) ? "class" : kindOf(fn));
+  const { kind, copies } = traitsOf(fn);
+  if (copies) args = args.map(copied);
   if (kind === "class") return Reflect.construct(fn, args);
   const result = Reflect.apply(fn, receiver, args);
   if (kind === "AsyncGeneratorFunction") startedByPython.add(result);

@@ -46,6 +46,12 @@ function itemName(object: object, key: unknown): string | number | undefined {
   return Object.hasOwn(object, name) || (name in object && !(name in {})) ? name : undefined;
 }
 
+/** Such as Headers and URLSearchParams: its items are its entries, and then its own properties. */
+function meansEntry(object: Dynamic, key: unknown): boolean {
+  const isLikeMap = ["keys", "has", "get"].every((method) => typeof object[method] === "function");
+  return isLikeMap && (!Object.hasOwn(object, String(key)) || object.has(key));
+}
+
 /** Each crossing makes a new `PyObject`, which a Map would take for a new key. */
 function keyIn(collection: Map<unknown, unknown> | Set<unknown>, key: unknown): unknown {
   if (!isPyObject(key)) {
@@ -66,14 +72,19 @@ function keyIn(collection: Map<unknown, unknown> | Set<unknown>, key: unknown): 
 function get(object: Dynamic, name: string | number): unknown {
   const value = object[name];
   if (value === undefined && !(name in object)) return ABSENT;
+  // A copy would swallow what Python writes to it.
+  if (object === process && name === "env") return new Uncopied(value);
   if (typeof value !== "function" || isPyObject(value)) return value;
   // The method may outlive its generator's proxy.
   startedByPython.delete(object);
   return Method.of(value, object);
 }
 
-function setItem(object: object, key: unknown, value: unknown): unknown {
+function setItem(object: Dynamic, key: unknown, value: unknown): unknown {
   if (object instanceof Map) return void object.set(keyIn(object, key), value);
+  if (typeof object.set === "function" && meansEntry(object, key)) {
+    return void object.set(key, value);
+  }
   const name = itemName(object, key);
   if (name !== undefined) return orAbsent(Reflect.set(object, name, value));
   if (isIndexed(object)) return ABSENT;
@@ -83,9 +94,12 @@ function setItem(object: object, key: unknown, value: unknown): unknown {
   return orAbsent(Reflect.defineProperty(object, String(key), data));
 }
 
-function deleteItem(object: object, key: unknown): unknown {
+function deleteItem(object: Dynamic, key: unknown): unknown {
   if (object instanceof Map || object instanceof Set) {
     return orAbsent(object.delete(keyIn(object, key)));
+  }
+  if (typeof object.delete === "function" && meansEntry(object, key)) {
+    return object.has(key) ? void object.delete(key) : ABSENT;
   }
   const name = itemName(object, key);
   if (name === undefined) return ABSENT;
@@ -181,13 +195,9 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
       const own = keyIn(object, key);
       return object.has(own) ? object.get(own) : ABSENT;
     }
+    if (meansEntry(object, key)) return object.has(key) ? object.get(key) : ABSENT;
     const name = itemName(object, key);
-    if (name !== undefined) return object[name];
-    // Such as Headers and URLSearchParams.
-    const isLikeMap = ["keys", "has", "get"].every((method) =>
-      typeof object[method] === "function"
-    );
-    return isLikeMap && object.has(key) ? object.get(key) : ABSENT;
+    return name === undefined ? ABSENT : object[name];
   },
   setItem,
   deleteItem,
@@ -213,6 +223,7 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
   add: (set, item) => void set.add(keyIn(set, item)),
   takeLast,
   hasInstance: (kind, value) => value instanceof kind,
+  copy: (data) => data,
   share: (data) => upcalls.share(data),
   subscribe,
   iterateAsync: (object) => new Uncopied(object[Symbol.asyncIterator]()),

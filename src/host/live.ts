@@ -61,9 +61,9 @@ function protocolsOf(object: Dynamic): string {
   return [...own, ...Object.keys(protocols).filter((name) => protocols[name])].join(" ");
 }
 
-/** A module, or a plain object that only its `then` has kept from being copied. */
+/** A module, the environment, or a plain object that only its `then` has kept from being copied. */
 function isNamespace(object: Dynamic): boolean {
-  return object[Symbol.toStringTag] === "Module" ||
+  return object[Symbol.toStringTag] === "Module" || object === process.env ||
     (isPlainObject(object) && typeof object.then === "function");
 }
 

@@ -222,6 +222,16 @@ class Set(_Compared, abc.MutableSet):  # type: ignore[type-arg]
         for item in [item for other in others for item in other]:
             self.add(item)
 
+    def difference_update(self, *others: Iterable[object]) -> None:
+        for item in set().union(*others):
+            self.discard(item)
+
+    def intersection_update(self, *others: Iterable[object]) -> None:
+        self.difference_update(set(self) - set(self).intersection(*others))
+
+    def symmetric_difference_update(self, other: Iterable[object]) -> None:
+        self ^= set(other)
+
     def clear(self) -> None:
         self.__getattr__("clear")()
 

@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from types import FunctionType, MethodType
 
-from dlpython import _live
+from dlpython import JSError, _live
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -79,7 +79,8 @@ class WithStatics(Function):
         return list(_live.ask(self, "dir"))
 
     def __instancecheck__(self, value: object) -> bool:
-        return isinstance(value, _live.JSObject) and bool(_live.ask(self, "hasInstance", value))
+        is_javascript = isinstance(value, (_live.JSObject, JSError))
+        return is_javascript and bool(_live.ask(self, "hasInstance", value))
 
 
 def adapt(

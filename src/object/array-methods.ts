@@ -41,7 +41,8 @@ function spreadable(value: unknown, depth = 1): unknown {
 
 /** Each read of an object is a new reference, which `===` would never match. */
 function isMatch(item: unknown, wanted: unknown): boolean {
-  if (!isPyObject(item) && !isPyObject(wanted)) return item === wanted;
+  const isOneBig = (typeof item === "bigint") !== (typeof wanted === "bigint");
+  if (!isPyObject(item) && !isPyObject(wanted) && !isOneBig) return item === wanted;
   return op.contains([item], wanted);
 }
 

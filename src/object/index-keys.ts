@@ -58,6 +58,16 @@ export function parseIndex(key: string): Index | undefined {
   return { parts: parts as Part[], isTuple };
 }
 
+const WORDS = new Map([["true", true], ["false", false], ["null", null]]);
+
+/** The float, boolean or null that JavaScript would have written as this key. */
+export function parseLiteral(key: string): number | boolean | null | undefined {
+  return String(Number(key)) === key ? Number(key) : WORDS.get(key);
+}
+
+export const isInteger = ({ parts, isTuple }: Index): boolean =>
+  !isTuple && ["number", "bigint"].includes(typeof parts[0]);
+
 function lendPart(part: Part): Borrowed {
   if (part === "...") return statics.Ellipsis;
   if (!Array.isArray(part)) return lend(part);

@@ -6,10 +6,13 @@ import { hasType, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import { lendName } from "../convert/names.ts";
-import { isMapping, isSequence, supports } from "../convert/protocols.ts";
-import { checkAndHold, clearOrThrow, takeError } from "../errors/python-error.ts";
+import { isIndexer, isMapping, isSequence, supports } from "../convert/protocols.ts";
+import { lend } from "../convert/to-python.ts";
+import { values } from "../convert/values.ts";
+import { typeName } from "../errors/describe.ts";
+import { callHelperRaw, checkAndHold, clearOrThrow, takeError } from "../errors/python-error.ts";
 import { callInFrame, operate } from "./frame.ts";
-import { type Index, lendIndex } from "./index-keys.ts";
+import { type Index, isInteger, lendIndex, parseLiteral } from "./index-keys.ts";
 
 /** Whether the pending exception only says that the object does not take such a key. */
 export type Refusal = () => boolean;
@@ -74,6 +77,40 @@ export function hasItem(object: Borrowed, key: Borrowed, isRefusal: Refusal): bo
   return Boolean(found && hold(found));
 }
 
+/** Python's `key in object`, if the object has a test of its own that takes such a key. */
+export function contains(object: Borrowed, key: Borrowed): boolean {
+  const answer = supports(object, "__contains__") && operate("contains", object, key);
+  if (answer) return hold(answer) === statics.True;
+  if (c.PyErr_Occurred() && !UNEXPECTED_KEY()) throw takeError();
+  c.PyErr_Clear();
+  return false;
+}
+
+/** The float, boolean or None that a missing name may have been, where keys can be of any type. */
+export function literalKey(object: Borrowed, key: string): Borrowed | Null {
+  const literal = parseLiteral(key);
+  return literal !== undefined && (isMapping(object) || isIndexer(object)) ? lend(literal) : NULL;
+}
+
+function nameOrIndex(object: Borrowed, key: string, index: Index): TypeError {
+  const asIndex = isInteger(index) ? key : `python.slice(${key.replaceAll(":", ", ")})`;
+  return new TypeError(
+    `On a ${typeName(object)}, [${key}] could mean a name or an index. ` +
+      `Write object[at(${JSON.stringify(key)})] or object[at(${asIndex})].`,
+  );
+}
+
+/** Whether an index is the name of a column, as "2024" may be, in a table that has no `keys`. */
+function namesColumn(table: Borrowed, key: string, index: Index): boolean {
+  if (!supports(table, "columns") && !supports(table, "names")) return false;
+  const answer = callHelperRaw(values, "index_names_column", table, lendName(key));
+  if (answer !== statics.True) return false;
+  if (isInteger(index) && hasItem(table, lendIndex(index), WRONG_TYPE)) {
+    throw nameOrIndex(table, key, index);
+  }
+  return true;
+}
+
 type Candidate = [key: Borrowed, isRefusal: Refusal];
 
 /** The first or second key that an index may mean, if there is one. The first is usually right. */
@@ -83,10 +120,11 @@ function keyFor(object: Borrowed, key: string, index: Index, nth: number): Candi
     const cannotBeKey = hasType(object, statics.dict) && index.parts.some(Array.isArray);
     return cannotBeKey ? undefined : [lendIndex(index), WRONG_TYPE];
   }
-  if (nth === 0) return [lendIndex(index), ABSENT];
-  // A sheet or a column may be called "2024".
-  const isInteger = !index.isTuple && ["number", "bigint"].includes(typeof index.parts[0]);
-  return isInteger && !isSequence(object) ? [lendName(key), NO_SUCH_NAME] : undefined;
+  if (nth === 0) {
+    return [namesColumn(object, key, index) ? lendName(key) : lendIndex(index), ABSENT];
+  }
+  // A sheet or a row may be called "2024".
+  return isInteger(index) && !isSequence(object) ? [lendName(key), NO_SUCH_NAME] : undefined;
 }
 
 /** The item at a property name that spells an index, or NULL if there is none. */
@@ -109,10 +147,24 @@ export function hasOtherKeys(mapping: Borrowed): boolean {
   return false;
 }
 
+/** Whether a new key of an indexer, such as `df.loc`, should be a string as its first is. */
+function hasTextLabels(indexer: Borrowed): boolean {
+  return isIndexer(indexer) && callHelperRaw(values, "has_text_labels", indexer) === statics.True;
+}
+
+/** The times of day that also spell a slice. */
+const CLOCK = /^(1?\d|2[0-3])(:[1-5]\d){1,2}$/;
+
 /** The key that is present, or else the one that suits the object's other keys. */
 export function indexToWrite(object: Borrowed, key: string, index: Index): Borrowed {
   const [first, second] = [keyFor(object, key, index, 0)!, keyFor(object, key, index, 1)];
   if (!second || !supports(object, "__getitem__")) return first[0];
   const present = [first, second].find((candidate) => hasItem(object, ...candidate));
-  return (present ?? (isMapping(object) && hasOtherKeys(object) ? second : first))[0];
+  const hasKeys = isMapping(object);
+  // A slice is always present, so a new column "10:30" would overwrite twenty rows.
+  if (present === second && hasKeys && CLOCK.test(key) && !hasOtherKeys(object)) {
+    throw nameOrIndex(object, key, index);
+  }
+  if (present) return present[0];
+  return ((hasKeys ? hasOtherKeys(object) : hasTextLabels(object)) ? second : first)[0];
 }

@@ -14,6 +14,7 @@ import {
   isSequence,
   supports,
 } from "../convert/protocols.ts";
+import { lend } from "../convert/to-python.ts";
 import { values } from "../convert/values.ts";
 import { typeName } from "../errors/describe.ts";
 import { callHelperRaw, check, checkAndHold } from "../errors/python-error.ts";
@@ -26,14 +27,16 @@ import {
   refuseNewText,
 } from "./coerced-keys.ts";
 import { findAttribute, operate } from "./frame.ts";
-import { type Index, lendIndex, parseIndex } from "./index-keys.ts";
+import { type Index, isInteger, lendIndex, parseIndex, parseLiteral } from "./index-keys.ts";
 import {
   ANY_ERROR,
+  contains,
   findAtIndex,
   findItem,
   hasItem,
   hasOtherKeys,
   indexToWrite,
+  literalKey,
   NO_SUCH_NAME,
   type Refusal,
   WRONG_TYPE,
@@ -90,7 +93,8 @@ function namedItem(object: Borrowed, key: string): Owned | Null {
   const found = isRefusal ? findItem(object, lendName(key), isRefusal) : NULL;
   if (found || !isRefusal) return found;
   refuseMissing(object, key);
-  return madeItem(object, key);
+  const literal = literalKey(object, key);
+  return (literal && findItem(object, literal, NO_SUCH_NAME)) || madeItem(object, key);
 }
 
 /** The value of a property, or NULL if there is none. */
@@ -109,6 +113,28 @@ export function getProperty(object: Borrowed, key: string): Owned | Null {
   hold(found);
   const mayBeItem = supports(object, "__getitem__") && !isRealAttribute(object, key);
   return (mayBeItem && namedItem(object, key)) || newRef(found);
+}
+
+/** What a collection holds but does not give by that key, as a set or a frame's `columns` does. */
+function holds(collection: Borrowed, key: string): boolean {
+  const index = parseIndex(key);
+  // As in an Array, a number asks for a position.
+  if (isMapping(collection) || (index && isSequence(collection))) return false;
+  if (contains(collection, lendName(key))) return true;
+  if (supports(collection, "__getitem__")) return false;
+  if (index) return isInteger(index) && contains(collection, lendIndex(index));
+  const literal = parseLiteral(key);
+  return literal !== undefined && contains(collection, lend(literal));
+}
+
+/** JavaScript's `key in object`. */
+export function hasProperty(object: Borrowed, key: string): boolean {
+  const found = getProperty(object, key);
+  if (!found) return holds(object, key);
+  if (hold(found) !== statics.None || !supports(object, "__getattr__")) return true;
+  // A tag of Beautiful Soup gives None for whatever it lacks.
+  return callHelperRaw(values, "names_are_items", object) !== statics.True ||
+    isRealAttribute(object, key) || hasItem(object, lendName(key), NO_SUCH_NAME);
 }
 
 function ambiguity(object: Borrowed, key: string): TypeError {
@@ -152,12 +178,20 @@ function isItemToWrite(object: Borrowed, key: string): boolean {
     callHelperRaw(values, "names_are_items", object) === statics.True;
 }
 
+/** A float, a boolean or None, if that is present or the object's keys are not strings. */
+function literalToWrite(object: Borrowed, key: string): Borrowed | Null {
+  const literal = literalKey(object, key);
+  if (!literal || hasItem(object, lendName(key), NO_SUCH_NAME)) return NULL;
+  if (hasItem(object, literal, NO_SUCH_NAME)) return literal;
+  return isMapping(object) && hasOtherKeys(object) ? literal : NULL;
+}
+
 /** The key of the item that a write goes to. NULL means the attribute. */
 function itemKeyToWrite(object: Borrowed, key: string): Borrowed | Null {
   refuseContainerText(key);
   const index = parseIndex(key);
   if (index) return indexToWrite(object, key, index);
-  return isItemToWrite(object, key) ? lendName(key) : NULL;
+  return literalToWrite(object, key) || (isItemToWrite(object, key) ? lendName(key) : NULL);
 }
 
 export function setProperty(object: Borrowed, key: string, value: Borrowed): void {

@@ -1,26 +1,29 @@
 /** How a `PyObject` answers JavaScript's own protocols, where Python has no answer. */
 
-import { c } from "../../ffi/libpython.ts";
+import { c, exceptionType, statics } from "../../ffi/libpython.ts";
+import { hasType } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { primitiveOf } from "../convert/checked.ts";
 import { isAwaitable, isSequence, supports } from "../convert/protocols.ts";
 import { toJsonData } from "../convert/to-plain.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
-import { checkAndHold } from "../errors/python-error.ts";
+import { checkAndHold, PythonError } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { type Ref, refOf, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
-import { isPlainObject } from "../reference/shapes.ts";
+import { isInstance, isPlainObject } from "../reference/shapes.ts";
 import { EQUALITY, isPyObject, type PyObject, type Target } from "../reference/wrapper.ts";
 import { upcalls } from "../upcalls.ts";
 import { arrayMethod, isArrayMethod } from "./array-methods.ts";
+import { forgetBodyTest, noteBodyTest, refuseBytesAsBody } from "./bodies.ts";
 import { noteText } from "./coerced-keys.ts";
 import { DISPLAY, mediaBundle } from "./display.ts";
 import { equalityMark } from "./equality.ts";
 import { operate, sizeInFrame } from "./frame.ts";
 import { PythonIterator } from "./iteration.ts";
 import { op } from "./operators.ts";
+import { textMethod, toText } from "./text-methods.ts";
 
 type ExactJson = JSON & { rawJSON(text: string): object };
 
@@ -48,6 +51,7 @@ function forJson(value: unknown, open: Set<unknown>): unknown {
 }
 
 function textOf(wrapper: unknown): string {
+  refuseBytesAsBody(refOf(wrapper)!);
   const text = op.str(wrapper);
   withGil(() => noteText(refOf(wrapper)!, text));
   return text;
@@ -67,6 +71,15 @@ function toPrimitive(wrapper: unknown, hint: string): unknown {
   );
 }
 
+const isExceptionClass = (object: Borrowed) =>
+  hasType(object, statics.type) && c.PyType_IsSubtype(object, exceptionType("BaseException")) !== 0;
+
+/** A caught `PythonError` counts as its exception. */
+function isInstanceOf(value: unknown, kind: unknown): boolean {
+  if (isPyObject(value)) return op.isInstance(value, kind);
+  return isInstance(value, PythonError) && value.matches(kind as PyObject);
+}
+
 /** Runs inside `withGil`. */
 export function nameFallback(object: Borrowed, wrapper: unknown, name: string): unknown {
   switch (name) {
@@ -81,13 +94,17 @@ export function nameFallback(object: Borrowed, wrapper: unknown, name: string): 
       return ref.isProbed ? equalityMark(ref, inspect.call(wrapper as Target)).class : undefined;
     }
     case "toString":
-      return () => op.str(wrapper);
+      return (form?: unknown) => toText(wrapper, form);
+    case "prototype":
+      // `assert.throws` tries `instanceof` only if there is one. No error may inherit from it, or
+      // Deno's version would accept that error for any class.
+      return isExceptionClass(object) ? {} : undefined;
     case "toJSON":
       return () => scope(() => forJson(toJsonData(wrapper, op.str), new Set()));
     default:
-      return isArrayMethod(name) && isSequence(object)
-        ? arrayMethod(wrapper as PyObject, name)
-        : undefined;
+      if (!isArrayMethod(name) || !isSequence(object)) return undefined;
+      return textMethod(object, wrapper as PyObject, name) ??
+        arrayMethod(wrapper as PyObject, name);
   }
 }
 
@@ -98,7 +115,7 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
     case Symbol.toPrimitive:
       return (hint: string) => toPrimitive(wrapper, hint);
     case Symbol.hasInstance:
-      return (value: unknown) => isPyObject(value) && op.isInstance(value, wrapper);
+      return (value: unknown) => isInstanceOf(value, wrapper);
     case EQUALITY:
       return equalityMark(ref, inspect.call(wrapper as Target)).symbol;
     case DISPLAY:
@@ -106,13 +123,14 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
     case Symbol.toStringTag:
       return "PyObject";
     case Symbol.asyncIterator: {
-      const iterable = withGil(() => supports(ref.borrow(), "__aiter__"));
+      const iterable = withGil(() => (noteBodyTest(ref), supports(ref.borrow(), "__aiter__")));
       return iterable ? () => upcalls.iterateAsync(wrapper) : undefined;
     }
     case Symbol.iterator: {
       const iterable = withGil(() =>
         supports(ref.borrow(), "__iter__") || supports(ref.borrow(), "__getitem__")
       );
+      forgetBodyTest();
       ref.isProbed = iterable;
       return iterable ? () => (ref.isProbed = false, new PythonIterator(ref)) : undefined;
     }

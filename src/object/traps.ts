@@ -15,7 +15,7 @@ import { findInContainer, lengthOfContainer, replaceInList } from "./containers.
 import { operate } from "./frame.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
 import { findPlainAttribute } from "./plain-attributes.ts";
-import { deleteProperty, getProperty, setProperty } from "./properties.ts";
+import { deleteProperty, getProperty, hasProperty, setProperty } from "./properties.ts";
 import { nameFallback, symbolProperty } from "./protocols.ts";
 
 function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown {
@@ -99,10 +99,7 @@ export const traps: ProxyHandler<Target> = {
       return key === INSPECT || key === EQUALITY ||
         symbolProperty(target[REF], target, key) !== undefined;
     }
-    return fixedKeys(target).includes(key) || withGil(() => {
-      const found = getProperty(lend(target), key);
-      return Boolean(found && hold(found));
-    });
+    return fixedKeys(target).includes(key) || withGil(() => hasProperty(lend(target), key));
   },
   construct(target, args) {
     const result = call(target[REF], args);

@@ -160,6 +160,63 @@ test("a sequence has the Array methods that change nothing", () => {
   same(toJS(doubled), [2, 4]);
 });
 
+test("text and bytes answer the methods that they share with Arrays as a string and a Buffer do", () => {
+  const [text, bytes] = py`type("Text", (str,), {})("Price: 12"), b"hello"`;
+  for (
+    const [name, ...args] of [["includes", "ice"], ["indexOf", "12"], ["slice", 7], ["at", -1]]
+  ) {
+    same(text[name](...args), "Price: 12"[name](...args), name);
+  }
+  same([bytes.includes(py`b"ell"`), bytes.indexOf("lo"), bytes.lastIndexOf(108)], [true, 3, 3]);
+  same([bytes.includes(256 + 104), bytes.includes(new Uint8Array([1]))], [false, false]);
+  same([bytes.toString("base64"), bytes.toString()], ["aGVsbG8=", "b'hello'"]);
+  same([byRef(255).toString(16), py`[2 ** 40]`.includes(2n ** 40n)], ["ff", true]);
+});
+
+test("bytes as a body are refused, and never sent as their repr", async () => {
+  const bytes = py`b"abc"`;
+  await assert.rejects(async () => await new Response(bytes).text(), TypeError);
+  same([String(bytes), await new Response(toJS(bytes)).text()], ["b'abc'", "abc"]);
+  for await (const _ of bytes) same(String(bytes), "b'abc'");
+});
+
+test("in finds what a collection holds, and a number is still a position in a sequence", () => {
+  const [members, names, keys] = py`{"a", 3, 0.5, None}, ["a", "5"], {"a": 1}.keys()`;
+  same(["a", 3, 0.5, null, "b", 4].map((key) => key in members), [
+    true,
+    true,
+    true,
+    true,
+    false,
+    false,
+  ]);
+  same(["a", "b", 1, 5].map((key) => key in names), [true, false, true, false]);
+  same(["a" in keys, "b" in keys, "a" in py`b"a"`], [true, false, false]);
+  const steps = py`iter(["a"])`;
+  same(["a" in steps, ...steps], [false, "a"]);
+  const remote = py`type("Remote", (), {"__contains__": lambda *_: open("")})()`;
+  raises("FileNotFoundError", () => "a" in remote);
+});
+
+test("a float, a boolean or null is a key of a mapping whose keys are such", () => {
+  const [odd, named] = py`{0.5: "half", True: "yes", None: "none"}, {"0.5": "text"}`;
+  same([odd[0.5], odd[true], odd[null], odd[false], 0.5 in odd], [
+    "half",
+    "yes",
+    "none",
+    undefined,
+    true,
+  ]);
+  odd[0.5] =
+    odd[2.5e-9] =
+    named[0.5] =
+    named[true] =
+      1;
+  delete odd[null];
+  same([odd, named].map(String), ["{0.5: 1, True: 'yes', 2.5e-09: 1}", "{'0.5': 1, 'true': 1}"]);
+  same([py`[1, 2]`[true], py`[1, 2]`[0.5]], [undefined, undefined]);
+});
+
 test("a generator gets what is sent and thrown, and its return value comes back", () => {
   const talk = py`
     def talk():

@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { runInNewContext } from "node:vm";
 import { ConversionError, live, py, python, scope, threaded, toJS, toPy } from "../../mod.ts";
-import { assert, collectUntil, raises, same, test, throws } from "../support/harness.ts";
+import { assert, eventually, raises, same, test, throws } from "../support/harness.ts";
 import { holds } from "../support/values.ts";
 import * as lib from "../fixtures/arithmetic.ts";
 
@@ -170,6 +170,8 @@ test("property: a live Map behaves as a dict", () =>
 test("property: a live Set behaves as a set", () =>
   behavesAs("set", (items) => new Set(items), [
     ...["a.add(I)", "a.discard(I)", "a.remove(I)", "a.update([I], [J])", "a.isdisjoint([I])"],
+    ...["a.difference_update([I], [J])", "a.intersection_update([I, J])"],
+    "a.symmetric_difference_update([I, J])",
     ...["sorted(a | {I})", "sorted(a - {I})", "a <= {I, J}", "a == {I}", "len(op.isub(a, {I}))"],
   ]));
 
@@ -232,7 +234,7 @@ test("generators give their return value, and async ones outlast a break", async
     seen + [letter async for letter in g]`;
   same([toJS(seen), log], [["a", "b", "sent", "KeyError", null], ["closed"]]);
   await py`async for letter in ${letters}(): break`;
-  await collectUntil(() => log.length === 2);
+  await eventually(() => log.length === 2);
   same(log, ["closed", "closed"]);
 });
 
@@ -308,6 +310,39 @@ test("to_js copies an argument or a result", () => {
   same(to_js(py`{"a": [1, {2}]}`), { a: [1, new Set([2])] });
   py`${(...args) => same(args, [[1], { b: { c: 2 } }])}(${to_js}([1]), b=${to_js}({"c": 2}))`;
   same(toJS(py`[${to_js}((1,))]`), [[1]]);
+});
+
+test("the items of Headers and URLSearchParams are their entries", () => {
+  const [url, headers] = [new URL("file:///?size=10&sort=up&q=1"), new Headers({ old: "1" })];
+  same(toJS(py`dict(${url.searchParams})`), { size: "10", sort: "up", q: "1" });
+  py`${url.searchParams}["q"] = "2"; ${headers}["accept"] = "x"; del ${headers}["old"]`;
+  same([url.search, [...headers]], ["?size=10&sort=up&q=2", [["accept", "x"]]]);
+  raises("KeyError", () => py`${headers}["get"]`);
+  raises("KeyError", () => py`del ${headers}["old"]`);
+});
+
+test("the web's constructors get Python's bytes, lists and dicts as data", async () => {
+  const seen = await py`
+    from dlpython import js
+    request = js.Request("http://127.0.0.1/", method="POST", body=b"a", headers={"x": "1"})
+    texts = [await body.text() for body in (request, js.Response(b"b"), js.Blob([b"c", "d"]))]
+    [*texts, request.headers["x"], str(js.URLSearchParams({"q": "1"}))]`;
+  same(toJS(seen), ["a", "b", "cd", "1", "q=1"]);
+});
+
+test("what Python writes to process.env is there for JavaScript", () => {
+  const seen = py`
+    from dlpython import js
+    js.process.env["DLPYTHON_TEST"] = "1"
+    dict(js.process.env)["DLPYTHON_TEST"]`;
+  same([process.env.DLPYTHON_TEST, seen], ["1", "1"]);
+  delete process.env.DLPYTHON_TEST;
+});
+
+test("a JSError is an instance of its JavaScript class", () => {
+  class NotFound extends Error {}
+  const kinds = [NotFound, Error, TypeError];
+  same(toJS(py`[isinstance(${new NotFound()}, kind) for kind in ${kinds}]`), [true, true, false]);
 });
 
 test("Python alone fetches from a server through dlpython.js", async () => {

@@ -1,5 +1,5 @@
 import { ConversionError, live, op, py, python, toJS, toPlain, toPy } from "../../mod.ts";
-import { IS_BUN } from "../support/where.ts";
+import { IS_BUN, RUNTIME } from "../support/where.ts";
 import { assert, caught, same, sqliteTest, test, throws } from "../support/harness.ts";
 
 const value = (source) =>
@@ -109,6 +109,26 @@ async function comparisons() {
   const ofBun = expect ? ["toEqual", "toStrictEqual"] : [];
   return [assert.deepEqual, ...ofBun.map((name) => (a, b) => expect(a)[name](b))];
 }
+
+test("assertions know a Python error by its class", async () => {
+  const { ArithmeticError, KeyError } = python.builtins;
+  const divide = () => py`1 / 0`;
+  same([ArithmeticError, KeyError].map((kind) => caught(divide) instanceof kind), [true, false]);
+  assert.throws(() => assert.throws(divide, KeyError));
+  // Deno's version does not ask the class, and so always fails.
+  if (RUNTIME !== "Deno") assert.throws(divide, ArithmeticError);
+  if (!IS_BUN) return;
+  const { expect } = await import("bun:test");
+  expect(divide).toThrow(ArithmeticError);
+  expect(divide).not.toThrow(KeyError);
+});
+
+test("an XML element is more than its attributes, and so is a cookie", () => {
+  const element = python.import("xml.etree.ElementTree").fromstring("<a x='1'>text</a>");
+  throws(ConversionError, () => toPlain(element), /Element has no plain form/);
+  const { sid } = toPlain(python.import("http.cookies").SimpleCookie("sid=abc; Path=/"));
+  same([sid.value, sid.path], ["abc", "/"]);
+});
 
 test("assertions tell Python objects apart, and show both", async () => {
   const thing = py`object()`;

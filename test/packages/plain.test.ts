@@ -90,6 +90,29 @@ test("what a pydantic model hides stays hidden", () => {
   same([toPlain(reply), JSON.stringify(reply)], [{ user: { name: "a" } }, '{"user":{"name":"a"}}']);
 });
 
+test("what a pydantic model or dataclass masks for JSON alone is masked too", () => {
+  const [account, record] = py`
+    import datetime, pydantic
+    class Login(pydantic.BaseModel):
+        password: str
+        when: datetime.datetime
+        @pydantic.field_serializer("password", when_used="json")
+        def mask(self, _): return "***"
+    class Account(pydantic.BaseModel):
+        logins: list[Login]
+        home: pydantic.HttpUrl
+        key: pydantic.SecretStr
+    @pydantic.dataclasses.dataclass
+    class Record:
+        name: str
+        password: str = pydantic.Field(exclude=True)
+    Account(logins=[Login(password="x", when=0)], home="http://localhost/", key="x"), Record("a", "x")`;
+  const logins = [{ password: "***", when: new Date(0) }];
+  const expected = [{ logins, home: "http://localhost/", key: "**********" }, { name: "a" }];
+  same(toPlain([account, record]), expected);
+  same(JSON.stringify([account, record]), JSON.stringify(expected));
+});
+
 test("a collection that is more than its items is refused, and a set keeps its order", () => {
   const graph = python.import("networkx").path_graph([..."dbca"]);
   same([...toPlain(graph.nodes.data())].map(([name]) => name).join(""), "dbca");
@@ -108,6 +131,11 @@ test("assertions compare arrays and frames in full", () => {
     assert.notDeepEqual(first, second);
   }
   same(value("np.array([np.nan])"), value("np.array([np.nan])"));
+  const nested = (item) => value(`{"a": [(${item}, 1), pd.DataFrame({"b": [1, 2]})]}`);
+  same(nested("np.array([1, 2])"), nested("np.array([1, 2])"));
+  assert.notDeepEqual(nested("np.array([1])"), nested("np.array([[1]])"));
+  assert.notDeepEqual(nested("np.array([1])"), nested("1"));
+  assert.notDeepEqual(value("np.array([1], 'm8[ns]')"), value("np.array([1], 'm8[ps]')"));
   assert.notDeepEqual(value("np.ma.array([1, 2], mask=[1, 0])"), value("np.ma.array([7, 2])"));
   assert.notDeepEqual(value("pd.Series([1], name='a')"), value("pd.Series([1], name='b')"));
 });

@@ -1,0 +1,47 @@
+/**
+ * A `str` subclass and `bytes` are sequences, but JavaScript's methods mean more on text and on
+ * binary data than on an Array of their items: `includes` looks for a run, not for one item.
+ */
+
+import { Buffer } from "node:buffer";
+import { statics } from "../../ffi/libpython.ts";
+import { hasType } from "../../ffi/ownership.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { primitiveOf } from "../convert/checked.ts";
+import { isBytes } from "../convert/protocols.ts";
+import { toJS } from "../convert/to-js.ts";
+import { lend } from "../convert/to-python.ts";
+import { withGil } from "../gil/gil.ts";
+
+import type { Dynamic, PyObject } from "../reference/wrapper.ts";
+import { arrayMethod } from "./array-methods.ts";
+import { op } from "./operators.ts";
+
+const SEARCHES = ["includes", "indexOf", "lastIndexOf"];
+const OF_STRINGS = [...SEARCHES, "at", "concat", "slice"];
+
+const bufferOf = (bytes: unknown): Dynamic => Buffer.from(toJS<Uint8Array>(bytes).buffer);
+
+/** The method of a string or a Buffer, where that differs from an Array's. Needs the GIL. */
+export function textMethod(object: Borrowed, wrapper: PyObject, name: string): unknown {
+  if (OF_STRINGS.includes(name) && hasType(object, statics.str)) {
+    return (...args: unknown[]) => toJS<Dynamic>(wrapper)[name](...args);
+  }
+  if (!SEARCHES.includes(name) || !isBytes(object)) return undefined;
+  return (wanted: unknown, ...rest: unknown[]) => {
+    const run = toJS(wanted);
+    return typeof run === "string" || run instanceof Uint8Array
+      ? bufferOf(wrapper)[name](run, ...rest)
+      : arrayMethod(wrapper, name)(wanted, ...rest);
+  };
+}
+
+/** `toString`, which takes a radix on a number and an encoding on bytes. */
+export function toText(wrapper: unknown, form?: unknown): string {
+  if (typeof form === "string" && withGil(() => isBytes(lend(wrapper)))) {
+    return bufferOf(wrapper).toString(form);
+  }
+  const number = typeof form === "number" ? primitiveOf(wrapper) : undefined;
+  const isNumber = typeof number === "number" || typeof number === "bigint";
+  return isNumber ? number.toString(form as number) : op.str(wrapper);
+}

@@ -1,0 +1,50 @@
+// Keys that JavaScript's [] and `in` leave in doubt, on the libraries where that matters.
+import { at, live, python, toPlain } from "../../mod.ts";
+import { same, test, throws } from "../support/harness.ts";
+
+const [pd, pl, pa] = ["pandas", "polars", "pyarrow"].map((name) => () => python.import(name));
+
+test("a column whose name spells an index is found, or refused where the index exists too", () => {
+  for (const table of [pl().DataFrame, pa().table]) {
+    const data = table({ 1: [7, 8], 2024: [9, 10], "10:30": [1, 2] });
+    same(toPlain([data[2024], data["10:30"], data[at("1")]]), [[9, 10], [1, 2], [7, 8]]);
+    throws(TypeError, () => data["1"], /name or an index.*at\("1"\).*at\(1\)/);
+  }
+  same(toPlain(pa().table({ 0: [7], 1: [8] })[1]), [8]);
+});
+
+test("a new label of loc is of the kind that the index has", () => {
+  const [named, numbered] = [["2023"], [2023]].map((index) => pd().DataFrame({ a: [1] }, index));
+  named.loc["2024"] = numbered.loc[2024] = [5];
+  same(toPlain([named.index, numbered.index]), [["2023", "2024"], [2023, 2024]]);
+});
+
+test("a time of day never overwrites the rows of the slice that it spells", () => {
+  const frame = pd().DataFrame({ a: python.builtins.range(40) });
+  throws(TypeError, () => frame["10:30"] = -1, /at\("10:30"\).*python.slice\(10, 30\)/);
+  frame[at("10:30")] = 1;
+  frame["10:30"] = 2;
+  const series = frame.a.copy();
+  series["10:30"] = 0;
+  same(toPlain([frame.a.sum(), frame["10:30"].sum(), series.sum()]), [780, 80, 390]);
+});
+
+test("quantiles and counts of booleans are found by their labels", () => {
+  const quantiles = pd().Series([1, 2, 3]).quantile([0.25, 0.5]);
+  const counts = pd().Series([true, true, false]).value_counts();
+  same(toPlain([quantiles[0.5], quantiles.loc[0.25], counts[true]]), [2, 1.5, 2]);
+  quantiles[0.5] = 9;
+  quantiles.loc[0.25] = 8;
+  same(toPlain([quantiles, quantiles.index]), [[8, 9], [0.25, 0.5]]);
+});
+
+test("in searches a frame's columns, and a tag's attributes", () => {
+  const { columns } = pd().DataFrame({ a: [1], 2024: [2] });
+  same(["a", "2024", "b"].map((name) => name in columns), [true, true, false]);
+  const { a } = python.import("bs4").BeautifulSoup("<a id=x>Price: 12</a>", "html.parser");
+  same(["id" in a, "href" in a, a.string.includes("Price")], [true, false, true]);
+});
+
+test("numpy takes a live typed array by its type, whole numbers or not", () => {
+  same(python.import("numpy").array(live(new Float64Array([1, 2]))).dtype.name, "float64");
+});
