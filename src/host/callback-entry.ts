@@ -24,30 +24,38 @@ const OPERATIONS = 0;
 /** The key of the function that gives `globalThis`. */
 const GLOBALS = -1;
 
-function readArguments(key: number, positional: Borrowed, keywords: Borrowed): unknown[] {
-  const isMethod = key > 0 && exportAt(key).receiver !== undefined;
-  const args: unknown[] = [];
-  const count = Number(c.PyTuple_Size(positional));
-  for (let index = 0; index < count; index++) {
-    args.push(argumentFrom(itemOf(positional, index), isMethod));
+function readArguments(tuple: Borrowed, isMethod: boolean): unknown[] {
+  const args = new Array(Number(c.PyTuple_Size(tuple)));
+  for (let index = 0; index < args.length; index++) {
+    args[index] = argumentFrom(itemOf(tuple, index), isMethod);
   }
-  if (keywords === statics.None) return args;
-  const [names, values] = entriesOf(keywords);
-  const entries = names.map((
-    name,
-    index,
-  ) => [jsString(name), argumentFrom(values[index]!, isMethod)]);
-  return [...args, Object.fromEntries(entries)];
+  return args;
 }
 
-function run(key: number, args: unknown[]): unknown {
-  if (key === OPERATIONS) {
-    const [name, proxyKey, ...rest] = args;
-    return perform(name as string, exportAt(proxyKey as number).value, rest);
-  }
-  if (key === GLOBALS) return new Uncopied(globalThis);
+function readKeywords(dict: Borrowed, isMethod: boolean): object {
+  const [names, values] = entriesOf(dict);
+  return Object.fromEntries(
+    names.map((name, index) => [jsString(name), argumentFrom(values[index]!, isMethod)]),
+  );
+}
+
+function callFunction(key: number, positional: Borrowed, keywords: Borrowed | Null): unknown {
   const { value, receiver } = exportAt(key);
-  return callOrConstruct(value as AnyFunction, receiver, args);
+  const args = readArguments(positional, receiver !== undefined);
+  if (keywords) args.push(readKeywords(keywords, receiver !== undefined));
+  return withoutGil(() => callOrConstruct(value as AnyFunction, receiver, args));
+}
+
+/** `call` is `(key, args, kwargs or None)`. */
+function callByKey(call: Borrowed): unknown {
+  const key = c.PyFloat_AsDouble(itemOf(call, 0));
+  if (key === GLOBALS) return new Uncopied(globalThis);
+  const [positional, keywords] = [itemOf(call, 1), itemOf(call, 2)];
+  if (key !== OPERATIONS) {
+    return callFunction(key, positional, keywords === statics.None ? NULL : keywords);
+  }
+  const [name, proxyKey, ...rest] = readArguments(positional, false);
+  return withoutGil(() => perform(name as string, exportAt(proxyKey as number).value, rest));
 }
 
 function answerFor(result: unknown): Owned {
@@ -58,13 +66,16 @@ function answerFor(result: unknown): Owned {
   return isInstance(result, Uncopied) ? newRef(lendLiveProxy(result.object)) : toPython(result);
 }
 
-/** `call` is `(key, args, kwargs or None)`. Nothing that is thrown may unwind through C. */
-export function callJavaScript(_: Borrowed | Null, call: Borrowed): Owned | Null {
+/**
+ * With a `key`, `tuple` is the arguments of that function, which spares the commonest call the
+ * packing that `callByKey` needs. Nothing that is thrown may unwind through C.
+ */
+export function callJavaScript(key: Borrowed | Null, tuple: Borrowed): Owned | Null {
   const mark = heldMark();
   try {
-    const key = c.PyFloat_AsDouble(itemOf(call, 0));
-    const args = readArguments(key, itemOf(call, 1), itemOf(call, 2));
-    const result = answerFor(withoutGil(() => run(key, args)));
+    const result = answerFor(
+      key ? callFunction(c.PyFloat_AsDouble(key), tuple, NULL) : callByKey(tuple),
+    );
     releaseSince(mark);
     return result;
   } catch (thrown) {

@@ -6,7 +6,7 @@ import { lend } from "../convert/to-python.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
 import type { Identities } from "../reference/exports.ts";
 import { isPlainObject } from "../reference/shapes.ts";
-import { hostHelper, lendProxy } from "./host.ts";
+import { hostHelper, lendPositionalEntry, lendProxy } from "./host.ts";
 import { functionsHelper } from "./live-helpers.ts";
 
 export type AnyFunction = (...args: never[]) => unknown;
@@ -53,7 +53,8 @@ const NO_PARAMETERS = /^async\s*(function\b\s*)?[\w$]*\s*\(\s*\)/;
 const kindOf = (fn: AnyFunction) => Object.prototype.toString.call(fn).slice(8, -1);
 
 function makeFunction(fn: AnyFunction, host: Borrowed, key: Borrowed): Borrowed {
-  const plain = callHelperRaw(hostHelper, "make_function", host, key, lend(nameOf(fn)));
+  const parts = [host, key, lend(nameOf(fn)), lendPositionalEntry(key)];
+  const plain = callHelperRaw(hostHelper, "make_function", ...parts);
   const kind = kindOf(fn);
   const hasStatics = isClass(fn) ||
     Object.getOwnPropertyNames(fn).some((name) => !USUAL_KEYS.includes(name));

@@ -109,13 +109,16 @@ class Host:
         return result
 
 
-def make_function(host: Host, key: Key, name: str) -> Callable[..., object]:
+def make_function(
+    host: Host, key: Key, name: str, positional: Callable[[tuple[object, ...]], object]
+) -> Callable[..., object]:
     """A real function, so that it binds as a method and suits inspect, functools and weakref."""
-    route, stack, native = host.route, host.stack, host.native
+    route, stack = host.route, host.stack
 
     def function(*args: object, **kwargs: object) -> object:
-        if stack.unless_greenlets > route.floor:
-            return native(key, args, kwargs or None)
+        if not kwargs and stack.unless_greenlets > route.floor:
+            return positional(args)
+        return host.call(key, args, kwargs or None)
         return host.call(key, args, kwargs or None)
 
     function.__name__ = function.__qualname__ = name

@@ -1,10 +1,10 @@
 /** This thread's `Host` object in Python, and the making and dropping of proxies. */
 
-import { METH_VARARGS } from "../../ffi/constants.ts";
+import { METH_O, METH_VARARGS } from "../../ffi/constants.ts";
 import { hold } from "../../ffi/held.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
-import type { Borrowed } from "../../ffi/pointer.ts";
+import type { Borrowed, Pointer } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
 import { fromBorrowed, noteCopyMarker } from "../convert/from-python.ts";
@@ -19,7 +19,7 @@ import { upcalls } from "../upcalls.ts";
 import { deposit, keepForThread } from "../workers/thread-owned.ts";
 import source from "./host.py" with { type: "text" };
 import inboxSource from "./inbox.py" with { type: "text" };
-import { makeCFunction, stackFloor, stackObject } from "./stack.ts";
+import { defineCFunction, makeCFunction, stackFloor, stackObject } from "./stack.ts";
 import { listen } from "./wake-socket.ts";
 
 export const hostHelper: Helper = new Helper("host", source, compat);
@@ -37,19 +37,27 @@ interface Host {
 
 let host: Host | undefined;
 
+let definitions: Record<"general" | "positional", Pointer> | undefined;
+
+/** One C function serves every JavaScript function, in the two forms of `callJavaScript`. */
+function defineEntries(): NonNullable<typeof definitions> {
+  const signature = { args: ["pointer", "pointer"], returns: "pointer" } as const;
+  const code = runtime.callback(signature, upcalls.callJavaScript);
+  return definitions = {
+    general: defineCFunction("javascript", code, METH_VARARGS),
+    positional: defineCFunction("javascript", code, METH_O),
+  };
+}
+
 let entry: Borrowed | undefined;
 
-/** One C function serves every JavaScript function. */
 function nativeEntry(): Borrowed {
-  const signature = { args: ["pointer", "pointer"], returns: "pointer" } as const;
-  return entry ??= keepForThread(
-    makeCFunction(
-      "javascript",
-      runtime.callback(signature, upcalls.callJavaScript),
-      METH_VARARGS,
-      NULL,
-    ),
-  );
+  return entry ??= keepForThread(makeCFunction((definitions ?? defineEntries()).general, NULL));
+}
+
+/** Calls the function of one key with a tuple of arguments. The current operation holds it. */
+export function lendPositionalEntry(key: Borrowed): Borrowed {
+  return makeCFunction(definitions!.positional, key);
 }
 
 /** Lets `dlpython.js` reach this thread before it has a host, which is slow to make. */

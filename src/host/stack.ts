@@ -31,12 +31,8 @@ const SPARE_BYTES = 128 * 1024;
  */
 function makeProbe(): Borrowed {
   const addresses = check(helper.get("ADDRESSES"));
-  return makeCFunction(
-    "stack_address",
-    symbolAddress("PySequence_GetItem"),
-    METH_FASTCALL,
-    addresses,
-  );
+  const code = symbolAddress("PySequence_GetItem");
+  return makeCFunction(defineCFunction("stack_address", code, METH_FASTCALL), addresses);
 }
 
 let stack: Borrowed | undefined;
@@ -68,16 +64,16 @@ export function stackFloor(): number {
   return c.PyLong_AsDouble(checkAndHold(lowest())) + SPARE_BYTES;
 }
 
-/** A built-in function that is never freed, held by the current operation. */
-export function makeCFunction(
-  name: string,
-  code: Pointer,
-  flags: number,
-  self: Borrowed | Null,
-): Borrowed {
+/** A `PyMethodDef`, which is never freed. */
+export function defineCFunction(name: string, code: Pointer, flags: number): Pointer {
   const method = new Words(4, allocate(32));
   method.setPointer(0, keptString(name));
   method.setPointer(1, code);
   method.setSize(2, flags);
-  return checkAndHold(c.PyCFunction_NewEx(method.address(), self, NULL));
+  return method.address();
+}
+
+/** A built-in function, held by the current operation. */
+export function makeCFunction(definition: Pointer, self: Borrowed | Null): Borrowed {
+  return checkAndHold(c.PyCFunction_NewEx(definition, self, NULL));
 }

@@ -2,8 +2,10 @@
 
 import { statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
+import { containerOf } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
 import { withGil } from "../gil/gil.ts";
+import { refOf } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { op } from "./operators.ts";
@@ -18,15 +20,34 @@ const GENERIC = new Set([
   "toSpliced", "values", "with",
 ]);
 
+interface Items {
+  length(): number;
+  at(index: number): unknown;
+}
+
+/** On an exact list or tuple, properties can mean nothing else, and are several times as fast. */
+function itemsOf(sequence: PyObject): Items {
+  const container = withGil(() => containerOf(refOf(sequence)!));
+  return container === "other"
+    ? { length: () => op.len(sequence), at: (index) => op.getItem(sequence, index) }
+    : { length: () => sequence.length, at: (index) => itemOrError(sequence, index) };
+}
+
+function itemOrError(sequence: PyObject, index: number): unknown {
+  const item = sequence[index];
+  return item === undefined ? op.getItem(sequence, index) : item;
+}
+
 /** Reads each item only when it is asked for, so that `range(10 ** 12).at(-1)` is cheap. */
 function arrayLike(sequence: PyObject): unknown[] {
+  const items = itemsOf(sequence);
   const isIndex = (key: string | symbol) => typeof key === "string" && /^\d+$/.test(key);
   return new Proxy({}, {
-    has: (_, key) => isIndex(key) && Number(key) < op.len(sequence),
+    has: (_, key) => isIndex(key) && Number(key) < items.length(),
     set: (_, key, value) => Reflect.set(sequence, key, value),
     get(_, key) {
-      if (key === "length") return op.len(sequence);
-      return isIndex(key) ? op.getItem(sequence, Number(key)) : Reflect.get(sequence, key);
+      if (key === "length") return items.length();
+      return isIndex(key) ? items.at(Number(key)) : Reflect.get(sequence, key);
     },
   }) as unknown[];
 }
@@ -47,11 +68,12 @@ function isMatch(item: unknown, wanted: unknown): boolean {
 }
 
 function search(sequence: PyObject, wanted: unknown, from: number, step: 1 | -1): number {
-  const length = op.len(sequence);
+  const items = itemsOf(sequence);
+  const length = items.length();
   const start = Math.trunc(from) < 0 ? Math.trunc(from) + length : Math.trunc(from) || 0;
   let index = step > 0 ? Math.max(start, 0) : Math.min(start, length - 1);
   for (; index >= 0 && index < length; index += step) {
-    if (scope(() => isMatch(op.getItem(sequence, index), wanted))) return index;
+    if (scope(() => isMatch(items.at(index), wanted))) return index;
   }
   return -1;
 }

@@ -10,11 +10,12 @@ import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
 import { lendName } from "../convert/names.ts";
 import { containerOf } from "../convert/protocols.ts";
+import { pythonNumber } from "../convert/scalars.ts";
 import { Reader } from "../convert/to-js.ts";
-import { checkAndHold, clearOrThrow } from "../errors/python-error.ts";
+import { checkAndHold, checkStatus, clearOrThrow } from "../errors/python-error.ts";
 import type { Ref } from "../reference/ref.ts";
-import { refuseContainerText } from "./coerced-keys.ts";
-import { smallInteger } from "./index-keys.ts";
+import { mayBeCoerced, refuseContainerText } from "./coerced-keys.ts";
+import { parseIndex, parseLiteral, smallInteger } from "./index-keys.ts";
 
 let namesOfDict: Set<string> | undefined;
 
@@ -28,13 +29,22 @@ function isNameOfDict(key: string): boolean {
   return namesOfDict.has(key);
 }
 
+function lookUp(dict: Borrowed, key: Borrowed): Owned | Null {
+  const found = c.PyObject_GetItem(dict, key);
+  if (!found) clearOrThrow("KeyError");
+  return found;
+}
+
 function entryOf(dict: Borrowed, key: string): Owned | Null {
   if (isNameOfDict(key)) return NULL;
   refuseContainerText(key);
   // Comparing keys can run code that releases the wrapper.
-  const found = c.PyObject_GetItem(hold(newRef(dict)), lendName(key));
-  if (!found) clearOrThrow("KeyError");
-  return found;
+  hold(newRef(dict));
+  const found = lookUp(dict, lendName(key));
+  if (found) return found;
+  if (key === "length") return pythonNumber(Number(c.PyDict_Size(dict)));
+  const integer = smallInteger(key);
+  return Number.isNaN(integer) ? NULL : lookUp(dict, hold(pythonNumber(integer)));
 }
 
 /** The item, or NULL if the general path must decide. */
@@ -53,6 +63,14 @@ export function lengthOfContainer(ref: Ref): number | undefined {
   const container = containerOf(ref);
   const isSequence = container === "list" || container === "tuple";
   return isSequence ? Number(c.PyObject_Size(ref.borrow())) : undefined;
+}
+
+/** Says whether it has set an item of a dict, under a name that can mean nothing else. */
+export function setInDict(dict: Borrowed, key: string, value: Borrowed): boolean {
+  const isPlainName = !isNameOfDict(key) && !mayBeCoerced(key) && !parseIndex(key) &&
+    parseLiteral(key) === undefined;
+  if (isPlainName) checkStatus(c.PyDict_SetItem(dict, lendName(key), value));
+  return isPlainName;
 }
 
 /** Says whether it has replaced an item of a list. */

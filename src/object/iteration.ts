@@ -4,7 +4,7 @@ import { hasType, newRef, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { lendName } from "../convert/names.ts";
-import { supports } from "../convert/protocols.ts";
+import { containerOf, supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
 import {
   check,
@@ -23,19 +23,25 @@ import { callInFrame, operate } from "./frame.ts";
 /** A Python iterator as JavaScript's. It lets go of the iterator as soon as the loop ends. */
 export class PythonIterator extends Iterator<Dynamic> {
   readonly #ref: Ref;
+  /** An exact list, tuple or dict runs no Python code, so needs no frame and no StopIteration. */
+  #isOfContainer = false;
   #done = false;
 
   constructor(iterable: Ref) {
     super();
-    this.#ref = withGil(() =>
-      new Ref(check(operate("iter", hold(newRef(iterable.borrow())))), iterable.byRef)
-    );
+    this.#ref = withGil(() => {
+      const object = hold(newRef(iterable.borrow()));
+      this.#isOfContainer = containerOf(iterable) !== "other";
+      const iterator = this.#isOfContainer ? c.PyObject_GetIter(object) : operate("iter", object);
+      return new Ref(check(iterator), iterable.byRef);
+    });
     track(this, this.#ref);
   }
 
   /** A generator receives `sent` as the value of its `yield`. */
   next(sent?: unknown): IteratorResult<Dynamic> {
     if (this.#done) return { done: true, value: undefined };
+    if (this.#isOfContainer) return this.#resume(c.PyIter_Next);
     return this.#resume((iterator) =>
       sent !== undefined && supports(iterator, "send")
         ? operate("send", iterator, lend(sent))
@@ -91,6 +97,7 @@ function attribute(object: Borrowed, name: string): Borrowed {
 
 /** What the pending StopIteration carries. Any other exception is thrown. */
 function returnedValue(byRef: boolean): Dynamic {
+  if (!c.PyErr_Occurred()) return undefined;
   if (!c.PyErr_ExceptionMatches(exceptionType("StopIteration"))) throw takeError();
   const stop = hold(fetchException());
   // Making the instance can fail in turn.

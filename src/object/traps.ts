@@ -11,7 +11,7 @@ import { keysBehind } from "../reference/item-keys.ts";
 import { REF, type Ref } from "../reference/ref.ts";
 import { EQUALITY, INSPECT, SPREAD, type Target } from "../reference/wrapper.ts";
 import { call } from "./call.ts";
-import { findInContainer, lengthOfContainer, replaceInList } from "./containers.ts";
+import { findInContainer, lengthOfContainer, replaceInList, setInDict } from "./containers.ts";
 import { operate } from "./frame.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
 import { findPlainAttribute } from "./plain-attributes.ts";
@@ -43,10 +43,13 @@ function assign(ref: Ref, name: string, value: unknown): true {
   enter();
   const mark = heldMark();
   try {
-    const isList = containerOf(ref) === "list";
+    const container = containerOf(ref);
     const object = hold(newRef(ref.borrow()));
     const item = lend(value);
-    if (!(isList && replaceInList(object, name, item))) setProperty(object, name, item);
+    const isSet = container === "list"
+      ? replaceInList(object, name, item)
+      : container === "dict" && setInDict(object, name, item);
+    if (!isSet) setProperty(object, name, item);
     return true;
   } finally {
     releaseSince(mark);

@@ -1,7 +1,7 @@
 // Each fast path against the general one, which a subclass takes.
 import fc from "fast-check";
 import { isPyObject, op, py, scope, toJS, toPy } from "../../mod.ts";
-import { same, test } from "../support/harness.ts";
+import { raises, same, test } from "../support/harness.ts";
 import { holds, plain } from "../support/values.ts";
 
 function outcome(body) {
@@ -25,6 +25,7 @@ const key = fc.oneof(
     ),
     "",
     " 1",
+    ...["0.5", "true", "null", "a,b", "None"],
   ),
 );
 
@@ -43,11 +44,19 @@ test("property: exact containers read and write as their subclasses do", () => {
           outcome(() => object[read]),
           outcome(() => object[written] = 1.5),
           outcome(() => object[written]),
+          outcome(() => [...object].map((item) => op.repr(item))),
+          outcome(() => [object.map(op.repr), object.indexOf(1.5)]),
           op.repr(object),
         ]);
         same(fast, slow);
       }
     }), 300);
+});
+
+test("a container that changes while it is iterated behaves as in Python", () => {
+  const [list, dict] = py`[1, 2, 3], {"a": 1}`;
+  same(Array.from(list, (item) => (list.pop(), item)), [1, 2]);
+  raises("RuntimeError", () => Array.from(dict, () => dict.b = 2));
 });
 
 test("what an object can do follows its class as that changes, is replaced or dies", () => {
