@@ -64,6 +64,7 @@ export const internalTable = {
   PyInitConfig_SetInt: { args: ["pointer", "string", "long long"], returns: "int", error: -1 },
   PyInitConfig_SetStr: { args: ["pointer", "string", "string"], returns: "int", error: -1 },
   Py_InitializeFromInitConfig: { args: ["pointer"], returns: "int", error: -1 },
+  PyObject_CheckBuffer: { args: ["object"], returns: "int" },
   PyWeakref_GetRef: { args: ["object", "out new"], returns: "int", error: -1 },
   Py_GetRecursionLimit: { args: [], returns: "int" },
 } as const satisfies Table;

@@ -121,8 +121,10 @@ _SINGLE_VALUES: dict[str, Callable[[Any], Answer]] = {
     "uuid:UUID": _text,
     "pathlib:PurePath": _text,
     # The text of a secret is its mask.
-    **dict.fromkeys(_pydantic.WRITTEN_AS_TEXT, _text),
-    "http:Morsel": lambda cookie: ("record", {"value": cookie.value, **cookie}),
+    **dict.fromkeys(("pydantic:_SecretBase", "pydantic:SecretField"), _text),
+    **dict.fromkeys(
+        ("pydantic:_BaseUrl", "pydantic:_BaseMultiHostUrl", "pydantic_core:Url"), _text
+    ),
     "datetime:date": lambda date: ("value", date.isoformat()),
     "datetime:time": lambda time: ("value", time.isoformat()),
     "datetime:timedelta": _timedelta,
@@ -142,8 +144,29 @@ def _mapping(mapping: Any) -> Answer:
     return "same", unique
 
 
+def _dict_subclass(value: Any) -> Answer | None:
+    """For those whose items are not all that they hold."""
+    if "http:Morsel" in _values.class_names(value):
+        return "record", {"value": value.value, **value}
+    if _values.defines(type(value), "getlist") and any(len(value.getlist(k)) > 1 for k in value):
+        return "refused", f"The {type(value).__name__} has a key twice. Pass dict(it.lists())"
+    return None
+
+
+def _items(value: Any) -> Answer:
+    items = list(value)
+    if isinstance(value, Set) and not isinstance(value, MappingView):
+        return "members", items
+    # A lazy translation has a length and gives characters, but is no str.
+    has_characters = all(type(item) is str and len(item) == 1 for item in items)
+    return _text(value) if has_characters and "".join(items) == str(value) else ("same", items)
+
+
 def _by_protocol(value: Any) -> Answer:
     kind = type(value)
+    # A lazy proxy has every method, and names the class of what it stands for.
+    if _values.defines(kind, "__len__", "__iter__") and isinstance(value.__class__, type):
+        kind = value.__class__
     if hasattr(kind, "__next__") or isinstance(value, type):
         return _OPAQUE
     if isinstance(getattr(kind, "__attrs_attrs__", None), tuple):
@@ -159,8 +182,7 @@ def _by_protocol(value: Any) -> Answer:
         return _OPAQUE
     if len(value) > _MAX_ARRAY_LENGTH:
         return "refused", f"The {kind.__name__} is too long for an Array"
-    is_set = issubclass(kind, Set) and not issubclass(kind, MappingView)
-    return "members" if is_set else "same", list(value)
+    return _items(value)
 
 
 def _by_class(value: object, names: list[str], rules: dict[str, Any]) -> Answer | None:
@@ -171,6 +193,8 @@ def simplify_for_json(value: object, naive_is_utc: bool) -> Answer:
     answer = _values.simplify(value, naive_is_utc)
     if answer[0] == "record" and _values.defines(type(value), "__pydantic_serializer__"):
         return _pydantic_model(value)
+    if answer[0] == "same" and issubclass(type(value), dict):
+        return _dict_subclass(value) or answer
     if answer[0] != "opaque":
         return answer
     return _by_class(value, _values.class_names(value), _CONTAINERS) or _by_protocol(value)

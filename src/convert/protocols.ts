@@ -38,10 +38,6 @@ export function isMapping(object: Borrowed): boolean {
   return supports(object, "keys") && supports(object, "__getitem__");
 }
 
-export function isBytes(object: Borrowed): boolean {
-  return hasType(object, statics.bytes) || hasType(object, statics.bytearray);
-}
-
 /** Such as `df.loc`: it takes items, and has no way to list them. */
 export function isIndexer(object: Borrowed): boolean {
   return supports(object, "__setitem__") && !supports(object, "__len__") &&

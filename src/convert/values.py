@@ -50,38 +50,6 @@ def is_sequence(value: object) -> bool:
     return issubclass(type(value), sys.modules["_collections_abc"].Sequence)
 
 
-def may_be_item(value: object, name: str) -> bool:
-    """To a worksheet, `row` is a column far to the right, and looking at it would create it."""
-    return not (name.isalpha() and name.islower() and "openpyxl:Worksheet" in class_names(value))
-
-
-def names_are_items(value: object) -> bool:
-    """Whether a new name that is written to it means an item, though it has no keys()."""
-    return not {"bs4:Tag", "polars:DataFrame"}.isdisjoint(class_names(value))
-
-
-def index_names_column(table: Any, key: str) -> bool:
-    """Whether text that spells an index is the name of a column, which the index is not."""
-    classes = class_names(table)
-    if "polars:DataFrame" in classes:
-        return key in table.columns
-    if not classes[0].startswith("pyarrow:"):
-        return False
-    names = getattr(getattr(table, "schema", table), "names", ())
-    return key in names and str(names.index(key)) != key
-
-
-def has_text_labels(indexer: Any) -> bool:
-    """Whether it is the `loc` of a pandas object whose first label is a string."""
-    is_loc = "pandas:_LocIndexer" in class_names(indexer)
-    return is_loc and isinstance(next(iter(indexer.obj.index), None), str)
-
-
-def reading_makes_items(mapping: object) -> bool:
-    """Whether reading a missing key is how its items are meant to be made."""
-    return "openpyxl:BoundDictionary" in class_names(mapping)
-
-
 def numpy_scalar_types() -> tuple[tuple[type, ...], ...] | None:
     """The booleans, the integers, and the floats that a double holds exactly."""
     dtype = getattr(sys.modules.get("numpy"), "dtype", None)

@@ -1,13 +1,14 @@
 /** JavaScript functions as Python callables. */
 
 import type { Borrowed } from "../../ffi/pointer.ts";
-import { toJS } from "../convert/to-js.ts";
+
 import { lend } from "../convert/to-python.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
 import type { Identities } from "../reference/exports.ts";
-import { isPlainObject } from "../reference/shapes.ts";
+
 import { hostHelper, lendPositionalEntry, lendProxy } from "./host.ts";
 import { functionsHelper } from "./live-helpers.ts";
+import { asWebData, takesOnlyData } from "./web-data.ts";
 
 export type AnyFunction = (...args: never[]) => unknown;
 
@@ -81,24 +82,12 @@ export function lendFunction(callable: AnyFunction | Method): Borrowed {
 /** The async generators that Python's own calls have just made, and so no JavaScript holds. */
 export const startedByPython: WeakSet<object> = new WeakSet();
 
-/** These have no use for a `PyObject`, and would take the text of `bytes` for a body. */
-const TAKE_DATA = ["fetch", "Request", "Response", "Headers", "URLSearchParams", "Blob", "File"];
-
-const takesData = (fn: AnyFunction) =>
-  TAKE_DATA.includes(fn.name) && fn === Reflect.get(globalThis, fn.name);
-
-/** Only the keywords arrive as a plain object. */
-const copied = (argument: unknown): unknown =>
-  isPlainObject(argument)
-    ? Object.fromEntries(Object.entries(argument).map(([name, value]) => [name, toJS(value)]))
-    : toJS(argument);
-
 const traits = new WeakMap<AnyFunction, { kind: string; copies: boolean }>();
 
 function traitsOf(fn: AnyFunction) {
   let known = traits.get(fn);
   if (!known) {
-    traits.set(fn, known = { kind: isClass(fn) ? "class" : kindOf(fn), copies: takesData(fn) });
+    traits.set(fn, known = { kind: isClass(fn) ? "class" : kindOf(fn), copies: takesOnlyData(fn) });
   }
   return known;
 }
@@ -106,7 +95,7 @@ function traitsOf(fn: AnyFunction) {
 /** Python has no `new`, so calling a class constructs it. */
 export function callOrConstruct(fn: AnyFunction, receiver: unknown, args: unknown[]): unknown {
   const { kind, copies } = traitsOf(fn);
-  if (copies) args = args.map(copied);
+  if (copies) args = args.map((argument) => asWebData(argument));
   if (kind === "class") return Reflect.construct(fn, args);
   const result = Reflect.apply(fn, receiver, args);
   if (kind === "AsyncGeneratorFunction") startedByPython.add(result);

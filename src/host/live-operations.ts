@@ -46,10 +46,10 @@ function itemName(object: object, key: unknown): string | number | undefined {
   return Object.hasOwn(object, name) || (name in object && !(name in {})) ? name : undefined;
 }
 
-/** Such as Headers and URLSearchParams: its items are its entries, and then its own properties. */
+/** An item of something like a Map is an entry. Only in a user's own class can it be a property. */
 function meansEntry(object: Dynamic, key: unknown): boolean {
   const isLikeMap = ["keys", "has", "get"].every((method) => typeof object[method] === "function");
-  return isLikeMap && (!Object.hasOwn(object, String(key)) || object.has(key));
+  return isLikeMap && (Symbol.toStringTag in object || !(String(key) in object) || object.has(key));
 }
 
 /** Each crossing makes a new `PyObject`, which a Map would take for a new key. */
@@ -223,7 +223,7 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
   add: (set, item) => void set.add(keyIn(set, item)),
   takeLast,
   hasInstance: (kind, value) => value instanceof kind,
-  copy: (data) => data,
+
   share: (data) => upcalls.share(data),
   subscribe,
   iterateAsync: (object) => new Uncopied(object[Symbol.asyncIterator]()),

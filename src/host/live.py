@@ -169,17 +169,23 @@ class Disposable:
 
 
 class Buffer:
+    """Python asks for this from 3.12."""
+
     __slots__ = ()
 
-    def __array__(self, dtype: object = None, copy: bool | None = None) -> object:
-        """Before 3.12, numpy would take the items one by one, and whole ones for integers."""
+    def __buffer__(self, flags: int) -> memoryview:
+        return memoryview(ask(self, "share"))
+
+
+class Floats:
+    """Before that, numpy would take the items one by one, and whole ones for integers."""
+
+    __slots__ = ()
+
+    def __array__(self: Any, dtype: object = None, copy: bool | None = None) -> object:
         if copy is False:
             raise ValueError("before Python 3.12, only share() gives numpy this memory")
-        return __import__("numpy").array(memoryview(ask(self, "copy")), dtype)
-
-    def __buffer__(self, flags: int) -> memoryview:
-        """Python asks for this from 3.12."""
-        return memoryview(ask(self, "share"))
+        return __import__("numpy").array(list(self), dtype or float)
 
 
 def _member(name: str) -> object:

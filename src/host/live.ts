@@ -46,6 +46,7 @@ function protocolsOf(object: Dynamic): string {
     Callable: typeof object === "function",
     Disposable: has(Symbol.dispose),
     Buffer: isBinary(object),
+    Floats: object instanceof Float64Array || object instanceof Float32Array,
     "async.Awaitable": has("then"),
     "async.Coroutine": object instanceof Promise,
     "async.AsyncSteppable": asyncIterable && steppable,

@@ -1,9 +1,12 @@
 /**
  * On Bun and Node, a `Response` or a `Request` asks whether its body is an async iterable, and then
- * takes the text of one that is not. For Python's `bytes` that would send their `repr`.
+ * takes the text of one that is not. For `bytes` and other buffers that would send their `repr`.
  */
 
-import { isBytes } from "../convert/protocols.ts";
+import { internal } from "../../ffi/compat.ts";
+import { statics } from "../../ffi/libpython.ts";
+import { hasType } from "../../ffi/ownership.ts";
+import { supports } from "../convert/protocols.ts";
 import type { Ref } from "../reference/ref.ts";
 
 let asked: Ref | undefined;
@@ -14,7 +17,10 @@ export function forgetBodyTest(): void {
 
 /** Needs the GIL. */
 export function noteBodyTest(ref: Ref): void {
-  if (!isBytes(ref.borrow())) return;
+  const object = ref.borrow();
+  if (!internal.PyObject_CheckBuffer(object)) return;
+  // numpy's numbers and strings are buffers too, and their text is what is meant.
+  if (!supports(object, "__len__") || hasType(object, statics.str)) return;
   asked = ref;
   queueMicrotask(forgetBodyTest);
 }
@@ -22,5 +28,5 @@ export function noteBodyTest(ref: Ref): void {
 export function refuseBytesAsBody(ref: Ref): void {
   if (ref !== asked) return;
   forgetBodyTest();
-  throw new TypeError("Python's bytes are no Uint8Array. Pass toJS(bytes) as the body.");
+  throw new TypeError("A PyObject is no Uint8Array. As a body, pass toJS(bytes) or view(buffer).");
 }

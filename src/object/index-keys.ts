@@ -62,7 +62,8 @@ const WORDS = new Map([["true", true], ["false", false], ["null", null]]);
 
 /** The float, boolean or null that JavaScript would have written as this key. */
 export function parseLiteral(key: string): number | boolean | null | undefined {
-  return String(Number(key)) === key ? Number(key) : WORDS.get(key);
+  // No lookup would find a NaN again.
+  return String(Number(key)) === key && key !== "NaN" ? Number(key) : WORDS.get(key);
 }
 
 export const isInteger = ({ parts, isTuple }: Index): boolean =>

@@ -8,11 +8,21 @@ import { NULL } from "../../ffi/runtime/mod.ts";
 import { lendName } from "../convert/names.ts";
 import { isIndexer, isMapping, isSequence, supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
+
 import { values } from "../convert/values.ts";
 import { typeName } from "../errors/describe.ts";
 import { callHelperRaw, checkAndHold, clearOrThrow, takeError } from "../errors/python-error.ts";
-import { callInFrame, operate } from "./frame.ts";
+import { Helper } from "../helpers/helper.ts";
+import { callInFrame, operate, sizeInFrame } from "./frame.ts";
 import { type Index, isInteger, lendIndex, parseLiteral } from "./index-keys.ts";
+import source from "./keys.py" with { type: "text" };
+
+const helper = new Helper("keys", source, values);
+
+/** Puts one of the questions of keys.py. */
+export function ask(question: string, ...about: Borrowed[]): boolean {
+  return callHelperRaw(helper, question, ...about) === statics.True;
+}
 
 /** Whether the pending exception only says that the object does not take such a key. */
 export type Refusal = () => boolean;
@@ -81,15 +91,20 @@ export function hasItem(object: Borrowed, key: Borrowed, isRefusal: Refusal): bo
 export function contains(object: Borrowed, key: Borrowed): boolean {
   const answer = supports(object, "__contains__") && operate("contains", object, key);
   if (answer) return hold(answer) === statics.True;
-  if (c.PyErr_Occurred() && !UNEXPECTED_KEY()) throw takeError();
+  // Libraries have errors of their own for a key of the wrong type.
+  if (c.PyErr_Occurred() && (!ANY_ERROR() || anyOf("OSError")())) throw takeError();
   c.PyErr_Clear();
   return false;
 }
 
-/** The float, boolean or None that a missing name may have been, where keys can be of any type. */
+/** The float, boolean or None that a missing name may have been. */
 export function literalKey(object: Borrowed, key: string): Borrowed | Null {
   const literal = parseLiteral(key);
-  return literal !== undefined && (isMapping(object) || isIndexer(object)) ? lend(literal) : NULL;
+  if (literal === undefined) return NULL;
+  // To numpy, a boolean or None makes a new axis.
+  const isTaken = typeof literal === "number" ||
+    (literal === null ? isMapping(object) : ask("has_boolean_keys", object));
+  return isTaken ? lend(literal) : NULL;
 }
 
 function nameOrIndex(object: Borrowed, key: string, index: Index): TypeError {
@@ -100,11 +115,12 @@ function nameOrIndex(object: Borrowed, key: string, index: Index): TypeError {
   );
 }
 
-/** Whether an index is the name of a column, as "2024" may be, in a table that has no `keys`. */
+/** Whether an index is the name of a column, as "2024" may be, where columns have positions too. */
 function namesColumn(table: Borrowed, key: string, index: Index): boolean {
-  if (!supports(table, "columns") && !supports(table, "names")) return false;
-  const answer = callHelperRaw(values, "index_names_column", table, lendName(key));
-  if (answer !== statics.True) return false;
+  const mayHaveColumns = isMapping(table)
+    ? !supports(table, "items")
+    : supports(table, "columns") || supports(table, "names");
+  if (!mayHaveColumns || !ask("index_names_column", table, lendName(key))) return false;
   if (isInteger(index) && hasItem(table, lendIndex(index), WRONG_TYPE)) {
     throw nameOrIndex(table, key, index);
   }
@@ -113,16 +129,19 @@ function namesColumn(table: Borrowed, key: string, index: Index): boolean {
 
 type Candidate = [key: Borrowed, isRefusal: Refusal];
 
+/** The times of day that also spell a slice. */
+const CLOCK = /^(1?\d|2[0-3])(:[1-5]\d){1,2}$/;
+
 /** The first or second key that an index may mean, if there is one. The first is usually right. */
 function keyFor(object: Borrowed, key: string, index: Index, nth: number): Candidate | undefined {
+  if (nth === 0 && namesColumn(object, key, index)) return [lendName(key), ABSENT];
   if (isMapping(object)) {
     if (nth === 0) return [lendName(key), index.isTuple ? WRONG_FORM : WRONG_TYPE];
     const cannotBeKey = hasType(object, statics.dict) && index.parts.some(Array.isArray);
-    return cannotBeKey ? undefined : [lendIndex(index), WRONG_TYPE];
+    const isTime = CLOCK.test(key) && ask("has_times_as_keys", object);
+    return cannotBeKey || isTime ? undefined : [lendIndex(index), WRONG_TYPE];
   }
-  if (nth === 0) {
-    return [namesColumn(object, key, index) ? lendName(key) : lendIndex(index), ABSENT];
-  }
+  if (nth === 0) return [lendIndex(index), ABSENT];
   // A sheet or a row may be called "2024".
   return isInteger(index) && !isSequence(object) ? [lendName(key), NO_SUCH_NAME] : undefined;
 }
@@ -147,24 +166,19 @@ export function hasOtherKeys(mapping: Borrowed): boolean {
   return false;
 }
 
-/** Whether a new key of an indexer, such as `df.loc`, should be a string as its first is. */
-function hasTextLabels(indexer: Borrowed): boolean {
-  return isIndexer(indexer) && callHelperRaw(values, "has_text_labels", indexer) === statics.True;
-}
-
-/** The times of day that also spell a slice. */
-const CLOCK = /^(1?\d|2[0-3])(:[1-5]\d){1,2}$/;
-
 /** The key that is present, or else the one that suits the object's other keys. */
 export function indexToWrite(object: Borrowed, key: string, index: Index): Borrowed {
   const [first, second] = [keyFor(object, key, index, 0)!, keyFor(object, key, index, 1)];
   if (!second || !supports(object, "__getitem__")) return first[0];
   const present = [first, second].find((candidate) => hasItem(object, ...candidate));
   const hasKeys = isMapping(object);
-  // A slice is always present, so a new column "10:30" would overwrite twenty rows.
-  if (present === second && hasKeys && CLOCK.test(key) && !hasOtherKeys(object)) {
+  // Such a slice would be empty, and the write would vanish.
+  if (present === second && hasKeys && CLOCK.test(key) && sizeInFrame(object) <= parseInt(key)) {
     throw nameOrIndex(object, key, index);
   }
   if (present) return present[0];
-  return ((hasKeys ? hasOtherKeys(object) : hasTextLabels(object)) ? second : first)[0];
+  const suitsSecond = hasKeys
+    ? hasOtherKeys(object)
+    : isIndexer(object) && ask("takes_digits_as_text", object);
+  return (suitsSecond ? second : first)[0];
 }

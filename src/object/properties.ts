@@ -15,9 +15,9 @@ import {
   supports,
 } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
-import { values } from "../convert/values.ts";
+
 import { typeName } from "../errors/describe.ts";
-import { callHelperRaw, check, checkAndHold } from "../errors/python-error.ts";
+import { check, checkAndHold } from "../errors/python-error.ts";
 import { isInCallback } from "../gil/gil.ts";
 import { isArrayMethod } from "./array-methods.ts";
 import {
@@ -30,6 +30,7 @@ import { findAttribute, operate } from "./frame.ts";
 import { type Index, isInteger, lendIndex, parseIndex, parseLiteral } from "./index-keys.ts";
 import {
   ANY_ERROR,
+  ask,
   contains,
   findAtIndex,
   findItem,
@@ -60,8 +61,7 @@ function refusalOfName(object: Borrowed, key: string): Refusal | undefined {
   // The methods of a `python.class` use names for `self`'s attributes, before those exist too.
   const isOwnMethod = isInCallback() && classDefines(object, "__dlpython_class__");
   if (isOwnMethod || isJavaScriptName(object, key)) return undefined;
-  const mayBeItem = callHelperRaw(values, "may_be_item", object, lendName(key)) === statics.True;
-  return mayBeItem ? NO_SUCH_NAME : undefined;
+  return ask("may_be_item", object, lendName(key)) ? NO_SUCH_NAME : undefined;
 }
 
 /** An attribute that does not come from `__getattr__`. */
@@ -82,7 +82,7 @@ function refuseMissing(object: Borrowed, key: string): void {
 /** Reading does not call `__missing__`, but for `sheet.column_dimensions["A"]` and its like. */
 function madeItem(object: Borrowed, key: string, index?: Index): Owned | Null {
   const isMeant = supports(object, "__missing__") && !isJavaScriptName(object, key) &&
-    callHelperRaw(values, "reading_makes_items", object) === statics.True;
+    ask("reading_makes_items", object);
   return isMeant
     ? check(operate("getitem", object, index ? lendIndex(index) : lendName(key)))
     : NULL;
@@ -118,8 +118,9 @@ export function getProperty(object: Borrowed, key: string): Owned | Null {
 /** What a collection holds but does not give by that key, as a set or a frame's `columns` does. */
 function holds(collection: Borrowed, key: string): boolean {
   const index = parseIndex(key);
-  // As in an Array, a number asks for a position.
-  if (isMapping(collection) || (index && isSequence(collection))) return false;
+  // In a record a name asks for a field, and in a sequence a number asks for a position.
+  const isRecord = isMapping(collection) || supports(collection, "_fields");
+  if (isRecord || (index && isSequence(collection))) return false;
   if (contains(collection, lendName(key))) return true;
   if (supports(collection, "__getitem__")) return false;
   if (index) return isInteger(index) && contains(collection, lendIndex(index));
@@ -133,7 +134,7 @@ export function hasProperty(object: Borrowed, key: string): boolean {
   if (!found) return holds(object, key);
   if (hold(found) !== statics.None || !supports(object, "__getattr__")) return true;
   // A tag of Beautiful Soup gives None for whatever it lacks.
-  return callHelperRaw(values, "names_are_items", object) !== statics.True ||
+  return !ask("names_are_items", object) ||
     isRealAttribute(object, key) || hasItem(object, lendName(key), NO_SUCH_NAME);
 }
 
@@ -175,15 +176,16 @@ function isItemToWrite(object: Borrowed, key: string): boolean {
   if (isIndexer(object)) throw ambiguity(object, key);
   refuseMissing(object, key);
   return supports(object, "__setitem__") &&
-    callHelperRaw(values, "names_are_items", object) === statics.True;
+    ask("names_are_items", object);
 }
 
-/** A float, a boolean or None, if that is present or the object's keys are not strings. */
+/** A float, a boolean or None, if that is present or suits the object better than a string. */
 function literalToWrite(object: Borrowed, key: string): Borrowed | Null {
-  const literal = literalKey(object, key);
-  if (!literal || hasItem(object, lendName(key), NO_SUCH_NAME)) return NULL;
-  if (hasItem(object, literal, NO_SUCH_NAME)) return literal;
-  return isMapping(object) && hasOtherKeys(object) ? literal : NULL;
+  const literal = supports(object, "__getitem__") ? literalKey(object, key) : NULL;
+  if (!literal || hasItem(object, lendName(key), ANY_ERROR)) return NULL;
+  if (hasItem(object, literal, ANY_ERROR)) return literal;
+  if (literal === statics.None || isIndexer(object)) return NULL;
+  return !isMapping(object) || hasOtherKeys(object) ? literal : NULL;
 }
 
 /** The key of the item that a write goes to. NULL means the attribute. */

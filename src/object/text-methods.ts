@@ -8,7 +8,7 @@ import { statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { primitiveOf } from "../convert/checked.ts";
-import { isBytes } from "../convert/protocols.ts";
+
 import { toJS } from "../convert/to-js.ts";
 import { lend } from "../convert/to-python.ts";
 import { withGil } from "../gil/gil.ts";
@@ -18,14 +18,27 @@ import { arrayMethod } from "./array-methods.ts";
 import { op } from "./operators.ts";
 
 const SEARCHES = ["includes", "indexOf", "lastIndexOf"];
-const OF_STRINGS = [...SEARCHES, "at", "concat", "slice"];
+
+/** Positions count code points, as the object's `length` and `[]` do. */
+function onText(text: string, name: string, args: Dynamic[]): unknown {
+  const points = [...text];
+  if (name === "concat") return text.concat(...args);
+  if (name === "slice") return points.slice(...args).join("");
+  const [wanted, from] = args;
+  const start = from === undefined ? from : points.slice(0, Math.max(from, 0)).join("").length;
+  const found = (text as Dynamic)[name](wanted, start);
+  return typeof found === "number" && found > 0 ? [...text.slice(0, found)].length : found;
+}
+
+const isBytes = (object: Borrowed) =>
+  hasType(object, statics.bytes) || hasType(object, statics.bytearray);
 
 const bufferOf = (bytes: unknown): Dynamic => Buffer.from(toJS<Uint8Array>(bytes).buffer);
 
 /** The method of a string or a Buffer, where that differs from an Array's. Needs the GIL. */
 export function textMethod(object: Borrowed, wrapper: PyObject, name: string): unknown {
-  if (OF_STRINGS.includes(name) && hasType(object, statics.str)) {
-    return (...args: unknown[]) => toJS<Dynamic>(wrapper)[name](...args);
+  if ([...SEARCHES, "concat", "slice"].includes(name) && hasType(object, statics.str)) {
+    return (...args: unknown[]) => onText(toJS(wrapper), name, args);
   }
   if (!SEARCHES.includes(name) || !isBytes(object)) return undefined;
   return (wanted: unknown, ...rest: unknown[]) => {

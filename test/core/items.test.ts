@@ -167,6 +167,9 @@ test("text and bytes answer the methods that they share with Arrays as a string 
   ) {
     same(text[name](...args), "Price: 12"[name](...args), name);
   }
+  const wide = py`type(${text})("😀 hi!")`;
+  same([wide.slice(0, wide.length), wide[wide.indexOf("h")]], ["😀 hi!", "h"]);
+  same([wide.indexOf("i", 3), wide.includes("i", 4), wide.lastIndexOf("😀")], [3, false, 0]);
   same([bytes.includes(py`b"ell"`), bytes.indexOf("lo"), bytes.lastIndexOf(108)], [true, 3, 3]);
   same([bytes.includes(256 + 104), bytes.includes(new Uint8Array([1]))], [false, false]);
   same([bytes.toString("base64"), bytes.toString()], ["aGVsbG8=", "b'hello'"]);
@@ -176,6 +179,7 @@ test("text and bytes answer the methods that they share with Arrays as a string 
 test("bytes as a body are refused, and never sent as their repr", async () => {
   const bytes = py`b"abc"`;
   await assert.rejects(async () => await new Response(bytes).text(), TypeError);
+  await assert.rejects(async () => await new Response(py`memoryview(b"a")`).text(), TypeError);
   same([String(bytes), await new Response(toJS(bytes)).text()], ["b'abc'", "abc"]);
   for await (const _ of bytes) same(String(bytes), "b'abc'");
 });
@@ -192,6 +196,8 @@ test("in finds what a collection holds, and a number is still a position in a se
   ]);
   same(["a", "b", 1, 5].map((key) => key in names), [true, false, true, false]);
   same(["a" in keys, "b" in keys, "a" in py`b"a"`], [true, false, false]);
+  const reply = python.import("collections").namedtuple("Reply", "status")("error");
+  same(["status" in reply, "error" in reply], [true, false]);
   const steps = py`iter(["a"])`;
   same(["a" in steps, ...steps], [false, "a"]);
   const remote = py`type("Remote", (), {"__contains__": lambda *_: open("")})()`;
@@ -215,6 +221,10 @@ test("a float, a boolean or null is a key of a mapping whose keys are such", () 
   delete odd[null];
   same([odd, named].map(String), ["{0.5: 1, True: 'yes', 2.5e-09: 1}", "{'0.5': 1, 'true': 1}"]);
   same([py`[1, 2]`[true], py`[1, 2]`[0.5]], [undefined, undefined]);
+  const numbered = py`{1: "one"}`;
+  same(numbered["true"], undefined);
+  numbered["true"] = numbered["null"] = numbered["NaN"] = 0;
+  same(String(numbered), "{1: 'one', 'NaN': 0, 'null': 0, 'true': 0}");
 });
 
 test("a generator gets what is sent and thrown, and its return value comes back", () => {

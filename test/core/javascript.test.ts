@@ -325,9 +325,10 @@ test("the web's constructors get Python's bytes, lists and dicts as data", async
   const seen = await py`
     from dlpython import js
     request = js.Request("http://127.0.0.1/", method="POST", body=b"a", headers={"x": "1"})
-    texts = [await body.text() for body in (request, js.Response(b"b"), js.Blob([b"c", "d"]))]
-    [*texts, request.headers["x"], str(js.URLSearchParams({"q": "1"}))]`;
-  same(toJS(seen), ["a", "b", "cd", "1", "q=1"]);
+    bodies = request, js.Response(memoryview(b"b")), js.Blob([b"c", "d"])
+    query = js.URLSearchParams({"q": __import__("datetime").date(2024, 1, 2)})
+    [*[await body.text() for body in bodies], request.headers["x"], str(query)]`;
+  same(toJS(seen), ["a", "b", "cd", "1", "q=2024-01-02"]);
 });
 
 test("what Python writes to process.env is there for JavaScript", () => {

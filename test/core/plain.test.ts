@@ -128,6 +128,28 @@ test("an XML element is more than its attributes, and so is a cookie", () => {
   throws(ConversionError, () => toPlain(element), /Element has no plain form/);
   const { sid } = toPlain(python.import("http.cookies").SimpleCookie("sid=abc; Path=/"));
   same([sid.value, sid.path], ["abc", "/"]);
+  assert.match(JSON.stringify(python.import("http.cookies").SimpleCookie("a=1")), /"value":"1"/);
+});
+
+test("lazy text is text, a lazy proxy is what it stands for, and no repeated key is lost", () => {
+  const [text, proxy, query] = py`
+    class Text:
+        def __str__(self): return "hi"
+        def __len__(self): return 2
+        def __iter__(self): return iter("hi")
+    class Proxy:
+        __class__ = dict
+        def __getattr__(self, name): return getattr({"a": 1}, name)
+        def __len__(self): return 1
+        def __iter__(self): return iter("a")
+    class Query(dict):
+        def getlist(self, key): return [1, 2]
+    Text(), Proxy(), Query(a=2)`;
+  same([toPlain([text, proxy]), JSON.stringify([text, proxy])], [
+    ["hi", { a: 1 }],
+    '["hi",{"a":1}]',
+  ]);
+  throws(ConversionError, () => toPlain(query), /key twice/);
 });
 
 test("assertions tell Python objects apart, and show both", async () => {

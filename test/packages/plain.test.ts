@@ -113,6 +113,30 @@ test("what a pydantic model or dataclass masks for JSON alone is masked too", ()
   same(JSON.stringify([account, record]), JSON.stringify(expected));
 });
 
+test("a model's masks hold wherever it is nested, and its other fields keep their types", () => {
+  const [nested, binary, both] = py`
+    import datetime, typing, pydantic
+    class Login(pydantic.BaseModel):
+        password: str = "x"
+        @pydantic.field_serializer("password")
+        def mask(self, value, info): return "***" if info.mode == "json" else value
+    class Nested(pydantic.BaseModel):
+        anything: typing.Any = Login()
+        pair: tuple[Login, datetime.datetime] = (Login(), datetime.datetime.fromtimestamp(0))
+        by_id: dict[int, Login] = {1: Login()}
+        score: float = float("nan")
+    class Binary(pydantic.BaseModel): data: bytes = b"\xff"
+    class Both(Binary):
+        password: typing.Annotated[str, pydantic.PlainSerializer(lambda _: "***", when_used="json")] = "x"
+    Nested(), Binary(), Both()`;
+  const login = { password: "***" };
+  same(toPlain([nested, binary]), [
+    { anything: login, pair: [login, new Date(0)], by_id: new Map([[1, login]]), score: NaN },
+    { data: new Uint8Array([255]) },
+  ]);
+  assert.throws(() => toPlain(both), /utf-8/);
+});
+
 test("a collection that is more than its items is refused, and a set keeps its order", () => {
   const graph = python.import("networkx").path_graph([..."dbca"]);
   same([...toPlain(graph.nodes.data())].map(([name]) => name).join(""), "dbca");

@@ -129,6 +129,7 @@ export const operations = {
     [
       "a" in thing,
       "b" in thing,
+      "b" in toPy(new Set(["b"])),
       thing.a,
       thing.b,
       thing.length,
@@ -144,6 +145,7 @@ export const operations = {
     list["1:"] = [3000];
     dict[2] = dict.name = list[0];
     [list[9], list["::-1"], dict[1], dict.missing, dict.length];
+    [dict[0.5] = 1000, dict[0.5], dict[true], dict["10:30"], toPy([1000]).toString(2)];
     delete dict.name;
     fails("IndexError", () => list[9] = 1);
     fails("TypeError", () => dict.keys = 1);
