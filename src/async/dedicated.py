@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import sys
-import time
 from _contextvars import Context, copy_context
 from _queue import SimpleQueue
 from collections.abc import Generator
 
-from dlpython import _before_exit, _jobs, _sleep
+from dlpython import _before_exit, _jobs, _monotonic, _pool, _sleep
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,6 +23,8 @@ _NO_TICKET = -1
 _UNSET = object()
 
 _threads: set[DedicatedThread] = set()
+# Apart from the pool of threaded(), whose calls may all be waiting for a stream to end.
+_joiners = _pool.Pool()
 
 
 class DedicatedThread:
@@ -154,7 +155,10 @@ class ThreadHandle:
     def __init__(self, host: Any, call: Callable[..., object]) -> None:
         self._call = call
         self.thread = DedicatedThread(host.inbox)
-        self.stop, self.join = self.thread.stop, self.thread.join
+        self.stop = self.thread.stop
+
+    def join(self, ticket: int) -> None:
+        _joiners.submit(_jobs.Job(self.thread.inbox, ticket, self.thread.join))
 
     def submit(self, ticket: int, fn: object, /, *args: object, **kwargs: object) -> Job:
         return self.thread.put(ticket, copy_context(), self._call, fn, args, kwargs)
@@ -199,10 +203,11 @@ class StreamHandle:
 def _end_all() -> None:
     for thread in list(_threads):
         thread.abandon()
-    deadline = time.monotonic() + _EXIT_SECONDS
-    while any(thread.streams for thread in list(_threads)) and time.monotonic() < deadline:
+    deadline = _monotonic() + _EXIT_SECONDS
+    while any(thread.streams for thread in list(_threads)) and _monotonic() < deadline:
         _sleep(0.001)
 
 
 def on_load() -> None:
-    _before_exit.append(_end_all)
+    # Ahead of the wait for aborted calls, since it aborts more.
+    _before_exit.insert(0, _end_all)

@@ -15,11 +15,11 @@ import poolSource from "./pool.py" with { type: "text" };
 import tasksSource from "./tasks.py" with { type: "text" };
 import withSource from "./with.py" with { type: "text" };
 
-const jobs = new Helper("jobs", jobsSource, native);
+const jobs = new Helper("jobs", jobsSource, compat, native);
 const loop = new Helper("loop", loopSource, compat, jobs);
 
 export const poolHelper: Helper = new Helper("pool", poolSource, compat, jobs);
-export const dedicatedHelper: Helper = new Helper("dedicated", dedicatedSource, jobs);
+export const dedicatedHelper: Helper = new Helper("dedicated", dedicatedSource, poolHelper);
 export const tasksHelper: Helper = new Helper("tasks", tasksSource, loop);
 export const withHelper: Helper = new Helper("with", withSource);
 

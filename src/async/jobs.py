@@ -3,19 +3,65 @@
 from __future__ import annotations
 
 import _thread
+import gc
+import sys
 import threading
 
 import dlpython
-from dlpython import _get_ident, _sleep, _start_new_thread
+from dlpython import _before_exit, _compat, _get_ident, _monotonic, _sleep, _start_new_thread
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
+# How long the exit waits for a call to hear of its abort, and then for its clean-up.
+_HEARING_SECONDS = 0.5
+CLEAN_UP_SECONDS = 5.0
+# logging calls these outside its `try`, so an exception within one leaves its lock held for good.
+_LOCKS_OF_LOGGING = ("acquire", "release", "_acquireLock", "_releaseLock")
+
+
+# How long the exit waits for each aborted thread, by its ident, and for each cancelled task.
+unwinding: dict[object, float] = {}
+
 
 class Aborted(BaseException):
     """Raised in a call whose AbortSignal fired. Like KeyboardInterrupt, it is no Exception."""
+
+    def __init__(self, *args: object) -> None:
+        super().__init__(*args)
+        # Python makes the instance on the aborted thread, as that begins to unwind.
+        if _get_ident() in unwinding:
+            unwinding[_get_ident()] = CLEAN_UP_SECONDS
+
+
+def _wait_for_clean_up() -> None:
+    start = _monotonic()
+    while _monotonic() - start < max(unwinding.copy().values(), default=0):
+        _sleep(0.001)
+    if CLEAN_UP_SECONDS in unwinding.copy().values():
+        print("dlpython: the exit has cut short the clean-up of an aborted call", file=sys.stderr)
+
+
+def on_load() -> None:
+    _before_exit.append(_wait_for_clean_up)
+
+
+def _is_at_lock_of_logging(thread: int) -> bool:
+    if "logging" not in sys.modules or not _compat.has_gil():
+        return False
+    # Before 3.11.9, a collection within _current_frames() can deadlock.
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        frame = sys._current_frames().get(thread)
+    finally:
+        if collects:
+            gc.enable()
+    if frame is None or frame.f_globals.get("__name__") != "logging":
+        return False
+    return frame.f_code.co_name in _LOCKS_OF_LOGGING
 
 
 class _Thread(threading.Thread):
@@ -76,6 +122,7 @@ class Job:
             self._stop_listening()
             return self.inbox.RAISED, error
         finally:
+            unwinding.pop(_get_ident(), None)
             # An error's traceback holds this job.
             self._args = ()
 
@@ -92,12 +139,26 @@ class Job:
 
     def abort(self) -> None:
         self.aborted = True
+        if not self._interrupt():
+            _start_new_thread(self._interrupt_soon, ())
+
+    def _interrupt_soon(self) -> None:
+        while not self._interrupt():
+            _sleep(0.002)
+
+    def _interrupt(self) -> bool:
+        """Say whether nothing is left to do."""
         try:
             if self._thread:
                 # Loaded first, so that a failure leaves no thread waiting for the exception.
                 raise_in_thread = dlpython._native.raise_in_thread
-                raise_in_thread(self._thread.pop(), Aborted)
+                if _is_at_lock_of_logging(self._thread[0]):
+                    return False
+                thread = self._thread.pop()
+                unwinding[thread] = _HEARING_SECONDS
+                raise_in_thread(thread, Aborted)
                 self._is_raised = True
         except (IndexError, ImportError):
             # The call has just ended, or this Python has no ctypes and so must let it finish.
             pass
+        return True

@@ -111,6 +111,8 @@ class Loop(_Base):
                 self._held.append(entry)
 
     def _wait(self, begin: Callable[[SimpleQueue[Callable[[], object]]], object]) -> object:
+        if os.getpid() != _PID:
+            raise RuntimeError("This event loop is the parent process's. Use asyncio.run()")
         if self._waits_for_us():
             raise RuntimeError("This event loop is already running")
         waiter: SimpleQueue[Callable[[], object]] = SimpleQueue()
@@ -151,18 +153,29 @@ class Loop(_Base):
         if self._is_inside():
             # This raises, unless nest_asyncio has replaced it.
             return type(self).run_until_complete(self, future)
-        if self._waits_for_us() and hasattr(self, "_nest_patched") and not asyncio.isfuture(future):
+        is_nested = self._waits_for_us() and hasattr(self, "_nest_patched")
+        # A forked child does not have the loop's thread.
+        if (is_nested or os.getpid() != _PID) and not asyncio.isfuture(future):
             with contextlib.closing(_Base()) as spare:
                 return spare.run_until_complete(future)
         outcomes: list[Callable[[], object]] = []
 
-        async def run(waiter: SimpleQueue[Callable[[], object]]) -> None:
-            outcomes.append(await _capture(future))
+        def finish(waiter: SimpleQueue[Callable[[], object]], get: Callable[[], object]) -> None:
+            outcomes.append(get)
             self._forget(waiter)
             waiter.put(lambda: None)
 
-        tasks = []
-        self._wait(lambda waiter: tasks.append(self.create_task(run(waiter))))
+        async def run(waiter: SimpleQueue[Callable[[], object]]) -> None:
+            finish(waiter, await _capture(future))
+
+        if asyncio.isfuture(future) and future.get_loop() is self:
+            # A task of ours would be among all_tasks(), for which the script's task may wait.
+            self._wait(
+                lambda waiter: future.add_done_callback(lambda done: finish(waiter, done.result))
+            )
+        else:
+            tasks = []
+            self._wait(lambda waiter: tasks.append(self.create_task(run(waiter))))
         if not outcomes:
             raise RuntimeError("Event loop stopped before Future completed.")
         return outcomes.pop()()
@@ -291,6 +304,7 @@ def _adapt_policy() -> None:
     policy = _compat.event_loop_policy()
     if policy and "get_event_loop" not in getattr(policy, "__dict__", {"get_event_loop"}):
         policy.get_event_loop = _preferring_lasting_loop(policy.get_event_loop)
+        _compat.supply_child_watcher(policy)
 
 
 def _noting_loop(usual: Callable[[object], None]) -> Callable[[object], None]:

@@ -7,7 +7,7 @@ from _collections import deque  # type: ignore[import-not-found]
 from _contextvars import copy_context
 from _queue import Empty, SimpleQueue
 
-from dlpython import _allocate_lock, _compat, _jobs
+from dlpython import _allocate_lock, _compat, _jobs, _monotonic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ class Pool:
         jobs = self._idle.pop() if self._idle else self._add_thread()
         job.is_counted = True
         self._running += 1
-        self._last_start = time.monotonic()
+        self._last_start = _monotonic()
         jobs.put(job)
 
     def _add_thread(self) -> SimpleQueue[Job]:
@@ -100,7 +100,7 @@ class Pool:
         with self._lock:
             while self._queued and self._running < _MAX_RUNNING:
                 gap = min(max(4 * self._cpu_seconds, 0.0002), 0.02)
-                if (wait := self._last_start + gap - time.monotonic()) > 0:
+                if (wait := self._last_start + gap - _monotonic()) > 0:
                     return wait
                 self._start_next()
         return None

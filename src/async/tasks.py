@@ -40,8 +40,12 @@ class Awaiting:
             inbox.settle(ticket, inbox.RAISED, error)
         finally:
             _tasks.discard(self)
+            _jobs.unwinding.pop(self, None)
 
     def cancel(self) -> None:
+        _jobs.unwinding[self] = _jobs.CLEAN_UP_SECONDS
+        if self not in _tasks:
+            _jobs.unwinding.pop(self, None)
         # One turn later, so that the coroutine has begun and can see the cancellation.
         self._loop.call_soon_threadsafe(self._loop.call_soon, lambda: self._task.cancel())
 

@@ -1,17 +1,13 @@
 /** `python.thread`. */
 
-import { c } from "../../ffi/libpython.ts";
 import { newRef } from "../../ffi/ownership.ts";
-import { callPacked } from "../../ffi/variadic.ts";
-import { lendName } from "../convert/names.ts";
-import { lend } from "../convert/to-python.ts";
-import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
+import { callHelperRaw } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { hostObject } from "../host/host.ts";
 import { frames } from "../object/frame.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { type PyObject, wrap } from "../reference/wrapper.ts";
-import { dedicatedHelper, poolSubmitter } from "./helpers.ts";
+import { dedicatedHelper } from "./helpers.ts";
 import { callMethod, startWork } from "./pending.ts";
 
 /**
@@ -56,10 +52,7 @@ export class Thread implements PythonThread {
     const start = (ticket: number) => callMethod(handle, "stop", ticket);
     await startWork({ start, byRef: false, site: () => [] }).catch(() => {});
     // The thread's locals have yet to be destroyed, which may take long or call JavaScript.
-    const join = (ticket: number) => {
-      const wait = checkAndHold(c.PyObject_GetAttr(lend(handle), lendName("join")));
-      return checkAndHold(callPacked(poolSubmitter(), [lend(ticket), wait]));
-    };
+    const join = (ticket: number) => callMethod(handle, "join", ticket);
     await startWork({ start: join, byRef: false, site: () => [] }).catch(() => {});
   }
 

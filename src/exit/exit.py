@@ -4,7 +4,7 @@ import _io
 import _thread
 import sys
 
-from dlpython import _allocate_lock, _before_exit, _here, _start_new_thread, _workers
+from dlpython import _allocate_lock, _before_exit, _here, _monotonic, _start_new_thread, _workers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from types import ModuleType
 
 _STUCK_SECONDS = 2
+# How long an exit that was asked for waits for the calls that executors are running.
+_EXECUTOR_SECONDS = 5
 
 
 def _stop_threads(threading: "ModuleType", join: bool) -> None:
@@ -29,7 +31,8 @@ def _stop_threads(threading: "ModuleType", join: bool) -> None:
         threading._threading_atexits.pop()()
     for thread in threading.enumerate() if join else ():
         # A dummy stands for a JavaScript thread.
-        if not (thread.daemon or thread is main or isinstance(thread, threading._DummyThread)):
+        is_host = thread is main or isinstance(thread, threading._DummyThread)
+        if not (thread.daemon or is_host or thread.ident == threading.get_ident()):
             thread.join()
 
 
@@ -51,11 +54,14 @@ def _on_spare_thread(work: "Callable[[], object]") -> _thread.LockType:
     return done
 
 
-def _while_serving(work: "Callable[[], object]") -> None:
+def _while_serving(work: "Callable[[], object]", seconds: float = float("inf")) -> bool:
     """Work on a spare thread, so that this one can answer those that still call JavaScript."""
-    done = _on_spare_thread(work)
+    done, start = _on_spare_thread(work), _monotonic()
     while not done.acquire(timeout=0.001):
         _here.serve()
+        if _monotonic() - start > seconds:
+            return False
+    return True
 
 
 def _finish_threads(join: bool) -> None:
@@ -64,11 +70,13 @@ def _finish_threads(join: bool) -> None:
     threading = sys.modules.get("threading")
     if threading is None:
         return
-    if _thread.start_new_thread is _start_new_thread:
-        _while_serving(lambda: _stop_threads(threading, join))
-    else:
+    if _thread.start_new_thread is not _start_new_thread:
         # Under gevent or eventlet they are greenlets, which only this thread can run.
         _stop_threads(threading, join)
+    elif join:
+        _while_serving(lambda: _stop_threads(threading, join))
+    elif not _while_serving(lambda: _stop_threads(threading, join), _EXECUTOR_SECONDS):
+        print("dlpython: the exit has cut short a call that an executor runs", file=sys.stderr)
 
 
 def _is_stuck(stream: object) -> bool:

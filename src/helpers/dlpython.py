@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import loop
     import native
     import own_symbols
+    import pool
     import pydantic_models
     import signals
     import values
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     _loop = loop
     _native = native
     _own_symbols = own_symbols
+    _pool = pool
     _pydantic = pydantic_models
     _signals = signals
     _values = values
@@ -46,6 +48,8 @@ _get_ident = _thread.get_ident
 _sleep = time.sleep
 _start_new_thread = _thread.start_new_thread
 _ThreadLocal = _thread._local
+# Not the function itself, which freezegun would find here and stop.
+_monotonic: "Callable[[], float]" = time.monotonic.__call__  # type: ignore[operator]
 
 # The keys under which JavaScript answers the operations of live proxies, and gives globalThis.
 _OPERATIONS, _GLOBALS = 0.0, -1.0

@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import codecs
 import sys
+from _collections import deque  # type: ignore[import-not-found]
+
+from dlpython import _allocate_lock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
+
+# With more parts than this waiting, text is handed over in one piece.
+_FLOOD = 100
 
 
 class Sink:
@@ -17,7 +23,9 @@ class Sink:
     def __init__(self, host: Any, handler: Callable[[Any], object]) -> None:
         self._host = host
         self.handler: Callable[[Any], object] | None = handler
-        self._backlog: list[object] = []
+        self._backlog: deque[Any] = deque()
+        # Taken for as long as a delivery waits in the inbox.
+        self._posted = _allocate_lock()
         self._busy = False
 
     def is_open(self) -> bool:
@@ -31,15 +39,39 @@ class Sink:
             self.deliver()
         else:
             # Not waiting lets threads print while JavaScript is in a call that waits for them.
-            self._host.inbox.post(self.deliver)
+            self._post()
+
+    def _post(self) -> None:
+        try:
+            if self._posted.acquire(False):
+                self._host.inbox.post(self._deliver_posted)
+        except BaseException:
+            # An abort may have come between the two steps.
+            self._host.inbox.post(self._deliver_posted)
+            raise
+
+    def _deliver_posted(self) -> None:
+        if self._posted.locked():
+            self._posted.release()
+        self.deliver()
 
     def deliver(self) -> None:
-        while self._backlog and self.handler and not self._busy:
-            self._busy = True
-            try:
-                self.handler(self._backlog.pop(0))
-            finally:
-                self._busy = False
+        """Hand over what is waiting now, and no more, as a thread may never stop adding to it."""
+        if self._busy:
+            return
+        count, take = len(self._backlog), self._backlog.popleft
+        if count > _FLOOD and isinstance(self._backlog[0], str):
+            self._backlog.appendleft("".join([take() for _ in range(count)]))
+            count = 1
+        self._busy = True
+        try:
+            for _ in range(count):
+                if self.handler:
+                    self.handler(take())
+        finally:
+            self._busy = False
+            if self._backlog and self.handler:
+                self._post()
 
 
 class Override:

@@ -9,7 +9,7 @@ import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
 import { fromBorrowed, noteCopyMarker } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
+import { callHelperRaw, checkAndHold, PythonError } from "../errors/python-error.ts";
 import { IS_WORKER, isClosed, serving, withGil } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
 import { moduleMember } from "../helpers/module.ts";
@@ -69,6 +69,14 @@ export function offerGlobals(): void {
   });
 }
 
+/** Python's signal handlers run as the inbox is served, and often call `sys.exit`. */
+function exitIfAsked(error: unknown): never {
+  if (!(error instanceof PythonError && error.matches("SystemExit"))) throw error;
+  const code: unknown = error.exception.code ?? 0;
+  if (typeof code !== "number") console.error(String(code));
+  return process.exit(typeof code === "number" ? code : 1);
+}
+
 function createHost(): Host {
   const inbox = callHelperRaw(inboxHelper, "Inbox", lend(settings.callbackTimeout / 1000));
   const parts = [nativeEntry(), inbox, stackObject(), lend(stackFloor())];
@@ -81,7 +89,12 @@ function createHost(): Host {
   const connect = () => withGil(() => checkAndHold(c.PyObject_CallNoArgs(connector)));
   const connector = member("connect", inbox);
   listen(farEnd, connect, () => {
-    if (!isClosed()) serving(() => upcalls.settle(checkAndHold(c.PyObject_CallNoArgs(serve))));
+    if (isClosed()) return;
+    try {
+      serving(() => upcalls.settle(checkAndHold(c.PyObject_CallNoArgs(serve))));
+    } catch (error) {
+      exitIfAsked(error);
+    }
   });
   return created;
 }

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import _socket
 import os
-import time
 from _collections import deque  # type: ignore[import-not-found]
 
-from dlpython import _allocate_lock, _compat, _get_ident, _here
+from dlpython import _allocate_lock, _compat, _get_ident, _here, _monotonic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,6 +51,11 @@ class Inbox:
         """JavaScript calls this once it listens at a named pipe, and then serves the queue."""
         self._socket_end = open(self.far_end, "wb", buffering=0)
         self._send = self._socket_end.write
+
+    def waking_descriptor(self) -> int:
+        """A new descriptor, never closed, on which any byte makes JavaScript serve the queue."""
+        self._socket_end.setblocking(False)
+        return os.dup(self._socket_end.fileno())
 
     def end(self) -> None:
         """Let go of the queue and the wake-up socket, which proxies would otherwise keep."""
@@ -120,15 +124,15 @@ class Inbox:
 
     def watchdog(self) -> Callable[[], None]:
         """A check, for a thread that waits on JavaScript, which raises when that is hopeless."""
-        count, since = self._status.call_count(), time.monotonic()
+        count, since = self._status.call_count(), _monotonic()
 
         def check() -> None:
             nonlocal count, since
             if obstacle := self.obstacle():
                 raise RuntimeError(obstacle)
             if count != self._status.call_count():
-                count, since = self._status.call_count(), time.monotonic()
-            elif count % 2 and time.monotonic() - since >= self._timeout:
+                count, since = self._status.call_count(), _monotonic()
+            elif count % 2 and _monotonic() - since >= self._timeout:
                 raise TimeoutError(
                     f"JavaScript has been inside one synchronous Python call for "
                     f"{self._timeout * 1000:.0f} ms (callbackTimeout), so it cannot answer this "

@@ -128,6 +128,7 @@ def _share_signals() -> None:
     if _compat.HAS_SIGACTION:
         _route(_signal, "signal", _with_signals_helper("set_handler"))
         _route(_signal, "getsignal", _with_signals_helper("get_handler"))
+        _route(_signal, "set_wakeup_fd", _with_signals_helper("set_wakeup_fd"))
         _route(faulthandler, "enable", _with_signals_helper("keep_fault_handlers"))
         _route(faulthandler, "disable", _with_signals_helper("keep_fault_handlers"))
 

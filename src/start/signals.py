@@ -10,7 +10,7 @@ import _signal  # type: ignore[import-not-found]
 import ctypes
 import sys
 
-from dlpython import _native
+from dlpython import _here, _native, _prepare_for_threads
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,6 +62,29 @@ class HostHandler:
 _lenders: dict[int, HostHandler] = {}
 
 
+class _Wakeup:
+    """Python's handlers run only when Python does, so a signal must wake an idle JavaScript."""
+
+    inbox: Any = None
+    descriptor = -1
+
+
+def set_wakeup_fd(original: Callable[..., int], descriptor: int, **options: bool) -> int:
+    """Ours stands in for none at all, unseen."""
+    previous = original(_Wakeup.descriptor if descriptor == -1 else descriptor, **options)
+    return -1 if previous == _Wakeup.descriptor else previous
+
+
+def _wake_javascript_on_signals() -> None:
+    _prepare_for_threads()
+    if not _here.hosts or _here.hosts[-1].inbox is _Wakeup.inbox:
+        return
+    theirs = _signal.set_wakeup_fd(-1)
+    _Wakeup.inbox = _here.hosts[-1].inbox
+    _Wakeup.descriptor = _Wakeup.inbox.waking_descriptor()
+    _signal.set_wakeup_fd(theirs, warn_on_full_buffer=False)
+
+
 def get_handler(original: Callable[[int], Any], number: int) -> Any:
     known = original(number)
     actual = HostHandler(number)
@@ -90,6 +113,8 @@ def set_handler(original: Callable[[int, object], Any], number: int, handler: An
             handler.install()
         return previous
     original(number, handler)
+    if callable(handler):
+        _wake_javascript_on_signals()
     is_borrowed = actual.is_hosts() or actual.address == _signal.SIG_DFL
     # Code that asks for KeyboardInterrupt outright means to keep the signal.
     if is_borrowed and handler is not _signal.default_int_handler:

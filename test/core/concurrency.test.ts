@@ -53,6 +53,44 @@ test("an abort rejects with its reason and stops the thread", async () => {
   await assert.rejects(threaded(spin, { signal })(), (reason) => reason === "enough");
 });
 
+test("an abort does not leave a lock of logging held", async () => {
+  const [log, handler, started, stopped] = py`
+    import io, logging, threading, time
+    handler, started, stopped = logging.StreamHandler(io.StringIO()), threading.Event(), threading.Event()
+    def log():
+        try:
+            started.set()
+            while True: handler.handle(logging.makeLogRecord({})); time.sleep(0.05)
+        finally: stopped.set()
+    log, handler, started, stopped`;
+  handler.acquire();
+  const controller = new AbortController();
+  const call = threaded(log, { signal: controller.signal })();
+  await threaded(started.wait)(60);
+  await sleep(50);
+  controller.abort();
+  handler.release();
+  await assert.rejects(call, { name: "AbortError" });
+  await threaded(stopped.wait)(60);
+  same(handler.lock.acquire(false), true);
+  handler.release();
+});
+
+test("a thread that prints without end into a redirect leaves the event loop its turns", async () => {
+  let lines = 0;
+  using _ = python.redirect({ stdout: (text) => lines += text.split("\n").length - 1 });
+  const state = py`__import__("types").SimpleNamespace(stop=False, count=0)`;
+  const flood = py`
+    def flood(state):
+        while not state.stop: print("x"); state.count += 1
+    flood`;
+  const printing = threaded(flood)(state);
+  while (lines < 1000) await sleep(1);
+  state.stop = true;
+  await printing;
+  same(lines, state.count);
+});
+
 test("8 threads make 10,000 callbacks each, in order, under forced collection", async () => {
   const count = py`lambda f, t: all(f(t, i) == t + i for i in range(${rounds(10_000)}))`;
   const next = new Array(8).fill(0);

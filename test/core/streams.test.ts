@@ -168,6 +168,13 @@ test("what is not iterable, and a wrong option, are refused at once", () => {
   same(ours(), 0);
 });
 
+test("a stream ends though every thread of the pool is waiting for it", async () => {
+  const queue = python.import("queue").Queue();
+  const consumers = Array.from({ length: 70 }, () => threaded(queue.get)());
+  for (const item of await Array.fromAsync(stream(py`range(70)`))) queue.put(item);
+  same(new Set(await Promise.all(consumers)).size, 70);
+});
+
 test("1,000 streams at once all advance", async () => {
   const { count, ours } = sources();
   const all = Array.from({ length: 1000 }, () => stream(count(2)));

@@ -155,3 +155,12 @@ test("nest_asyncio lets asyncio.run nest, and await goes on", () => {
     console.log(await py\`outer()\`);`;
   same(conduct("pipe", script + AWAITS), printed("plain nested\nnested\na,b,c,d\n"));
 });
+
+test("JavaScript can await a subprocess after uvloop has set its policy", () => {
+  const script = exec(`
+    import asyncio, sys, uvloop, warnings
+    warnings.simplefilter("ignore")
+    asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
+    async def run(): return await (await asyncio.create_subprocess_exec(sys.executable, "-c", "exit(3)")).wait()`);
+  same(conduct("pipe", script + "console.log(await py`run()`);"), printed("3\n"));
+});

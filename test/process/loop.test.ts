@@ -8,6 +8,12 @@ const STILL_WORKS = `
   console.log(toJS(await both).join());`;
 
 const SCRIPTS = {
+  "runs a task that waits for all the others": `
+    async def main():
+        await asyncio.gather(*asyncio.all_tasks() - {asyncio.current_task()})
+        return 7
+    loop = asyncio.get_event_loop()
+    assert loop.run_until_complete(loop.create_task(main())) == 7`,
   "sets a policy": `
     import warnings; warnings.simplefilter("ignore")
     asyncio.set_event_loop_policy(asyncio.DefaultEventLoopPolicy())
