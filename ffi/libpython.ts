@@ -144,6 +144,7 @@ const STATIC_NAMES = {
   bool: "PyBool_Type",
   bytes: "PyBytes_Type",
   bytearray: "PyByteArray_Type",
+  memoryview: "PyMemoryView_Type",
   list: "PyList_Type",
   tuple: "PyTuple_Type",
   dict: "PyDict_Type",

@@ -155,11 +155,12 @@ def _dict_subclass(value: Any) -> Answer | None:
 
 def _items(value: Any) -> Answer:
     items = list(value)
-    if isinstance(value, Set) and not isinstance(value, MappingView):
-        return "members", items
-    # A lazy translation has a length and gives characters, but is no str.
-    has_characters = all(type(item) is str and len(item) == 1 for item in items)
-    return _text(value) if has_characters and "".join(items) == str(value) else ("same", items)
+    # A lazy translation has the methods of a str and gives characters, but is no str.
+    if hasattr(value, "casefold") and items == list(str(value)):
+        return _text(value)
+    return "members" if isinstance(value, Set) and not isinstance(
+        value, MappingView
+    ) else "same", items
 
 
 def _by_protocol(value: Any) -> Answer:

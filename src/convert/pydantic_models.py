@@ -3,21 +3,30 @@
 from __future__ import annotations
 
 import sys
+from weakref import WeakKeyDictionary
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterator
     from typing import Any
 
+_FOR_JSON, _MAY_BE = "for JSON", "may be"
+_rules_by_class: WeakKeyDictionary[type, set[str]] = WeakKeyDictionary()
 
-def _has_rule_for_json(schema: object) -> bool:
-    """Whether a schema has a serializer of its author's that runs for JSON alone."""
+
+def _rules(schema: object) -> Iterator[str]:
+    """The parts of a schema that its author writes to JSON in another way, or that may be so."""
+    if isinstance(schema, dict):
+        rule = schema.get("serialization")
+        function = rule.get("function") if isinstance(rule, dict) else None
+        if function and not str(getattr(function, "__module__", "")).startswith("pydantic."):
+            yield _FOR_JSON if "json" in schema["serialization"].get("when_used", "") else _MAY_BE
+        elif schema.get("type") == "any":
+            yield _MAY_BE
+        schema = list(schema.values())
     if isinstance(schema, (list, tuple)):
-        return any(map(_has_rule_for_json, schema))
-    if not isinstance(schema, dict):
-        return False
-    if str(schema.get("when_used")).startswith("json") and "function" in schema:
-        return not str(getattr(schema["function"], "__module__", "")).startswith("pydantic.")
-    return any(map(_has_rule_for_json, schema.values()))
+        for part in schema:
+            yield from _rules(part)
 
 
 def _is_usual(value: object, written: object) -> bool:
@@ -25,9 +34,12 @@ def _is_usual(value: object, written: object) -> bool:
         # JSON has no infinity and no NaN.
         return written is None or isinstance(written, float)
     try:
-        return bool(sys.modules["pydantic_core"].to_jsonable_python(value) == written)
+        usual = sys.modules["pydantic_core"].to_jsonable_python(value)
     except ValueError:
         return False
+    if isinstance(value, (set, frozenset)) and isinstance(written, list):
+        return sorted(map(repr, usual)) == sorted(map(repr, written))
+    return bool(usual == written)
 
 
 def _with_changes(value: Any, written: Any) -> object:
@@ -59,12 +71,16 @@ def dump(model: Any) -> object:
         # A commit empties a row of SQLModel, and only reading a field fills it again.
         for name in getattr(type(model), "model_fields", ()):
             getattr(model, name, None)
+    if (rules := _rules_by_class.get(type(model))) is None:
+        rules = _rules_by_class[type(model)] = set(_rules(schema))
     data = _dump(model)
+    if not rules:
+        return data
     try:
         written = _dump(model, mode="json")
     except (TypeError, ValueError):
         # As for bytes or an array. The first dump would show what such a rule hides.
-        if _has_rule_for_json(schema):
+        if _FOR_JSON in rules:
             raise
         return data
     return _with_changes(data, written)

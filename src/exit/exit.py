@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from types import ModuleType
 
 _STUCK_SECONDS = 2
-# How long an exit that was asked for waits for the calls that executors are running.
-_EXECUTOR_SECONDS = 5
+# How long an exit that was asked for waits for executors before it says why it is waiting.
+_PATIENCE_SECONDS = 5
 
 
 def _stop_threads(threading: "ModuleType", join: bool) -> None:
@@ -54,14 +54,14 @@ def _on_spare_thread(work: "Callable[[], object]") -> _thread.LockType:
     return done
 
 
-def _while_serving(work: "Callable[[], object]", seconds: float = float("inf")) -> bool:
+def _while_serving(work: "Callable[[], object]", excuse: str = "") -> None:
     """Work on a spare thread, so that this one can answer those that still call JavaScript."""
     done, start = _on_spare_thread(work), _monotonic()
     while not done.acquire(timeout=0.001):
         _here.serve()
-        if _monotonic() - start > seconds:
-            return False
-    return True
+        if excuse and _monotonic() - start > _PATIENCE_SECONDS:
+            print(f"dlpython: the exit is waiting for {excuse}", file=sys.stderr)
+            excuse = ""
 
 
 def _finish_threads(join: bool) -> None:
@@ -70,13 +70,12 @@ def _finish_threads(join: bool) -> None:
     threading = sys.modules.get("threading")
     if threading is None:
         return
-    if _thread.start_new_thread is not _start_new_thread:
+    if _thread.start_new_thread is _start_new_thread:
+        excuse = "" if join else "a call that a Python executor is running"
+        _while_serving(lambda: _stop_threads(threading, join), excuse)
+    else:
         # Under gevent or eventlet they are greenlets, which only this thread can run.
         _stop_threads(threading, join)
-    elif join:
-        _while_serving(lambda: _stop_threads(threading, join))
-    elif not _while_serving(lambda: _stop_threads(threading, join), _EXECUTOR_SECONDS):
-        print("dlpython: the exit has cut short a call that an executor runs", file=sys.stderr)
 
 
 def _is_stuck(stream: object) -> bool:

@@ -48,7 +48,9 @@ def hold_signals_over_fork(*numbers: int) -> None:
     forking = _ThreadLocal()
 
     def hold() -> None:
-        forking.mask = pthread_sigmask(SIG_BLOCK, numbers)
+        # Saved first, since the call that blocks may also run a handler that raises.
+        forking.mask = pthread_sigmask(SIG_BLOCK, ())
+        pthread_sigmask(SIG_BLOCK, numbers)
 
     def let_through() -> None:
         if "mask" in vars(forking):

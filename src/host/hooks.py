@@ -26,12 +26,18 @@ class Sink:
         self._backlog: deque[Any] = deque()
         # Taken for as long as a delivery waits in the inbox.
         self._posted = _allocate_lock()
-        self._busy = False
+        self._busy = self._is_closing = False
 
     def is_open(self) -> bool:
         """What the handler itself causes goes as before, as does all once JavaScript has gone."""
         is_echo = self._busy and self._host.is_here()
-        return not (self.handler is None or is_echo or self._host.inbox.obstacle())
+        return not (self._is_closing or is_echo or self._host.inbox.obstacle())
+
+    def close(self) -> None:
+        """Take no more, and deliver the rest."""
+        self._is_closing = True
+        while self._backlog and self.handler and not self._busy:
+            self.deliver()
 
     def put(self, item: object) -> None:
         self._backlog.append(item)
@@ -135,7 +141,7 @@ def on_unraisable(host: Any, handler: Callable[..., object]) -> list[Override]:
 
 def undo(overrides: list[Override]) -> None:
     try:
-        overrides[0].sink.deliver()
+        overrides[0].sink.close()
     finally:
         for override in overrides:
             override.undo()

@@ -119,7 +119,6 @@ def make_function(
         if not kwargs and stack.unless_greenlets > route.floor:
             return positional(args)
         return host.call(key, args, kwargs or None)
-        return host.call(key, args, kwargs or None)
 
     function.__name__ = function.__qualname__ = name
     function.__module__ = "dlpython"

@@ -3,7 +3,7 @@
 import { internal } from "../../ffi/compat.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
-import { primitiveOf } from "../convert/checked.ts";
+import { supports } from "../convert/protocols.ts";
 import { Reader } from "../convert/to-js.ts";
 import { lend } from "../convert/to-python.ts";
 import { checkAndHold } from "../errors/python-error.ts";
@@ -29,12 +29,14 @@ export function asWebData(value: unknown, depth = DEPTH): unknown {
     Object.fromEntries(Array.from(entries, ([name, item]) => [name, within(item)]));
   // Only the keywords arrive as a plain object.
   if (!isPyObject(value)) return isPlainObject(value) ? record(Object.entries(value)) : value;
-  return primitiveOf(value) ?? withGil(() => {
+  return withGil(() => {
     const object = lend(value);
+    if (hasType(object, statics.str)) return new Reader({}).read(object);
     if (hasType(object, statics.dict)) return record(value.items());
     const isSequence = hasType(object, statics.list) || hasType(object, statics.tuple);
     if (isSequence) return Array.from(value, within);
-    if (!internal.PyObject_CheckBuffer(object)) return value;
+    // numpy's scalars are buffers too, and their text is what is meant.
+    if (!internal.PyObject_CheckBuffer(object) || !supports(object, "__len__")) return value;
     return new Reader({}).read(checkAndHold(c.PyObject_Bytes(object)));
   });
 }

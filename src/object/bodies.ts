@@ -1,12 +1,11 @@
 /**
  * On Bun and Node, a `Response` or a `Request` asks whether its body is an async iterable, and then
- * takes the text of one that is not. For `bytes` and other buffers that would send their `repr`.
+ * takes the text of one that is not. For `bytes` or a `memoryview` that would send their `repr`.
  */
 
-import { internal } from "../../ffi/compat.ts";
 import { statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
-import { supports } from "../convert/protocols.ts";
+
 import type { Ref } from "../reference/ref.ts";
 
 let asked: Ref | undefined;
@@ -17,10 +16,8 @@ export function forgetBodyTest(): void {
 
 /** Needs the GIL. */
 export function noteBodyTest(ref: Ref): void {
-  const object = ref.borrow();
-  if (!internal.PyObject_CheckBuffer(object)) return;
-  // numpy's numbers and strings are buffers too, and their text is what is meant.
-  if (!supports(object, "__len__") || hasType(object, statics.str)) return;
+  const binaryTypes = [statics.bytes, statics.bytearray, statics.memoryview];
+  if (!binaryTypes.some((type) => hasType(ref.borrow(), type))) return;
   asked = ref;
   queueMicrotask(forgetBodyTest);
 }

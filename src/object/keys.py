@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from itertools import islice
+
 from dlpython import _values
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
     from typing import Any
+
+_SAMPLE = 100
 
 
 def _is_a(value: object, *names: str) -> bool:
@@ -41,10 +46,13 @@ def index_names_column(table: Any, key: str) -> bool:
     return key in names and str(names.index(key)) != key
 
 
-def _labels(owner: Any) -> Any:
+def _labels(owner: Any) -> Iterable[object]:
+    """Its first keys, which stand for the rest."""
     if _is_a(owner, "pandas:_LocIndexer"):
-        return owner.obj.index
-    return owner.keys() if _values.defines(type(owner), "keys") else ()
+        keys = owner.obj.index
+    else:
+        keys = owner.keys() if _values.defines(type(owner), "keys") else ()
+    return keys[:_SAMPLE] if _is_a(keys, "pandas:Index") else islice(keys, _SAMPLE)
 
 
 def takes_digits_as_text(indexer: object) -> bool:
@@ -57,6 +65,10 @@ def takes_digits_as_text(indexer: object) -> bool:
 def has_boolean_keys(owner: object) -> bool:
     """A lookup cannot tell, since True equals 1."""
     return any(type(key).__name__ in ("bool", "bool_") for key in _labels(owner))
+
+
+def has_float_keys(mapping: object) -> bool:
+    return any(isinstance(key, float) for key in _labels(mapping))
 
 
 def has_times_as_keys(mapping: object) -> bool:

@@ -2,7 +2,7 @@
 
 import { hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
-import { newRef } from "../../ffi/ownership.ts";
+import { hasType, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import { lendName } from "../convert/names.ts";
@@ -120,7 +120,10 @@ function holds(collection: Borrowed, key: string): boolean {
   const index = parseIndex(key);
   // In a record a name asks for a field, and in a sequence a number asks for a position.
   const isRecord = isMapping(collection) || supports(collection, "_fields");
-  if (isRecord || (index && isSequence(collection))) return false;
+  if (isRecord || isProbe(key) || (index && isSequence(collection))) return false;
+  // Text would be searched for a part, and a range or a lazy sequence from end to end.
+  const isListed = hasType(collection, statics.list) || hasType(collection, statics.tuple);
+  if (!isListed && isSequence(collection)) return false;
   if (contains(collection, lendName(key))) return true;
   if (supports(collection, "__getitem__")) return false;
   if (index) return isInteger(index) && contains(collection, lendIndex(index));
@@ -185,7 +188,9 @@ function literalToWrite(object: Borrowed, key: string): Borrowed | Null {
   if (!literal || hasItem(object, lendName(key), ANY_ERROR)) return NULL;
   if (hasItem(object, literal, ANY_ERROR)) return literal;
   if (literal === statics.None || isIndexer(object)) return NULL;
-  return !isMapping(object) || hasOtherKeys(object) ? literal : NULL;
+  const isSuited = !isMapping(object) || !hasType(literal, statics.float) ||
+    ask("has_float_keys", object);
+  return isSuited ? literal : NULL;
 }
 
 /** The key of the item that a write goes to. NULL means the attribute. */

@@ -96,9 +96,9 @@ export function nameFallback(object: Borrowed, wrapper: unknown, name: string): 
     case "toString":
       return (form?: unknown) => toText(wrapper, form);
     case "prototype":
-      // `assert.throws` tries `instanceof` only if there is one. No error may inherit from it, or
-      // Deno's version would accept that error for any class.
-      return isExceptionClass(object) ? {} : undefined;
+      // `assert.throws` tries `instanceof` only if this is defined. An object would let a
+      // JavaScript class seem to extend the Python one.
+      return isExceptionClass(object) ? false : undefined;
     case "toJSON":
       return () => scope(() => forJson(toJsonData(wrapper, op.str), new Set()));
     default:

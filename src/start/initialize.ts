@@ -22,7 +22,7 @@ export const setup: Helper = new Helper(
   "setup",
   setupSource,
   compat,
-  new Helper("signals", signalsSource, native),
+  new Helper("signals", signalsSource, compat, native),
   new Helper("own_symbols", ownSymbolsSource, native),
 );
 

@@ -10,7 +10,7 @@ import _signal  # type: ignore[import-not-found]
 import ctypes
 import sys
 
-from dlpython import _here, _native, _prepare_for_threads
+from dlpython import _compat, _here, _native, _prepare_for_threads
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -83,6 +83,18 @@ def _wake_javascript_on_signals() -> None:
     _Wakeup.inbox = _here.hosts[-1].inbox
     _Wakeup.descriptor = _Wakeup.inbox.waking_descriptor()
     _signal.set_wakeup_fd(theirs, warn_on_full_buffer=False)
+
+
+def _stop_waking() -> None:
+    """A daemon closes all that it inherits, and the number would then be one of its files."""
+    if _Wakeup.descriptor != -1:
+        theirs = _signal.set_wakeup_fd(-1)
+        _Wakeup.descriptor = -1
+        _signal.set_wakeup_fd(theirs)
+
+
+def on_load() -> None:
+    _compat.after_fork_in_child(_stop_waking)
 
 
 def get_handler(original: Callable[[int], Any], number: int) -> Any:

@@ -91,6 +91,25 @@ test("a thread that prints without end into a redirect leaves the event loop its
   same(lines, state.count);
 });
 
+test("text that a thread prints while a redirect is ending is not lost", () => {
+  const printOnThread = py`
+    import threading
+    def on_thread(text):
+        thread = threading.Thread(target=print, args=(text,), kwargs={"end": ""})
+        thread.start(); thread.join()
+    on_thread`;
+  const heard = [];
+  using _ = python.redirect({ stdout: (text) => heard.push(text) });
+  {
+    using _inner = python.redirect({
+      stdout: (text) => (heard.push(text), printOnThread("second")),
+    });
+    printOnThread("first");
+  }
+  py`print(end="")`;
+  same(heard, ["first", "second"]);
+});
+
 test("8 threads make 10,000 callbacks each, in order, under forced collection", async () => {
   const count = py`lambda f, t: all(f(t, i) == t + i for i in range(${rounds(10_000)}))`;
   const next = new Array(8).fill(0);

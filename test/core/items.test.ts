@@ -198,6 +198,7 @@ test("in finds what a collection holds, and a number is still a position in a se
   same(["a" in keys, "b" in keys, "a" in py`b"a"`], [true, false, false]);
   const reply = python.import("collections").namedtuple("Reply", "status")("error");
   same(["status" in reply, "error" in reply], [true, false]);
+  same(["a" in py`range(10 ** 12)`, "then" in py`["then"]`], [false, false]);
   const steps = py`iter(["a"])`;
   same(["a" in steps, ...steps], [false, "a"]);
   const remote = py`type("Remote", (), {"__contains__": lambda *_: open("")})()`;
@@ -223,8 +224,8 @@ test("a float, a boolean or null is a key of a mapping whose keys are such", () 
   same([py`[1, 2]`[true], py`[1, 2]`[0.5]], [undefined, undefined]);
   const numbered = py`{1: "one"}`;
   same(numbered["true"], undefined);
-  numbered["true"] = numbered["null"] = numbered["NaN"] = 0;
-  same(String(numbered), "{1: 'one', 'NaN': 0, 'null': 0, 'true': 0}");
+  numbered["true"] = numbered["null"] = numbered["3.9"] = 0;
+  same(String(numbered), "{1: 'one', '3.9': 0, 'null': 0, 'true': 0}");
 });
 
 test("a generator gets what is sent and thrown, and its return value comes back", () => {

@@ -115,6 +115,7 @@ test("assertions know a Python error by its class", async () => {
   const divide = () => py`1 / 0`;
   same([ArithmeticError, KeyError].map((kind) => caught(divide) instanceof kind), [true, false]);
   assert.throws(() => assert.throws(divide, KeyError));
+  throws(TypeError, () => class extends KeyError {});
   // Deno's version does not ask the class, and so always fails.
   if (RUNTIME !== "Deno") assert.throws(divide, ArithmeticError);
   if (!IS_BUN) return;
@@ -135,6 +136,7 @@ test("lazy text is text, a lazy proxy is what it stands for, and no repeated key
   const [text, proxy, query] = py`
     class Text:
         def __str__(self): return "hi"
+        def casefold(self): return "hi"
         def __len__(self): return 2
         def __iter__(self): return iter("hi")
     class Proxy:

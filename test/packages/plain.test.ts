@@ -125,13 +125,22 @@ test("a model's masks hold wherever it is nested, and its other fields keep thei
         pair: tuple[Login, datetime.datetime] = (Login(), datetime.datetime.fromtimestamp(0))
         by_id: dict[int, Login] = {1: Login()}
         score: float = float("nan")
+        eights: set[int] = set(range(0, 256, 8))
+        declared: pydantic.SerializeAsAny[pydantic.BaseModel] = Login()
     class Binary(pydantic.BaseModel): data: bytes = b"\xff"
     class Both(Binary):
         password: typing.Annotated[str, pydantic.PlainSerializer(lambda _: "***", when_used="json")] = "x"
     Nested(), Binary(), Both()`;
   const login = { password: "***" };
   same(toPlain([nested, binary]), [
-    { anything: login, pair: [login, new Date(0)], by_id: new Map([[1, login]]), score: NaN },
+    {
+      anything: login,
+      pair: [login, new Date(0)],
+      by_id: new Map([[1, login]]),
+      score: NaN,
+      eights: new Set(Array.from({ length: 32 }, (_, i) => 8 * i)),
+      declared: login,
+    },
     { data: new Uint8Array([255]) },
   ]);
   assert.throws(() => toPlain(both), /utf-8/);

@@ -1,6 +1,6 @@
 // How the process ends while Python is in the middle of something.
 import { conduct, exec, printed } from "../support/conduct.ts";
-import { same, test, unixTest } from "../support/harness.ts";
+import { assert, same, test, unixTest } from "../support/harness.ts";
 
 test("the exit waits for the clean-up of an aborted call, on any thread or on the loop", () => {
   const script = `
@@ -26,15 +26,15 @@ test("the exit waits for the clean-up of an aborted call, on any thread or on th
   same(conduct("pipe", script), printed("saved\nsaved\n"));
 });
 
-test("process.exit gives up on an executor that is blocked, and says so", () => {
+test("process.exit says so when it has long been waiting for an executor", () => {
   const script = exec(`
-    import concurrent.futures, threading
+    import concurrent.futures, os, sys, threading
+    told = threading.Event()
+    sys.stderr.write = lambda text: (os.write(1, text.encode()), told.set())
     pool = concurrent.futures.ThreadPoolExecutor()
-    pool.submit(threading.Event().wait)`) + "process.exit(3);";
-  same(conduct("pipe", script), {
-    status: 3,
-    text: "dlpython: the exit has cut short a call that an executor runs\n",
-  });
+    pool.submit(told.wait)`) + "process.exit(3);";
+  const { status, text } = conduct("pipe", script);
+  assert.match(`${status} ${text}`, /^3 dlpython: the exit is waiting for .*executor/);
 });
 
 unixTest("SIGTERM")(
@@ -62,6 +62,20 @@ unixTest("fork")("a forked child can run a coroutine on its parent's loop object
     child.start()
     child.join()`);
   same(conduct("pipe", script), printed("child\n"));
+});
+
+unixTest("fork")("a signal in a forked child writes to none of its files", () => {
+  const script = exec(`
+    import os, signal, warnings
+    warnings.simplefilter("ignore")
+    signal.signal(signal.SIGUSR2, lambda *_: None)
+    if os.fork() == 0:
+        os.closerange(3, 256)
+        files = [os.open("file", os.O_CREAT | os.O_WRONLY) for _ in range(200)]
+        signal.raise_signal(signal.SIGUSR2)
+        os._exit(0)
+    print(os.wait()[1], os.path.getsize("file"))`);
+  same(conduct("pipe", script), printed("0 0\n"));
 });
 
 test("the pool admits calls though a test has stopped Python's clock", () => {
