@@ -14,7 +14,6 @@ export const Py_eval_input = 258;
 export const Py_PRINT_RAW = 1;
 
 export const METH_VARARGS = 0x1;
-export const METH_O = 0x8;
 
 export const PyGILState_LOCKED = 0;
 

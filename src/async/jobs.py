@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 # How long the exit waits for a call to hear of its abort, and then for its clean-up.
 _HEARING_SECONDS = 0.5
 CLEAN_UP_SECONDS = 5.0
-# logging calls these outside its `try`, so an exception within one leaves its lock held for good.
-_LOCKS_OF_LOGGING = ("acquire", "release", "_acquireLock", "_releaseLock")
+# These take or give back a lock outside any `try`, so an exception there leaves it held for good.
+_LOCKS_OF_LOGGING = ("handle", "acquire", "release", "_acquireLock", "_releaseLock")
 
 
 # How long the exit waits for each aborted thread, by its ident, and for each cancelled task.

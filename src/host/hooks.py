@@ -6,8 +6,6 @@ import codecs
 import sys
 from _collections import deque  # type: ignore[import-not-found]
 
-from dlpython import _allocate_lock
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -24,8 +22,8 @@ class Sink:
         self._host = host
         self.handler: Callable[[Any], object] | None = handler
         self._backlog: deque[Any] = deque()
-        # Taken for as long as a delivery waits in the inbox.
-        self._posted = _allocate_lock()
+        # Empty for as long as a delivery waits in the inbox. Only one thread can take its item.
+        self._turn = [True]
         self._busy = self._is_closing = False
 
     def is_open(self) -> bool:
@@ -49,16 +47,18 @@ class Sink:
 
     def _post(self) -> None:
         try:
-            if self._posted.acquire(False):
+            if self._turn and self._turn.pop():
                 self._host.inbox.post(self._deliver_posted)
+        except IndexError:
+            # Another thread has just posted one.
+            pass
         except BaseException:
             # An abort may have come between the two steps.
             self._host.inbox.post(self._deliver_posted)
             raise
 
     def _deliver_posted(self) -> None:
-        if self._posted.locked():
-            self._posted.release()
+        self._turn = [True]
         self.deliver()
 
     def deliver(self) -> None:

@@ -1,6 +1,6 @@
 /** This thread's `Host` object in Python, and the making and dropping of proxies. */
 
-import { METH_O, METH_VARARGS } from "../../ffi/constants.ts";
+import { METH_VARARGS } from "../../ffi/constants.ts";
 import { hold } from "../../ffi/held.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
@@ -36,6 +36,8 @@ interface Host {
 }
 
 let host: Host | undefined;
+
+const METH_O = 0x8;
 
 let definitions: Record<"general" | "positional", Pointer> | undefined;
 
