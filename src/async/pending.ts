@@ -10,6 +10,7 @@ import { lend } from "../convert/to-python.ts";
 import type { CallSite } from "../errors/call-site.ts";
 import { checkAndHold, errorFrom } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
+import { expectAnswer } from "../host/host.ts";
 import { keepProcessAlive } from "../host/wake-socket.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
@@ -58,7 +59,9 @@ export class Pending {
       const handle = work.start(this.#ticket);
       onStart?.(handle);
     });
-    if (waiting.set(this.#ticket, this).size === 1) keepProcessAlive(true);
+    if (waiting.set(this.#ticket, this).size > 1) return;
+    keepProcessAlive(true);
+    expectAnswer();
   }
 
   #leave(): void {

@@ -5,7 +5,7 @@ import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Owned, Pointer } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
-import { start } from "../start/start.ts";
+import { start, STATUS_BYTES } from "../start/start.ts";
 import { upcalls } from "../upcalls.ts";
 import { followRecursionLimit } from "../workers/recursion.ts";
 import { regainingGil } from "../workers/regain-gil.ts";
@@ -36,6 +36,7 @@ let thread: Thread = {
   callCount: new Int32Array(1),
 };
 let state: Pointer | undefined;
+let flag: Int32Array | undefined;
 export const IS_WORKER: boolean = runtime.isWorker();
 
 /** References that finalizers gave up. Whoever next takes the GIL releases them. */
@@ -51,10 +52,15 @@ function attach(): void {
   state = started.state;
   thread = known ?? thread;
   if (started.status) {
-    thread.callCount = new Int32Array(runtime.bufferAt(started.status, 4));
+    thread.callCount = new Int32Array(runtime.bufferAt(started.status, STATUS_BYTES));
     Object.defineProperty(shared, THREAD, { value: thread });
   }
   upcalls.attached(!known);
+}
+
+/** Python's threads set this word of `Status` when they add to the inbox. */
+export function inboxFlag(): Int32Array {
+  return flag ??= new Int32Array(thread.callCount.buffer, 16, 1);
 }
 
 export function isClosed(): boolean {

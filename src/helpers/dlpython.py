@@ -102,6 +102,9 @@ class Status:
         """Rises as each synchronous call into Python starts and ends, so it is odd during one."""
         return self.words[0]
 
+    def raise_inbox_flag(self) -> None:
+        self.words[4] = 1
+
     def has_ended(self) -> bool:
         return self.words[2] != 0
 

@@ -10,7 +10,7 @@ import { callWith } from "../../ffi/variadic.ts";
 import { fromBorrowed, noteCopyMarker } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
 import { callHelperRaw, checkAndHold, PythonError } from "../errors/python-error.ts";
-import { IS_WORKER, isClosed, serving, withGil } from "../gil/gil.ts";
+import { inboxFlag, IS_WORKER, isClosed, serving, withGil } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
 import { moduleMember } from "../helpers/module.ts";
 import { addExport, type Identities, proxyOf, removeExport } from "../reference/exports.ts";
@@ -19,6 +19,7 @@ import { upcalls } from "../upcalls.ts";
 import { deposit, keepForThread } from "../workers/thread-owned.ts";
 import source from "./host.py" with { type: "text" };
 import inboxSource from "./inbox.py" with { type: "text" };
+import { noteTurn, watchForAnswer } from "./quick-answer.ts";
 import { defineCFunction, makeCFunction, stackFloor, stackObject } from "./stack.ts";
 import { listen } from "./wake-socket.ts";
 
@@ -28,6 +29,7 @@ const inboxHelper = new Helper("inbox", inboxSource, compat);
 /** The thread owns these. */
 interface Host {
   readonly object: Borrowed;
+  readonly serve: Borrowed;
   readonly watch: Borrowed;
   readonly sweep: Borrowed;
   readonly close: Borrowed;
@@ -87,18 +89,26 @@ function createHost(): Host {
     keepForThread(checkAndHold(c.PyObject_GetAttrString(of, name)));
   const [serve, farEnd] = [member("serve", inbox), fromBorrowed(member("far_end", inbox))];
   const [close, dropped] = [member("close"), member("dropped")];
-  const created = { object, close, dropped, watch: member("watch"), sweep: member("sweep") };
+  const created = { object, serve, close, dropped, watch: member("watch"), sweep: member("sweep") };
   const connect = () => withGil(() => checkAndHold(c.PyObject_CallNoArgs(connector)));
   const connector = member("connect", inbox);
-  listen(farEnd, connect, () => {
-    if (isClosed()) return;
-    try {
-      serving(() => upcalls.settle(checkAndHold(c.PyObject_CallNoArgs(serve))));
-    } catch (error) {
-      exitIfAsked(error);
-    }
-  });
+  listen(farEnd, connect, () => (noteTurn(), serveInbox()));
   return created;
+}
+
+function serveInbox(): void {
+  if (isClosed()) return;
+  inboxFlag()[0] = 0;
+  try {
+    serving(() => upcalls.settle(checkAndHold(c.PyObject_CallNoArgs(host!.serve))));
+  } catch (error) {
+    exitIfAsked(error);
+  }
+}
+
+/** For when the program has just asked another thread for the one thing that it is waiting for. */
+export function expectAnswer(): void {
+  watchForAnswer(serveInbox);
 }
 
 /** Has Python's threads refused from now on. Needs the GIL. */

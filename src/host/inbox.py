@@ -84,6 +84,7 @@ class Inbox:
     def _wake(self) -> None:
         try:
             if self._woken.acquire(False):
+                self._status.raise_inbox_flag()
                 self._send(b"!")
         except OSError:
             # JavaScript has gone, or has lost its end and now looks at the queue by a timer.

@@ -22,9 +22,9 @@ import { freezeSettings, settings } from "./options.ts";
 
 /**
  * The memory behind Python's `Status`: a 32-bit call count, a 32-bit count of the recursion levels
- * that a Worker does without, and a 64-bit mark of the thread's end.
+ * that a Worker does without, a 64-bit mark of the thread's end, and the inbox's 32-bit flag.
  */
-const STATUS_BYTES = 16;
+export const STATUS_BYTES = 20;
 
 /** `folders` gives the places where the executable would find a library that this one needs. */
 function openWithDependencies(

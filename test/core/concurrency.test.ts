@@ -32,6 +32,23 @@ test("after a burst, calls that come one at a time leave the other threads aslee
   same(used.size, 1);
 });
 
+test("an endless chain of quick calls leaves timers their turns, even if the clock has stopped", async () => {
+  const add = threaded(py`lambda n: n + 1`);
+  async function untilTimer() {
+    let isDue = false;
+    setTimeout(() => isDue = true, 20);
+    for (let n = 0; !isDue; n++) same(await add(n), n + 1);
+  }
+  await untilTimer();
+  const [{ now }, stopped] = [performance, performance.now()];
+  performance.now = () => stopped;
+  try {
+    await untilTimer();
+  } finally {
+    performance.now = now;
+  }
+});
+
 test("an abort rejects with its reason and stops the thread", async () => {
   const [spin, started, stopped] = py`
     import threading
