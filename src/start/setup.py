@@ -129,6 +129,8 @@ def _share_signals() -> None:
         _route(_signal, "signal", _with_signals_helper("set_handler"))
         _route(_signal, "getsignal", _with_signals_helper("get_handler"))
         _route(_signal, "set_wakeup_fd", _with_signals_helper("set_wakeup_fd"))
+        # Unlike the two above, the signal module offers this very function as its own.
+        _signal.set_wakeup_fd.__module__ = "signal"
         _route(faulthandler, "enable", _with_signals_helper("keep_fault_handlers"))
         _route(faulthandler, "disable", _with_signals_helper("keep_fault_handlers"))
 
