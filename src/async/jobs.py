@@ -21,7 +21,6 @@ CLEAN_UP_SECONDS = 5.0
 # These take or give back a lock outside any `try`, so an exception there leaves it held for good.
 _LOCKS_OF_LOGGING = ("handle", "acquire", "release", "_acquireLock", "_releaseLock")
 
-
 # How long the exit waits for each aborted thread, by its ident, and for each cancelled task.
 unwinding: dict[object, float] = {}
 

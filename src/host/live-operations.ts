@@ -223,7 +223,6 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
   add: (set, item) => void set.add(keyIn(set, item)),
   takeLast,
   hasInstance: (kind, value) => value instanceof kind,
-
   share: (data) => upcalls.share(data),
   subscribe,
   iterateAsync: (object) => new Uncopied(object[Symbol.asyncIterator]()),

@@ -5,7 +5,6 @@
 
 import { statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
-
 import type { Ref } from "../reference/ref.ts";
 
 let asked: Ref | undefined;

@@ -8,7 +8,6 @@ import { NULL } from "../../ffi/runtime/mod.ts";
 import { lendName } from "../convert/names.ts";
 import { isIndexer, isMapping, isSequence, supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
-
 import { values } from "../convert/values.ts";
 import { typeName } from "../errors/describe.ts";
 import { callHelperRaw, checkAndHold, clearOrThrow, takeError } from "../errors/python-error.ts";

@@ -15,7 +15,6 @@ import {
   supports,
 } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
-
 import { typeName } from "../errors/describe.ts";
 import { check, checkAndHold } from "../errors/python-error.ts";
 import { isInCallback } from "../gil/gil.ts";

@@ -8,11 +8,9 @@ import { statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { primitiveOf } from "../convert/checked.ts";
-
 import { toJS } from "../convert/to-js.ts";
 import { lend } from "../convert/to-python.ts";
 import { withGil } from "../gil/gil.ts";
-
 import type { Dynamic, PyObject } from "../reference/wrapper.ts";
 import { arrayMethod } from "./array-methods.ts";
 import { op } from "./operators.ts";
