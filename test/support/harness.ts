@@ -50,8 +50,10 @@ export function test(name, body, reasonToSkip) {
     ignore: Boolean(reasonToSkip),
     async fn() {
       let leaks = await leaksOf(body);
-      // Bun's compiler keeps a loop's values until more code has run. A true leak happens again.
-      if (leaks.length > 0 && IS_BUN) leaks = await leaksOf(body);
+      // Bun's compiler keeps a loop's values until more code has run. A true leak happens each time.
+      for (let again = IS_BUN ? 3 : 0; again > 0 && leaks.length > 0; again--) {
+        leaks = await leaksOf(body);
+      }
       same(leaks, [], `references leaked: ${leaks}`);
     },
   });
