@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import _thread
-import gc
 import sys
 import threading
 
@@ -50,14 +49,7 @@ def on_load() -> None:
 def _is_at_lock_of_logging(thread: int) -> bool:
     if "logging" not in sys.modules or not _compat.has_gil():
         return False
-    # Before 3.11.9, a collection within _current_frames() can deadlock.
-    collects = gc.isenabled()
-    gc.disable()
-    try:
-        frame = sys._current_frames().get(thread)
-    finally:
-        if collects:
-            gc.enable()
+    frame = _compat.current_frames().get(thread)
     if frame is None or frame.f_globals.get("__name__") != "logging":
         return False
     return frame.f_code.co_name in _LOCKS_OF_LOGGING

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, MappingView, Sequence, Set
 
-from dlpython import _pydantic, _values
+import dlpython
+from dlpython import _values
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def _arrow_table(table: Any) -> Answer:
 
 
 def _pydantic_model(model: Any) -> Answer:
-    return "value", _pydantic.dump(model)
+    return "value", dlpython._pydantic.dump(model)
 
 
 def _duration(amount: int, per_second: int) -> Answer:
@@ -158,9 +159,8 @@ def _items(value: Any) -> Answer:
     # A lazy translation has the methods of a str and gives characters, but is no str.
     if hasattr(value, "casefold") and items == list(str(value)):
         return _text(value)
-    return "members" if isinstance(value, Set) and not isinstance(
-        value, MappingView
-    ) else "same", items
+    is_set = isinstance(value, Set) and not isinstance(value, MappingView)
+    return "members" if is_set else "same", items
 
 
 def _by_protocol(value: Any) -> Answer:

@@ -58,9 +58,14 @@ export function mayBeAwaited(type: Borrowed): boolean {
   );
 }
 
+/** Subclasses count too. */
+export function isListOrTuple(object: Borrowed): boolean {
+  return hasType(object, statics.list) || hasType(object, statics.tuple);
+}
+
 /** An instance of `collections.abc.Sequence`. */
 export function isSequence(object: Borrowed): boolean {
-  if (hasType(object, statics.list) || hasType(object, statics.tuple)) return true;
+  if (isListOrTuple(object)) return true;
   return supports(object, "__len__") &&
     callHelperRaw(values, "is_sequence", object) === statics.True;
 }

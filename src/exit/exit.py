@@ -4,7 +4,15 @@ import _io
 import _thread
 import sys
 
-from dlpython import _allocate_lock, _before_exit, _here, _monotonic, _start_new_thread, _workers
+from dlpython import (
+    _allocate_lock,
+    _before_exit,
+    _compat,
+    _here,
+    _monotonic,
+    _start_new_thread,
+    _workers,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -100,7 +108,7 @@ def _flush_files() -> None:
 
     # By identity, as a metaclass can make a class unhashable.
     kinds = {id(_io.TextIOWrapper), id(_io.BufferedWriter), id(_io.BufferedRandom)}
-    has_threads = len(sys._current_frames()) > 1 or _workers
+    has_threads = len(_compat.current_frames()) > 1 or _workers
     for stream in (sys.stdout, sys.stderr, *(o for o in gc.get_objects() if id(type(o)) in kinds)):
         try:
             is_writable = id(type(stream)) not in kinds or stream.writable()

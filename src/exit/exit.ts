@@ -15,12 +15,12 @@ import {
   markClosed,
   withGil,
 } from "../gil/gil.ts";
-import { Helper } from "../helpers/helper.ts";
+import { compat, Helper } from "../helpers/helper.ts";
 import { closeHost } from "../host/host.ts";
 import { hasWorkers } from "../workers/thread-exit.ts";
 import source from "./exit.py" with { type: "text" };
 
-const helper = new Helper("exit", source);
+const helper = new Helper("exit", source, compat);
 
 /** Needs the GIL. As in plain Python, a failure is printed and the exit goes on. */
 function finish(joinThreads: boolean): void {

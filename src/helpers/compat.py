@@ -10,6 +10,7 @@ from dlpython import _ThreadLocal
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from types import FrameType
     from typing import Any
 
 # Whether a memoryview can be cast to half-precision floats.
@@ -32,6 +33,19 @@ def has_gil() -> bool:
     """A free-threaded build turns the GIL on when an extension that needs it is imported."""
     is_enabled: Callable[[], bool] = getattr(sys, "_is_gil_enabled", lambda: True)
     return is_enabled()
+
+
+def current_frames() -> dict[int, FrameType]:
+    """Before 3.11.9, a collection within sys._current_frames() can deadlock."""
+    import gc
+
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        return sys._current_frames()
+    finally:
+        if collects:
+            gc.enable()
 
 
 def after_fork_in_child(callback: Callable[[], object]) -> None:

@@ -178,7 +178,7 @@ class Buffer:
 
 
 class Floats:
-    """Before that, numpy would take the items one by one, and whole ones for integers."""
+    """Before 3.12, numpy would take the items one by one, and whole ones for integers."""
 
     __slots__ = ()
 

@@ -3,7 +3,7 @@
 import { internal } from "../../ffi/compat.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
-import { supports } from "../convert/protocols.ts";
+import { isListOrTuple, supports } from "../convert/protocols.ts";
 import { Reader } from "../convert/to-js.ts";
 import { lend } from "../convert/to-python.ts";
 import { checkAndHold } from "../errors/python-error.ts";
@@ -33,8 +33,7 @@ export function asWebData(value: unknown, depth = DEPTH): unknown {
     const object = lend(value);
     if (hasType(object, statics.str)) return new Reader({}).read(object);
     if (hasType(object, statics.dict)) return record(value.items());
-    const isSequence = hasType(object, statics.list) || hasType(object, statics.tuple);
-    if (isSequence) return Array.from(value, within);
+    if (isListOrTuple(object)) return Array.from(value, within);
     // numpy's scalars are buffers too, and their text is what is meant.
     if (!internal.PyObject_CheckBuffer(object) || !supports(object, "__len__")) return value;
     return new Reader({}).read(checkAndHold(c.PyObject_Bytes(object)));

@@ -1,8 +1,6 @@
 /** The Array methods that change nothing, on a Python sequence. */
 
-import { statics } from "../../ffi/libpython.ts";
-import { hasType } from "../../ffi/ownership.ts";
-import { containerOf } from "../convert/protocols.ts";
+import { containerOf, isListOrTuple } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
 import { withGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
@@ -55,7 +53,7 @@ function arrayLike(sequence: PyObject): unknown[] {
 /** A list or a tuple counts as an Array wherever JavaScript would spread one. */
 function spreadable(value: unknown, depth = 1): unknown {
   const isList = isPyObject(value) &&
-    withGil(() => hasType(lend(value), statics.list) || hasType(lend(value), statics.tuple));
+    withGil(() => isListOrTuple(lend(value)));
   if (depth < 1 || !(isList || Array.isArray(value))) return value;
   return Array.from(value as Iterable<unknown>, (item) => spreadable(item, depth - 1));
 }

@@ -10,6 +10,7 @@ import {
   classDefines,
   isAwaitable,
   isIndexer,
+  isListOrTuple,
   isMapping,
   isSequence,
   supports,
@@ -116,13 +117,12 @@ export function getProperty(object: Borrowed, key: string): Owned | Null {
 
 /** What a collection holds but does not give by that key, as a set or a frame's `columns` does. */
 function holds(collection: Borrowed, key: string): boolean {
+  // In a record, a name asks for a field.
+  if (isMapping(collection) || supports(collection, "_fields") || isProbe(key)) return false;
   const index = parseIndex(key);
-  // In a record a name asks for a field, and in a sequence a number asks for a position.
-  const isRecord = isMapping(collection) || supports(collection, "_fields");
-  if (isRecord || isProbe(key) || (index && isSequence(collection))) return false;
-  // Text would be searched for a part, and a range or a lazy sequence from end to end.
-  const isListed = hasType(collection, statics.list) || hasType(collection, statics.tuple);
-  if (!isListed && isSequence(collection)) return false;
+  // In a sequence, a number asks for a position. Text would be searched for a part, and a range or
+  // a lazy sequence from end to end.
+  if (isSequence(collection) && (index || !isListOrTuple(collection))) return false;
   if (contains(collection, lendName(key))) return true;
   if (supports(collection, "__getitem__")) return false;
   if (index) return isInteger(index) && contains(collection, lendIndex(index));
