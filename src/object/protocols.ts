@@ -9,7 +9,7 @@ import { toJsonData } from "../convert/to-plain.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { checkAndHold, PythonError } from "../errors/python-error.ts";
-import { withGil } from "../gil/gil.ts";
+import { isClosed, withGil } from "../gil/gil.ts";
 import { type Ref, refOf, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
 import { isInstance, isPlainObject } from "../reference/shapes.ts";
@@ -74,10 +74,12 @@ function toPrimitive(wrapper: unknown, hint: string): unknown {
 const isExceptionClass = (object: Borrowed) =>
   hasType(object, statics.type) && c.PyType_IsSubtype(object, exceptionType("BaseException")) !== 0;
 
-/** A caught `PythonError` counts as its exception. */
+/** A caught `PythonError` counts as its exception. A test in a `catch` must not throw in turn. */
 function isInstanceOf(value: unknown, kind: unknown): boolean {
   if (isPyObject(value)) return op.isInstance(value, kind);
-  return isInstance(value, PythonError) && value.matches(kind as PyObject);
+  if (!isInstance(value, PythonError) || isClosed()) return false;
+  if (!refOf(value.exception)!.pointer || !refOf(kind)!.pointer) return false;
+  return withGil(() => isExceptionClass(lend(kind))) && value.matches(kind as PyObject);
 }
 
 /** Runs inside `withGil`. */

@@ -114,6 +114,10 @@ test("assertions know a Python error by its class", async () => {
   const { ArithmeticError, KeyError } = python.builtins;
   const divide = () => py`1 / 0`;
   same([ArithmeticError, KeyError].map((kind) => caught(divide) instanceof kind), [true, false]);
+  const released = caught(divide);
+  same(released instanceof python.builtins.len, false);
+  released.exception[Symbol.dispose]();
+  same(released instanceof KeyError, false);
   assert.throws(() => assert.throws(divide, KeyError));
   throws(TypeError, () => class extends KeyError {});
   // Deno's version does not ask the class, and so always fails.
