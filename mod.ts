@@ -30,7 +30,7 @@ export { view } from "./src/data/view.ts";
 export { PythonNotFoundError } from "./src/discovery/not-found.ts";
 export { ConversionError } from "./src/errors/conversion-error.ts";
 export { PythonError } from "./src/errors/python-error.ts";
-export { live } from "./src/host/live.ts";
+export { live } from "./src/host/live/live.ts";
 export { byRef, op } from "./src/object/operators.ts";
 export { python } from "./src/python.ts";
 export { at } from "./src/reference/item-keys.ts";

@@ -12,8 +12,8 @@ import {
   defineFunction,
   type FunctionOptions,
   type Members,
-} from "./host/definitions.ts";
-import { onUnraisable, redirect, type Sinks, type Unraisable } from "./host/hooks.ts";
+} from "./host/calls/definitions.ts";
+import { onUnraisable, redirect, type Sinks, type Unraisable } from "./host/hooks/hooks.ts";
 import { sweepIfDropped } from "./host/host.ts";
 import { liveExports } from "./reference/exports.ts";
 import { liveRefs } from "./reference/ref.ts";

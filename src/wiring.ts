@@ -7,12 +7,12 @@ import { settleAll } from "./async/pending.ts";
 import { Reader } from "./convert/to-js.ts";
 import { share } from "./data/share.ts";
 import { watchForExit } from "./exit/exit.ts";
-import { callJavaScript } from "./host/callback-entry.ts";
-import { lendFunction } from "./host/functions.ts";
+import { callJavaScript } from "./host/calls/entry.ts";
+import { lendFunction } from "./host/calls/functions.ts";
 import { offerGlobals, sweepIfDropped } from "./host/host.ts";
-import { lendException } from "./host/js-errors.ts";
-import { lendLiveProxy } from "./host/live.ts";
-import { watchForGreenlets } from "./host/stack.ts";
+import { lendException } from "./host/calls/js-errors.ts";
+import { lendLiveProxy } from "./host/live/live.ts";
+import { watchStack } from "./host/stack.ts";
 import { callerOf } from "./object/call.ts";
 import { inspect } from "./object/protocols.ts";
 import { traps } from "./object/traps.ts";
@@ -21,7 +21,7 @@ import { type Upcalls, upcalls } from "./upcalls.ts";
 function attached(isNewThread: boolean): void {
   watchForAsyncio();
   // Greenlets must be watched from their first switch, which may come before any callback.
-  watchForGreenlets();
+  watchStack();
   offerGlobals();
   if (isNewThread) watchForExit();
 }

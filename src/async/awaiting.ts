@@ -7,7 +7,7 @@ import { type CallSite, captureCallSite, creationSites } from "../errors/call-si
 import { callHelperRaw } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { hostObject } from "../host/host.ts";
-import { lendException } from "../host/js-errors.ts";
+import { lendException } from "../host/calls/js-errors.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";

@@ -6,7 +6,9 @@ import { withGil } from "../gil/gil.ts";
 import { compat, Helper, native } from "../helpers/helper.ts";
 import { callModule } from "../helpers/module.ts";
 import { hostObject } from "../host/host.ts";
+import { libraries } from "../libraries/registry.ts";
 import { frames } from "../object/frame.ts";
+import { asyncioPatch } from "../patches/patches.ts";
 import { keepForThread } from "../workers/thread-owned.ts";
 import dedicatedSource from "./dedicated.py" with { type: "text" };
 import jobsSource from "./jobs.py" with { type: "text" };
@@ -16,7 +18,7 @@ import tasksSource from "./tasks.py" with { type: "text" };
 import withSource from "./with.py" with { type: "text" };
 
 const jobs = new Helper("jobs", jobsSource, compat, native);
-const loop = new Helper("loop", loopSource, compat, jobs);
+const loop = new Helper("loop", loopSource, compat, jobs, libraries, asyncioPatch);
 
 export const poolHelper: Helper = new Helper("pool", poolSource, compat, jobs);
 export const dedicatedHelper: Helper = new Helper("dedicated", dedicatedSource, poolHelper);

@@ -70,7 +70,7 @@ class _Thread(threading.Thread):
         super().run()
 
 
-def threads_are_greenlets() -> bool:
+def threads_are_simulated() -> bool:
     """Whether gevent or eventlet has patched the threading module."""
     return _thread.start_new_thread is not _start_new_thread
 
@@ -83,7 +83,7 @@ def start_thread(name: str, target: Callable[[], object]) -> Callable[[], object
             dlpython._load("native")
         except ImportError:
             pass
-    if threads_are_greenlets():
+    if threads_are_simulated():
         _start_new_thread(target, ())
         return lambda: None
     thread = _Thread(target=target, name=f"dlpython-{name}", daemon=True)

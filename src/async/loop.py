@@ -11,7 +11,7 @@ from _queue import Empty, SimpleQueue
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING, Any
 
-from dlpython import Status, _allocate_lock, _compat, _here, _jobs, _ThreadLocal
+from dlpython import Status, _allocate_lock, _compat, _here, _jobs, _libraries, _load, _ThreadLocal
 
 if TYPE_CHECKING:
     from asyncio import SelectorEventLoop as _Base
@@ -62,7 +62,7 @@ class Loop(_Base):
     def call_soon(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if asyncio._get_running_loop() is self:
             return super().call_soon(callback, *args, context=context)
-        if _here.status is None or _chosen.is_starting:
+        if _here.status is None or _thread.is_starting:
             return self.call_soon_threadsafe(callback, *args, context=context)
         handle = asyncio.Handle(callback, args, self, context)
         self._held.append((_here.status, _here.status.call_count(), handle))
@@ -76,11 +76,11 @@ class Loop(_Base):
 
     def start_now(self, work: Any) -> asyncio.Task[None]:
         """Make a task from a JavaScript thread, which saves the loop a turn."""
-        _chosen.is_starting = True
+        _thread.is_starting = True
         try:
             return asyncio.Task(work, loop=self)
         finally:
-            _chosen.is_starting = False
+            _thread.is_starting = False
 
     def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if self._is_inside():
@@ -153,7 +153,7 @@ class Loop(_Base):
         if self._is_inside():
             # This raises, unless nest_asyncio has replaced it.
             return type(self).run_until_complete(self, future)
-        is_nested = self._waits_for_us() and hasattr(self, "_nest_patched")
+        is_nested = self._waits_for_us() and _libraries.rule_by_mark("NESTS", type(self))
         # A forked child does not have the loop's thread.
         if (is_nested or os.getpid() != _PID) and not asyncio.isfuture(future):
             with contextlib.closing(_Base()) as spare:
@@ -195,7 +195,7 @@ class Loop(_Base):
         if getattr(vars(self)["_default_executor"], "_shutdown", False):
             # A script has shut down the one that it set.
             vars(self)["_default_executor"] = None
-        if executor is not None or not _jobs.threads_are_greenlets():
+        if executor is not None or not _jobs.threads_are_simulated():
             return super().run_in_executor(executor, func, *args)
         # The default executor would start greenlets here, which the exit could not join.
         future = self.create_future()
@@ -277,66 +277,13 @@ def lasting_loop() -> Loop:
     return _loop
 
 
-class _Chosen(_ThreadLocal):
-    """The loop that this thread has passed to set_event_loop()."""
-
-    loop: Any = None
-    # Whether it is within Loop.start_now().
+class _Starting(_ThreadLocal):
+    # Whether this thread is within Loop.start_now().
     is_starting = False
 
 
-_chosen = _Chosen()
-
-
-def _preferring_lasting_loop(usual: Callable[..., object]) -> Callable[..., object]:
-    def get_event_loop(*args: object, **kwargs: object) -> object:
-        if _here.status is None or asyncio._get_running_loop() or os.getpid() != _PID:
-            return usual(*args, **kwargs)
-        policy_loop = getattr(getattr(_compat.event_loop_policy(), "_local", None), "_loop", None)
-        own = policy_loop or _chosen.loop
-        return own if own and not own.is_closed() else lasting_loop()
-
-    return get_event_loop
-
-
-def _adapt_policy() -> None:
-    """Where there are policies, C code such as Future() asks the policy directly."""
-    policy = _compat.event_loop_policy()
-    if policy and "get_event_loop" not in getattr(policy, "__dict__", {"get_event_loop"}):
-        policy.get_event_loop = _preferring_lasting_loop(policy.get_event_loop)
-        _compat.supply_child_watcher(policy)
-
-
-def _noting_loop(usual: Callable[[object], None]) -> Callable[[object], None]:
-    def set_event_loop(loop: object) -> None:
-        usual(loop)
-        _chosen.loop = loop
-
-    return set_event_loop
-
-
-def _adapting_policy(usual: Callable[[object], None]) -> Callable[[object], None]:
-    def set_event_loop_policy(policy: object) -> None:
-        usual(policy)
-        _chosen.loop = None
-        _adapt_policy()
-
-    return set_event_loop_policy
+_thread = _Starting()
 
 
 def on_load() -> None:
-    """Make the lasting loop the current one on JavaScript's threads."""
-    wrappers: dict[str, Callable[[Any], object]] = {
-        "get_event_loop": _preferring_lasting_loop,
-        "_get_event_loop": _preferring_lasting_loop,
-        "set_event_loop": _noting_loop,
-        "set_event_loop_policy": _adapting_policy,
-        "_set_event_loop_policy": _adapting_policy,
-    }
-    for name, wrap in wrappers.items():
-        if usual := vars(asyncio.events).get(name):
-            replacement = wrap(usual)
-            for module in (asyncio, asyncio.events):
-                if vars(module).get(name) is usual:
-                    setattr(module, name, replacement)
-    _adapt_policy()
+    _load("patches.asyncio").apply(lasting_loop)

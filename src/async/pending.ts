@@ -11,7 +11,7 @@ import type { CallSite } from "../errors/call-site.ts";
 import { checkAndHold, errorFrom } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { expectAnswer } from "../host/host.ts";
-import { keepProcessAlive } from "../host/wake-socket.ts";
+import { keepProcessAlive } from "../host/inbox/wake-socket.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";

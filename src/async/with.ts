@@ -5,7 +5,7 @@ import { supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
 import { captureCallSite } from "../errors/call-site.ts";
 import { withGil } from "../gil/gil.ts";
-import { lendException } from "../host/js-errors.ts";
+import { lendException } from "../host/calls/js-errors.ts";
 import { callHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";

@@ -11,7 +11,7 @@ import type { Origin } from "../reference/ref.ts";
 import { type Dynamic, type PyObject, wrap } from "../reference/wrapper.ts";
 import { settings } from "../start/options.ts";
 import { upcalls } from "../upcalls.ts";
-import { numpyScalarValue } from "./numpy-scalars.ts";
+import { arrayScalarValue } from "./array-scalars.ts";
 import { mayBeAwaited } from "./protocols.ts";
 import { jsInteger, jsString, type Scalar } from "./scalars.ts";
 
@@ -49,7 +49,7 @@ export function fromPython(result: Owned, byRef = false, origin?: Origin): Dynam
   try {
     scalar = scalarValue(result, type);
     if (scalar === undefined && settings.numpyScalars === "values") {
-      scalar = numpyScalarValue(result, type);
+      scalar = arrayScalarValue(result, type);
     }
   } catch (error) {
     release(result);

@@ -16,7 +16,7 @@ import type { Views } from "../strings/scratch.ts";
 import { withBytes } from "../strings/text.ts";
 import { fromBorrowed, scalarValue } from "./from-python.ts";
 import { readNumbers } from "./numbers-array.ts";
-import { numpyScalarValue } from "./numpy-scalars.ts";
+import { arrayScalarValue } from "./array-scalars.ts";
 import { MAX_DEPTH, Path } from "./path.ts";
 import { define, setEntry } from "./records.ts";
 import { jsString } from "./scalars.ts";
@@ -115,7 +115,7 @@ export class Reader {
     const exported = exportBehind(object);
     if (exported) return this.fromJavaScript(exported.value);
     const type = typeOf(object);
-    const scalar = numpyScalarValue(object, type);
+    const scalar = arrayScalarValue(object, type);
     if (scalar !== undefined) return scalar;
     const positions = this.#structs?.get(type);
     if (positions) return this.#struct(object, positions);

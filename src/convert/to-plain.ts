@@ -12,13 +12,12 @@ import { refuseUnknownOptions } from "../start/check-options.ts";
 import { isArray, lengthOf } from "./js-containers.ts";
 import source from "./plain.py" with { type: "text" };
 import { supports } from "./protocols.ts";
-import pydanticSource from "./pydantic_models.py" with { type: "text" };
 import { setEntry } from "./records.ts";
 import { checkToJSOptions, Reader, type ToJSOptions } from "./to-js.ts";
 import { lend } from "./to-python.ts";
 import { values } from "./values.ts";
 
-const helper = new Helper("plain", source, values, new Helper("pydantic", pydanticSource));
+const helper = new Helper("plain", source, values);
 
 /**
  * What `toPlain` takes.

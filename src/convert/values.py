@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import sys
 
+from dlpython import _libraries
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     import array
     import datetime
     from typing import Any
 
-    # How the value is to be copied, and what from.
-    Answer = tuple[str, object]
-
-# Below this size, listing an array is as fast as reading its memory.
-_MANY_NUMBERS = 256
+    from libraries.answers import Answer
 
 
 def make_array(code: str, data: bytes) -> array.array[Any]:
@@ -35,12 +33,6 @@ def _is(value: object, module: str, name: str) -> bool:
     return isinstance(kind, type) and issubclass(type(value), kind)
 
 
-def class_names(value: object) -> list[str]:
-    """The value's class and its bases, each as "package:Name"."""
-    bases = type(value).__mro__
-    return [f"{str(getattr(b, '__module__', '')).partition('.')[0]}:{b.__name__}" for b in bases]
-
-
 def defines(kind: type, *names: str) -> bool:
     """Whether a class has all these members. Unlike hasattr(), this ignores its metaclass."""
     return all(any(vars(base).get(name) is not None for base in kind.__mro__) for name in names)
@@ -50,12 +42,8 @@ def is_sequence(value: object) -> bool:
     return issubclass(type(value), sys.modules["_collections_abc"].Sequence)
 
 
-def numpy_scalar_types() -> tuple[tuple[type, ...], ...] | None:
-    """The booleans, the integers, and the floats that a double holds exactly."""
-    dtype = getattr(sys.modules.get("numpy"), "dtype", None)
-    if not isinstance(dtype, type):
-        return None
-    return tuple(tuple(dtype(code).type for code in codes) for codes in ("?", "bhilqBHILQ", "efd"))
+def list_of(value: Any) -> object:
+    return value.tolist()
 
 
 def _date(value: datetime.datetime, naive_is_utc: bool) -> Answer:
@@ -89,51 +77,6 @@ def _is_member_of(kind: type, candidate: Any) -> bool:
     return type(candidate).__name__ == "member_descriptor" and candidate.__objclass__ is kind
 
 
-def _has_times(dtype: Any) -> bool:
-    """item() and tolist() would turn them into bare integers."""
-    return dtype.kind in "mM" or any(_has_times(dtype[name].base) for name in dtype.names or ())
-
-
-def _numpy_scalar(value: Any) -> Answer:
-    if value.dtype.names and _has_times(value.dtype):
-        return "same", [value[name] for name in value.dtype.names]
-    if value.dtype.kind == "M":
-        # Days first, since microseconds overflow silently.
-        if isinstance(value.astype("datetime64[D]").item(), int):
-            return "refused", f"The datetime64 {value} is outside Python's years 1 to 9999"
-        return "same", value.astype("datetime64[us]").item()
-    item = value.item()
-    # item() loses the unit of a duration, and a long double has no Python type to become.
-    if value.dtype.kind in "mc" or type(item) is type(value):
-        return "opaque", None
-    return "same", item
-
-
-def _as_doubles(value: Any) -> Any:
-    """The array as contiguous doubles, or None if those would not give what tolist() does."""
-    numpy, kind = sys.modules["numpy"], value.dtype.kind
-    if type(value) is not numpy.ndarray or kind not in "iuf" or value.itemsize > 8:
-        return None
-    if kind != "f" and value.itemsize == 8 and max(int(value.max()), -int(value.min())) >= 2**53:
-        return None
-    with numpy.errstate(invalid="ignore"):
-        return numpy.require(value, "=f8", "CA")
-
-
-def list_of(value: Any) -> object:
-    return value.tolist()
-
-
-def _numpy_array(value: Any) -> Answer:
-    if value.size >= _MANY_NUMBERS and (doubles := _as_doubles(value)) is not None:
-        return "numbers", (doubles, doubles.__array_interface__["data"][0], *doubles.shape)
-    if _has_times(value.dtype) and not _is(value, "numpy", "matrix"):
-        return "same", list(value) if value.ndim else value[()]
-    items = value.tolist()
-    # An array of no dimensions can hold itself.
-    return ("opaque", None) if _is(items, "numpy", "ndarray") else ("same", items)
-
-
 def _buffer(value: Any) -> Answer:
     try:
         return "same", value.tolist()
@@ -146,9 +89,6 @@ def simplify(value: Any, naive_is_utc: bool) -> Answer:
     kind = type(value)
     if kind is sys.modules["dlpython"].to_js:
         return "value", value.value
-    pandas = sys.modules.get("pandas")
-    if pandas and any(value is getattr(pandas, name, None) for name in ("NaT", "NA")):
-        return "same", None
     if issubclass(kind, int):
         return "same", int.__add__(value, 0)
     if issubclass(kind, float):
@@ -157,10 +97,9 @@ def simplify(value: Any, naive_is_utc: bool) -> Answer:
         return "same", str.__str__(value)
     if issubclass(kind, (bytes, bytearray)):
         return "same", bytes(memoryview(value))
-    if _is(value, "numpy", "generic"):
-        return _numpy_scalar(value)
-    if _is(value, "numpy", "ndarray"):
-        return _numpy_array(value)
+    answer: Answer | None = _libraries.ask("TO_JS", value)
+    if answer:
+        return answer
     if kind is memoryview or _is(value, "array", "array"):
         return _buffer(value)
     if _is(value, "datetime", "datetime"):

@@ -5,27 +5,24 @@
  */
 
 import { isArrowTable, type Table, tableFromIPC, tableToIPC } from "apache-arrow";
-import { Helper } from "../helpers/helper.ts";
+import { arrowTables } from "../libraries/registry.ts";
 import { callHelper } from "../object/call.ts";
 import { describe } from "../reference/shapes.ts";
 import { isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { connect } from "../wiring.ts";
-import source from "./arrow.py" with { type: "text" };
 import { share } from "./share.ts";
 
 connect();
-
-const helper = new Helper("arrow", source);
 
 /** A pandas, polars or pyarrow table as an `apache-arrow` Table, in JavaScript's own memory. */
 export function toArrow(table: PyObject): Table {
   if (!isPyObject(table)) {
     throw new TypeError(`toArrow() takes a Python table, not ${describe(table)}.`);
   }
-  using converted: PyObject = callHelper(helper, "as_table", table);
-  const stream = new Uint8Array(callHelper(helper, "stream_size", converted));
+  using converted: PyObject = callHelper(arrowTables, "as_table", table);
+  const stream = new Uint8Array(callHelper(arrowTables, "stream_size", converted));
   using memory = share(stream);
-  callHelper(helper, "write_into", converted, memory);
+  callHelper(arrowTables, "write_into", converted, memory);
   return tableFromIPC(stream);
 }
 
@@ -34,5 +31,5 @@ export function fromArrow(table: Table): PyObject {
   if (isPyObject(table) || !isArrowTable(table)) {
     throw new TypeError("fromArrow() takes a Table of apache-arrow.");
   }
-  return callHelper(helper, "read", tableToIPC(table, "stream"));
+  return callHelper(arrowTables, "read", tableToIPC(table, "stream"));
 }

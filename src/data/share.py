@@ -5,7 +5,7 @@ from __future__ import annotations
 import array
 import ctypes
 
-from dlpython import _compat
+from dlpython import _compat, _libraries
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,18 +23,10 @@ def exporter(key: int, address: int, length: int, owner: memoryview | None) -> o
 
 def typed_view(memory: Any, code: Any) -> memoryview:
     if code == "e" and not (_compat.HAS_HALF_FLOAT_VIEWS and memory):
-        view = _half_floats(memory)
+        view: memoryview = _libraries.arrays().half_floats(memory)
     elif memory:
         view = memoryview(memory).cast("B").cast(code)
     else:
         # memoryview refuses to cast nothing.
         view = memoryview(array.array(code))
     return view.toreadonly() if memory.owner is not None and memory.owner.readonly else view
-
-
-def _half_floats(memory: Any) -> memoryview:
-    try:
-        numpy = __import__("numpy")
-    except ImportError:
-        raise TypeError("sharing this Float16Array needs numpy, or Python 3.12 or later") from None
-    return memoryview(numpy.frombuffer(memory, "e"))

@@ -11,12 +11,13 @@ import { callHelperRaw } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
 import { lendProxy } from "../host/host.ts";
+import { libraries } from "../libraries/registry.ts";
 import { describe } from "../reference/shapes.ts";
 import { type PyObject, wrap } from "../reference/wrapper.ts";
 import source from "./share.py" with { type: "text" };
 import { viewOwners } from "./view.ts";
 
-const helper = new Helper("share", source, compat);
+const helper = new Helper("share", source, compat, libraries);
 
 /** A writable `memoryview` on a typed array's memory, which lives while Python holds any of it. */
 export function share(data: Binary): PyObject {

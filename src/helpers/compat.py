@@ -95,13 +95,12 @@ def default_loop_class() -> Any:
     return asyncio.ProactorEventLoop if sys.platform == "win32" else asyncio.SelectorEventLoop
 
 
-def supply_child_watcher(policy: Any) -> None:
+def lacks_child_watcher(policy: Any) -> bool:
     """Before 3.14, asyncio's own loop asks the policy for one, and uvloop's policy has none."""
     asyncio: Any = sys.modules["asyncio"]
     if sys.version_info >= (3, 14) or sys.platform == "win32":
-        return
-    if type(policy).get_child_watcher is asyncio.AbstractEventLoopPolicy.get_child_watcher:
-        policy.get_child_watcher = asyncio.DefaultEventLoopPolicy().get_child_watcher
+        return False
+    return type(policy).get_child_watcher is asyncio.AbstractEventLoopPolicy.get_child_watcher
 
 
 def event_loop_policy() -> Any:

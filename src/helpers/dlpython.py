@@ -12,31 +12,29 @@ if TYPE_CHECKING:
 
     import annotated_classes
     import compat
-    import greenlets
     import jobs
     import live
     import live_functions
     import loop
     import native
-    import own_symbols
     import pool
-    import pydantic_models
-    import signals
     import values
+
+    from libraries import answers, registry
+    from patches import patch
 
     # The helpers that others import from here, which __getattr__ loads.
     _annotated_classes = annotated_classes
+    _answers = answers
     _compat = compat
-    _greenlets = greenlets
     _jobs = jobs
+    _libraries = registry
     _live = live
     _live_functions = live_functions
     _loop = loop
     _native = native
-    _own_symbols = own_symbols
+    _patch = patch
     _pool = pool
-    _pydantic = pydantic_models
-    _signals = signals
     _values = values
 
 # Copies of dlpython can share an interpreter only if this is the same in all of them.
@@ -248,7 +246,7 @@ def _offer(name: str, source: str) -> None:
     _sources.setdefault(name, source)
 
 
-def _load(name: str) -> object:
+def _load(name: str) -> "Any":
     """Load a helper that has been offered. Its on_load(), if it has one, runs once."""
     if name not in _helpers:
         # A lock here could deadlock with those of imports. So two threads may both run the

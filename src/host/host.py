@@ -87,9 +87,9 @@ class Host:
         # The engine would end the process on finding itself past the limit of its stack.
         if self.stack.address < self.route.floor:
             raise RecursionError("the stack is too deep to call JavaScript from here")
-        if self.stack.unless_greenlets:
+        if not self.stack.guard:
             return self.native(key, args, kwargs)
-        return dlpython._greenlets.call_javascript(lambda: self.native(key, args, kwargs))
+        return self.stack.guard(lambda: self.native(key, args, kwargs))
 
     def watch(self, key: Key, proxy: object) -> tuple[Watch, object]:
         """Give the watch, and a weak reference to the proxy that lasts as long."""
@@ -116,7 +116,7 @@ def make_function(
     route, stack = host.route, host.stack
 
     def function(*args: object, **kwargs: object) -> object:
-        if not kwargs and stack.unless_greenlets > route.floor:
+        if not kwargs and stack.unless_guarded > route.floor:
             return positional(args)
         return host.call(key, args, kwargs or None)
 

@@ -18,10 +18,10 @@ import { settings } from "../start/options.ts";
 import { upcalls } from "../upcalls.ts";
 import { deposit, keepForThread } from "../workers/thread-owned.ts";
 import source from "./host.py" with { type: "text" };
-import inboxSource from "./inbox.py" with { type: "text" };
-import { noteTurn, watchForAnswer } from "./quick-answer.ts";
+import inboxSource from "./inbox/inbox.py" with { type: "text" };
+import { noteTurn, watchForAnswer } from "./inbox/quick-answer.ts";
 import { defineCFunction, makeCFunction, stackFloor, stackObject } from "./stack.ts";
-import { listen } from "./wake-socket.ts";
+import { listen } from "./inbox/wake-socket.ts";
 
 export const hostHelper: Helper = new Helper("host", source, compat);
 const inboxHelper = new Helper("inbox", inboxSource, compat);

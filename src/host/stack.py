@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import dlpython
+from dlpython import _libraries
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,8 +15,10 @@ ADDRESSES = range(2**63 - 1)
 class Stack:
     # Where the stack ends at this moment.
     address: Any = None
-    # The same, but 0 once greenlets are in use, so that each call to JavaScript is checked.
-    unless_greenlets: Any = None
+    # The same, but 0 once there is a guard, so that no call to JavaScript passes it by.
+    unless_guarded: Any = None
+    # Makes each call to JavaScript, once a library is in use that moves the stack.
+    guard: Any = None
 
 
 stack = Stack()
@@ -25,11 +27,12 @@ stack = Stack()
 def watch(probe: Callable[[object], int], *callers: object) -> Stack:
     """`probe` is described in stack.ts."""
     if Stack.address is None:
-        Stack.address = Stack.unless_greenlets = property(probe)
+        Stack.address = Stack.unless_guarded = property(probe)
 
-        def on_greenlet() -> None:
-            dlpython._greenlets.start(lambda: int(stack.address), list(callers))
-            Stack.unless_greenlets = 0
+        def use_guard(library: Any) -> None:
+            library.start(lambda: int(stack.address), list(callers))
+            stack.guard = library.call_javascript
+            Stack.unless_guarded = 0
 
-        dlpython._after_import("greenlet", __name__, on_greenlet)
+        _libraries.when_stacks_can_switch(use_guard)
     return stack

@@ -12,12 +12,12 @@ import { lendName } from "../convert/names.ts";
 import { callHelperRaw, check, checkAndHold } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
+import { libraries } from "../libraries/registry.ts";
 import { frames } from "../object/frame.ts";
 import { keepForThread } from "../workers/thread-owned.ts";
-import greenletsSource from "./greenlets.py" with { type: "text" };
 import source from "./stack.py" with { type: "text" };
 
-const helper = new Helper("stack", source, new Helper("greenlets", greenletsSource));
+const helper = new Helper("stack", source, libraries);
 
 const METH_FASTCALL = 0x80;
 
@@ -44,7 +44,7 @@ export function stackObject(): Borrowed {
   return stack ??= keepForThread(callHelperRaw(helper, "watch", makeProbe(), ...callers));
 }
 
-export function watchForGreenlets(): void {
+export function watchStack(): void {
   withGil(stackObject);
 }
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import base64
-import io
-import sys
 from typing import Any
+
+from dlpython import _libraries
 
 _METHODS = {
     "_repr_html_": "text/html",
@@ -35,11 +35,7 @@ def bundle(value: Any) -> dict[str, object]:
     for method, kind in _METHODS.items():
         if kind not in found:
             found[kind] = _ask(value, method)
-    # A figure has no method of its own: IPython knows it by its class.
-    if issubclass(type(value), getattr(sys.modules.get("matplotlib.figure"), "Figure", ())):
-        picture = io.BytesIO()
-        value.savefig(picture, format="png", bbox_inches="tight")
-        found["image/png"] = picture.getvalue()
+    found.update(_libraries.ask("DISPLAY", value) or {})
     found.setdefault("text/plain", repr(value))
     return {
         kind: base64.b64encode(data).decode() if isinstance(data, bytes) else data

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dlpython import _libraries
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
@@ -31,10 +33,7 @@ def _are_equal(first: Any, second: Any) -> bool:
         # equals() overlooks names, and in polars types, which the text shows.
         return first.equals(second) is True and repr(first) == repr(second)
     if hasattr(kind, "shape") and hasattr(kind, "tolist"):
-        # tolist() gives a bare count for a time that is finer than a microsecond.
-        if getattr(getattr(first, "dtype", None), "kind", None) in ("m", "M"):
-            unit = __import__("numpy").promote_types(first.dtype, second.dtype)
-            first, second = first.astype(unit), second.astype(unit)
+        first, second = _libraries.ask("COMPARABLE", first, second) or (first, second)
         # The text of the lists makes NaN equal to itself.
         first, second = (first.shape, first.tolist()), (second.shape, second.tolist())
         return first == second or ("nan" in repr(first) and repr(first) == repr(second))

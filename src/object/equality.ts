@@ -15,10 +15,11 @@ import type { Borrowed } from "../../ffi/pointer.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
+import { libraries } from "../libraries/registry.ts";
 import type { Ref } from "../reference/ref.ts";
 import source from "./equality.py" with { type: "text" };
 
-const helper = new Helper("equality", source);
+const helper = new Helper("equality", source, libraries);
 
 interface Mark {
   readonly symbol: symbol;

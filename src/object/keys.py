@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import islice
 
-from dlpython import _values
+from dlpython import _libraries, _values
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,51 +14,35 @@ if TYPE_CHECKING:
 _SAMPLE = 100
 
 
-def _is_a(value: object, *names: str) -> bool:
-    return not set(names).isdisjoint(_values.class_names(value))
-
-
 def may_be_item(value: object, name: str) -> bool:
-    """To a worksheet, `row` is a column far to the right, and looking at it would create it."""
-    return not (name.isalpha() and name.islower() and _is_a(value, "openpyxl:Worksheet"))
+    return not _libraries.ask("IS_NO_ITEM", value, name)
 
 
 def names_are_items(value: object) -> bool:
-    """Whether a new name that is written to it means an item, though it has no keys()."""
-    return _is_a(value, "bs4:Tag", "polars:DataFrame")
+    return bool(_libraries.rule("NAMES_ARE_ITEMS", value))
 
 
 def reading_makes_items(mapping: object) -> bool:
-    """Whether reading a missing key is how its items are meant to be made."""
-    return _is_a(mapping, "openpyxl:BoundDictionary")
+    return bool(_libraries.rule("READING_MAKES_ITEMS", mapping))
 
 
-def index_names_column(table: Any, key: str) -> bool:
-    """Whether text that spells an index is the name of a column, which the index is not."""
-    if _is_a(table, "polars:DataFrame"):
-        return key in table.columns
-    if _is_a(table, "sqlite3:Row"):
-        names = table.keys()
-    elif _is_a(table, "pyarrow:Table", "pyarrow:RecordBatch", "pyarrow:Schema"):
-        names = getattr(table, "schema", table).names
-    else:
-        return False
-    return key in names and str(names.index(key)) != key
+def index_names_column(table: object, key: str) -> bool:
+    return bool(_libraries.ask("NAMES_COLUMN", table, key))
 
 
 def _labels(owner: Any) -> Iterable[object]:
     """Its first keys, which stand for the rest."""
-    if _is_a(owner, "pandas:_LocIndexer"):
-        keys = owner.obj.index
-    else:
+    keys = _libraries.ask("LABELS", owner)
+    if keys is None:
         keys = owner.keys() if _values.defines(type(owner), "keys") else ()
-    return keys[:_SAMPLE] if _is_a(keys, "pandas:Index") else islice(keys, _SAMPLE)
+    first: Iterable[object] = (_libraries.rule("FIRST_KEYS", keys) or islice)(keys, _SAMPLE)
+    return first
 
 
 def takes_digits_as_text(indexer: object) -> bool:
     """Whether its labels are dates, or years and the like that are written as strings."""
     first = next(iter(_labels(indexer)), None)
-    is_date = _is_a(first, "datetime:date", "pandas:Period")
+    is_date = bool(_libraries.rule("IS_DATE", first))
     return is_date or (isinstance(first, str) and first.isdigit())
 
 

@@ -5,7 +5,7 @@ import { expandHome, toPath } from "../discovery/files.ts";
 import { check } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
-import { live } from "../host/live.ts";
+import { live } from "../host/live/live.ts";
 import { callHelper } from "../object/call.ts";
 import { exportBehind } from "../reference/exports.ts";
 import { isPlainObject } from "../reference/shapes.ts";

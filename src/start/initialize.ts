@@ -11,20 +11,13 @@ import { searchFolders } from "../discovery/elf.ts";
 import type { Installation } from "../discovery/find.ts";
 import { neededOnPath } from "../discovery/layout.ts";
 import { Unusable } from "../discovery/not-found.ts";
-import { compat, Helper, native } from "../helpers/helper.ts";
+import { Helper } from "../helpers/helper.ts";
 import { createModule } from "../helpers/module.ts";
+import { startPatches } from "../patches/patches.ts";
 import { coerceLocale, exportEnvironment, wantsUtf8Mode } from "./environment.ts";
-import ownSymbolsSource from "./own_symbols.py" with { type: "text" };
-import setupSource from "./setup.py" with { type: "text" };
-import signalsSource from "./signals.py" with { type: "text" };
+import source from "./setup.py" with { type: "text" };
 
-export const setup: Helper = new Helper(
-  "setup",
-  setupSource,
-  compat,
-  new Helper("signals", signalsSource, compat, native),
-  new Helper("own_symbols", ownSymbolsSource, native),
-);
+export const setup: Helper = new Helper("setup", source);
 
 /** What `python` would read from the environment, but a `PyInitConfig` must be told. */
 function optionsOfPython(utf8: boolean): Record<string, number> {
@@ -95,9 +88,11 @@ export function initialize(installation: Installation, guard: () => void): void 
   system.keepingSignalHandlers(() => {
     (features.initConfig() ? initializeByConfig : initializeByName)(executable, utf8, guard);
     createModule();
-    setup.setUp("start", runtime.exportsLibraries ? "libraries" : "", ...searchFolders(executable));
+    const exported = runtime.exportsLibraries ? "libraries" : "";
+    startPatches.setUp("apply", exported, ...searchFolders(executable));
+    setup.setUp("search_working_folder");
   });
   if (!features.followsProgramName()) {
-    setup.setUp("set_base_executable", join(basePrefix, "python.exe"));
+    startPatches.setUp("set_base_executable", join(basePrefix, "python.exe"));
   }
 }

@@ -8,10 +8,7 @@ import { c } from "../../ffi/libpython.ts";
 import { bytesAt } from "../../ffi/memory.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
-import { Helper, native } from "../helpers/helper.ts";
-import source from "./recursion.py" with { type: "text" };
-
-const helper = new Helper("recursion", source, native);
+import { recursionPatch } from "../patches/patches.ts";
 
 /** What Python 3.12.1 allows C on any thread. */
 const C_LEVELS = 1500;
@@ -41,7 +38,7 @@ export function followRecursionLimit(): void {
   knownLimit = limit;
   // All of them first, since under a lower limit no Python code could run.
   for (; withheld[0]! > 0; withheld[0]!--) c.Py_LeaveRecursiveCall();
-  const follow = helper.get("follow_limit");
+  const follow = recursionPatch.get("follow_limit");
   const result = follow && c.PyObject_CallNoArgs(follow);
   if (!result) c.PyErr_Clear();
   release(result);

@@ -1,22 +1,22 @@
 /** The one C function through which Python calls JavaScript. */
 
-import { heldMark, releaseSince } from "../../ffi/held.ts";
-import { c, statics } from "../../ffi/libpython.ts";
-import { itemOf, newRef } from "../../ffi/ownership.ts";
-import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL, runtime } from "../../ffi/runtime/mod.ts";
-import { system } from "../../ffi/system/mod.ts";
-import { jsString } from "../convert/scalars.ts";
-import { entriesOf } from "../convert/to-js.ts";
-import { convertWithoutCopy, toPython } from "../convert/to-python.ts";
-import { withoutGil } from "../gil/gil.ts";
-import { exportAt } from "../reference/exports.ts";
-import { isInstance } from "../reference/shapes.ts";
+import { heldMark, releaseSince } from "../../../ffi/held.ts";
+import { c, statics } from "../../../ffi/libpython.ts";
+import { itemOf, newRef } from "../../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../../ffi/pointer.ts";
+import { NULL, runtime } from "../../../ffi/runtime/mod.ts";
+import { system } from "../../../ffi/system/mod.ts";
+import { jsString } from "../../convert/scalars.ts";
+import { entriesOf } from "../../convert/to-js.ts";
+import { convertWithoutCopy, toPython } from "../../convert/to-python.ts";
+import { withoutGil } from "../../gil/gil.ts";
+import { exportAt } from "../../reference/exports.ts";
+import { isInstance } from "../../reference/shapes.ts";
 import { argumentFrom } from "./arguments.ts";
 import { type AnyFunction, callOrConstruct, lendFunction, Method } from "./functions.ts";
 import { raise } from "./js-errors.ts";
-import { ABSENT, perform, Uncopied } from "./live-operations.ts";
-import { lendLiveProxy } from "./live.ts";
+import { ABSENT, perform, Uncopied } from "../live/operations.ts";
+import { lendLiveProxy } from "../live/live.ts";
 
 /** The key of a live proxy's operations, whose first arguments are a name and the proxy's key. */
 const OPERATIONS = 0;

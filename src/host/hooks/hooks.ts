@@ -1,16 +1,16 @@
 /** `python.redirect` and `python.onUnraisable`. */
 
-import { newRef } from "../../ffi/ownership.ts";
-import { lend } from "../convert/to-python.ts";
-import { callHelperRaw, errorFor, type PythonError } from "../errors/python-error.ts";
-import { isClosed, withGil } from "../gil/gil.ts";
-import { Helper } from "../helpers/helper.ts";
-import { callHelper } from "../object/call.ts";
-import { trackingIn } from "../reference/lifetime.ts";
-import { type Dynamic, wrap } from "../reference/wrapper.ts";
+import { newRef } from "../../../ffi/ownership.ts";
+import { lend } from "../../convert/to-python.ts";
+import { callHelperRaw, errorFor, type PythonError } from "../../errors/python-error.ts";
+import { isClosed, withGil } from "../../gil/gil.ts";
+import { Helper } from "../../helpers/helper.ts";
+import { callHelper } from "../../object/call.ts";
+import { trackingIn } from "../../reference/lifetime.ts";
+import { type Dynamic, wrap } from "../../reference/wrapper.ts";
 import source from "./hooks.py" with { type: "text" };
-import { hostObject } from "./host.ts";
-import { lendException } from "./js-errors.ts";
+import { hostObject } from "../host.ts";
+import { lendException } from "../calls/js-errors.ts";
 
 const helper = new Helper("hooks", source);
 

@@ -4,7 +4,7 @@
  * sleep. The wake-up socket still gets its byte, so nothing depends on this.
  */
 
-import { holdsGil, inboxFlag, isInCallback } from "../gil/gil.ts";
+import { holdsGil, inboxFlag, isInCallback } from "../../gil/gil.ts";
 
 const WATCH_MS = 0.1;
 /** Answers that are taken in this way keep timers and sockets waiting. */

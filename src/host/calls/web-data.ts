@@ -1,15 +1,15 @@
 /** The arguments of the web's own functions, which would take the text of any `PyObject`. */
 
-import { internal } from "../../ffi/compat.ts";
-import { c, statics } from "../../ffi/libpython.ts";
-import { hasType } from "../../ffi/ownership.ts";
-import { isListOrTuple, supports } from "../convert/protocols.ts";
-import { Reader } from "../convert/to-js.ts";
-import { lend } from "../convert/to-python.ts";
-import { checkAndHold } from "../errors/python-error.ts";
-import { withGil } from "../gil/gil.ts";
-import { isPlainObject } from "../reference/shapes.ts";
-import { isPyObject } from "../reference/wrapper.ts";
+import { internal } from "../../../ffi/compat.ts";
+import { c, statics } from "../../../ffi/libpython.ts";
+import { hasType } from "../../../ffi/ownership.ts";
+import { isListOrTuple, supports } from "../../convert/protocols.ts";
+import { Reader } from "../../convert/to-js.ts";
+import { lend } from "../../convert/to-python.ts";
+import { checkAndHold } from "../../errors/python-error.ts";
+import { withGil } from "../../gil/gil.ts";
+import { isPlainObject } from "../../reference/shapes.ts";
+import { isPyObject } from "../../reference/wrapper.ts";
 
 const NAMES = ["fetch", "Request", "Response", "Headers", "URLSearchParams", "Blob", "File"];
 

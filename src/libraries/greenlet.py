@@ -10,8 +10,8 @@ only as long as no JavaScript runs. So there are three rules:
 - A greenlet that is inside a JavaScript function cannot switch to one that would return to the
   JavaScript beneath it.
 
-Breaking either of the last two raises an error, except in Playwright. It runs each handler in a
-greenlet of its own and does not mind the order, so there the latecomer waits for its turn.
+Breaking either of the last two raises an error, unless the greenlets can wait. Then the latecomer
+waits for its turn.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from __future__ import annotations
 import sys
 import weakref
 
-from dlpython import _here, _ThreadLocal
+from dlpython import _here, _libraries, _ThreadLocal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -62,7 +62,7 @@ def _start_of(greenlet: Any) -> int:
 
 
 def _can_wait(greenlet: Any) -> bool:
-    return type(greenlet).__module__.startswith("playwright.")
+    return bool(_libraries.rule("CAN_WAIT", greenlet))
 
 
 def _on_switch(event: str, pair: tuple[Any, Any]) -> None:

@@ -1,16 +1,16 @@
 /** What JavaScript throws, as Python exceptions. */
 
-import { releaseHeld } from "../../ffi/held.ts";
-import { c, exceptionType, statics } from "../../ffi/libpython.ts";
-import { hasType, newRef, typeOf } from "../../ffi/ownership.ts";
-import type { Borrowed } from "../../ffi/pointer.ts";
-import { lend } from "../convert/to-python.ts";
-import { callHelperRaw, expectReturn, PythonError } from "../errors/python-error.ts";
-import { refOf } from "../reference/ref.ts";
-import { isInstance, isPlainObject } from "../reference/shapes.ts";
-import { isPyObject } from "../reference/wrapper.ts";
-import { hostHelper, lendProxy } from "./host.ts";
-import { isIndexed, propertyNames } from "./live-operations.ts";
+import { releaseHeld } from "../../../ffi/held.ts";
+import { c, exceptionType, statics } from "../../../ffi/libpython.ts";
+import { hasType, newRef, typeOf } from "../../../ffi/ownership.ts";
+import type { Borrowed } from "../../../ffi/pointer.ts";
+import { lend } from "../../convert/to-python.ts";
+import { callHelperRaw, expectReturn, PythonError } from "../../errors/python-error.ts";
+import { refOf } from "../../reference/ref.ts";
+import { isInstance, isPlainObject } from "../../reference/shapes.ts";
+import { isPyObject } from "../../reference/wrapper.ts";
+import { hostHelper, lendProxy } from "../host.ts";
+import { isIndexed, propertyNames } from "../live/operations.ts";
 
 /** Any value can be thrown, even one whose every property throws in turn. */
 function textOf(read: () => unknown): string {

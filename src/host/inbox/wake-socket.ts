@@ -3,7 +3,7 @@
  * gone and never blocks, which is not so of the runtimes' thread-safe callbacks.
  */
 
-import { runtime } from "../../ffi/runtime/mod.ts";
+import { runtime } from "../../../ffi/runtime/mod.ts";
 
 interface Handle {
   ref(): unknown;

@@ -1,18 +1,18 @@
 /** Live proxies: JavaScript objects that Python uses in place. */
 
-import { newRef } from "../../ffi/ownership.ts";
-import type { Borrowed } from "../../ffi/pointer.ts";
-import { isBinary } from "../convert/bytes.ts";
-import { lend } from "../convert/to-python.ts";
-import { callHelperRaw } from "../errors/python-error.ts";
-import { withGil } from "../gil/gil.ts";
-import type { Identities } from "../reference/exports.ts";
-import { describe, isPlainObject } from "../reference/shapes.ts";
-import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
-import { startedByPython } from "./functions.ts";
-import { lendProxy } from "./host.ts";
-import { liveHelper } from "./live-helpers.ts";
-import { deferRejection, isIndexed, sizeOf } from "./live-operations.ts";
+import { newRef } from "../../../ffi/ownership.ts";
+import type { Borrowed } from "../../../ffi/pointer.ts";
+import { isBinary } from "../../convert/bytes.ts";
+import { lend } from "../../convert/to-python.ts";
+import { callHelperRaw } from "../../errors/python-error.ts";
+import { withGil } from "../../gil/gil.ts";
+import type { Identities } from "../../reference/exports.ts";
+import { describe, isPlainObject } from "../../reference/shapes.ts";
+import { type Dynamic, isPyObject, type PyObject, wrap } from "../../reference/wrapper.ts";
+import { startedByPython } from "../calls/functions.ts";
+import { lendProxy } from "../host.ts";
+import { liveHelper } from "./helpers.ts";
+import { deferRejection, isIndexed, sizeOf } from "./operations.ts";
 
 const identities: Identities = new Map();
 

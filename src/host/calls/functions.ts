@@ -1,11 +1,11 @@
 /** JavaScript functions as Python callables. */
 
-import type { Borrowed } from "../../ffi/pointer.ts";
-import { lend } from "../convert/to-python.ts";
-import { callHelperRaw } from "../errors/python-error.ts";
-import type { Identities } from "../reference/exports.ts";
-import { hostHelper, lendPositionalEntry, lendProxy } from "./host.ts";
-import { functionsHelper } from "./live-helpers.ts";
+import type { Borrowed } from "../../../ffi/pointer.ts";
+import { lend } from "../../convert/to-python.ts";
+import { callHelperRaw } from "../../errors/python-error.ts";
+import type { Identities } from "../../reference/exports.ts";
+import { hostHelper, lendPositionalEntry, lendProxy } from "../host.ts";
+import { functionsHelper } from "../live/helpers.ts";
 import { asWebData, takesOnlyData } from "./web-data.ts";
 
 export type AnyFunction = (...args: never[]) => unknown;

@@ -8,13 +8,12 @@ extension off from the program's `environ` and `stdout`.
 
 from __future__ import annotations
 
-import _ctypes
 import ctypes
 import os
 import sys
 from ctypes import c_char_p, c_int, c_size_t, c_uint32, c_uint64, c_void_p
 
-from dlpython import _after_import, _native
+from dlpython import _after_import, _native, _patch
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -159,25 +158,23 @@ def repair_libpython() -> None:
                 _repair(library, handle)
 
 
-def _preloading(original: Callable[..., object]) -> Callable[..., object]:
-    def dlopen(path: object, flags: int = os.RTLD_LOCAL) -> object:
-        is_new = isinstance(path, (str, bytes, os.PathLike)) and not flags & os.RTLD_NOLOAD
-        handle = is_new and preload(os.fsdecode(path), flags)  # type: ignore[arg-type]
-        try:
-            return original(path, flags)
-        finally:
-            if handle:
-                _dlclose(handle)
-
-    return dlopen
+def _preloading(
+    original: Callable[..., object], path: object, flags: int = os.RTLD_LOCAL
+) -> object:
+    is_new = isinstance(path, (str, bytes, os.PathLike)) and not flags & os.RTLD_NOLOAD
+    handle = is_new and preload(os.fsdecode(path), flags)  # type: ignore[arg-type]
+    try:
+        return original(path, flags)
+    finally:
+        if handle:
+            _dlclose(handle)
 
 
 def _cover_cffi() -> None:
-    backend = vars(sys.modules["_cffi_backend"])
-    backend["load_library"] = _preloading(backend["load_library"])
+    _patch.route(sys.modules["_cffi_backend"], "load_library", _preloading)
 
 
 def on_load() -> None:
     """Cover the libraries that ctypes and cffi open too."""
-    vars(ctypes)["_dlopen"] = _preloading(vars(_ctypes)["dlopen"])
+    _patch.route(ctypes, "_dlopen", _preloading)
     _after_import("_cffi_backend", __name__, _cover_cffi)

@@ -5,14 +5,14 @@ import { c, statics } from "../../ffi/libpython.ts";
 import { itemOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { callHelperRaw, checkAndHold, checkStatus } from "../errors/python-error.ts";
+import { libraries } from "../libraries/registry.ts";
 import { keepForThread } from "../workers/thread-owned.ts";
 import { supports } from "./protocols.ts";
 import { jsInteger, type Scalar } from "./scalars.ts";
-import { values } from "./values.ts";
 
 type Read = (scalar: Borrowed) => Scalar;
 
-/** In the order of `numpy_scalar_types` in values.py. */
+/** In the order of `scalar_types` in libraries/numpy.py. */
 const READERS: Read[] = [
   (scalar) => checkStatus(c.PyObject_IsTrue(scalar)) === 1,
   (scalar) => releaseHeld(() => jsInteger(checkAndHold(c.PyNumber_Index(scalar)))),
@@ -23,7 +23,7 @@ const READERS: Read[] = [
 let readers: Map<Borrowed, Read> | undefined;
 
 function learnTypes(): Map<Borrowed, Read> | undefined {
-  const families = callHelperRaw(values, "numpy_scalar_types");
+  const families = callHelperRaw(libraries, "array_scalar_types");
   if (families === statics.None) return undefined;
   keepForThread(families);
   return new Map(READERS.flatMap((read, index) => {
@@ -36,7 +36,7 @@ function learnTypes(): Map<Borrowed, Read> | undefined {
 }
 
 /** The primitive, or `undefined` for any other object. */
-export function numpyScalarValue(object: Borrowed, type: Borrowed): Scalar | undefined {
+export function arrayScalarValue(object: Borrowed, type: Borrowed): Scalar | undefined {
   // Every numpy scalar has this attribute, so nothing is asked until numpy is in use.
   if (!readers && supports(object, "__array_priority__")) readers = releaseHeld(learnTypes);
   return readers?.get(type)?.(object);

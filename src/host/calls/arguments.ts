@@ -3,17 +3,17 @@
  * `off(listener)` finds what `on(listener)` stored. Needs the GIL.
  */
 
-import { c, statics } from "../../ffi/libpython.ts";
-import { newRef, typeOf } from "../../ffi/ownership.ts";
-import type { Borrowed } from "../../ffi/pointer.ts";
-import { fromPython, scalarValue } from "../convert/from-python.ts";
-import { classDefines } from "../convert/protocols.ts";
-import { jsString } from "../convert/scalars.ts";
-import { callHelperRaw } from "../errors/python-error.ts";
-import { trackAgain } from "../reference/lifetime.ts";
-import { type Ref, refOf } from "../reference/ref.ts";
-import { isPyObject, type PyObject } from "../reference/wrapper.ts";
-import { hostHelper } from "./host.ts";
+import { c, statics } from "../../../ffi/libpython.ts";
+import { newRef, typeOf } from "../../../ffi/ownership.ts";
+import type { Borrowed } from "../../../ffi/pointer.ts";
+import { fromPython, scalarValue } from "../../convert/from-python.ts";
+import { classDefines } from "../../convert/protocols.ts";
+import { jsString } from "../../convert/scalars.ts";
+import { callHelperRaw } from "../../errors/python-error.ts";
+import { trackAgain } from "../../reference/lifetime.ts";
+import { type Ref, refOf } from "../../reference/ref.ts";
+import { isPyObject, type PyObject } from "../../reference/wrapper.ts";
+import { hostHelper } from "../host.ts";
 
 interface Passed {
   readonly wrapper: WeakRef<PyObject>;

@@ -1,13 +1,13 @@
 /** `python.function` and `python.class`. */
 
-import { Helper } from "../helpers/helper.ts";
-import { callHelper } from "../object/call.ts";
-import { isPlainObject } from "../reference/shapes.ts";
-import type { Dynamic, PyObject } from "../reference/wrapper.ts";
-import { refuseUnknownOptions } from "../start/check-options.ts";
+import { Helper } from "../../helpers/helper.ts";
+import { callHelper } from "../../object/call.ts";
+import { isPlainObject } from "../../reference/shapes.ts";
+import type { Dynamic, PyObject } from "../../reference/wrapper.ts";
+import { refuseUnknownOptions } from "../../start/check-options.ts";
 import source from "./definitions.py" with { type: "text" };
 import { nameOf } from "./functions.ts";
-import { functionsHelper } from "./live-helpers.ts";
+import { functionsHelper } from "../live/helpers.ts";
 
 const helper = new Helper("definitions", source, functionsHelper);
 

@@ -1,12 +1,12 @@
 /** What Python can ask of a live proxy's object. These run without the GIL. */
 
-import { toJS } from "../convert/to-js.ts";
-import { isClosed } from "../gil/gil.ts";
-import { op } from "../object/operators.ts";
-import { keep } from "../reference/scope.ts";
-import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
-import { upcalls } from "../upcalls.ts";
-import { Method, startedByPython } from "./functions.ts";
+import { toJS } from "../../convert/to-js.ts";
+import { isClosed } from "../../gil/gil.ts";
+import { op } from "../../object/operators.ts";
+import { keep } from "../../reference/scope.ts";
+import { type Dynamic, isPyObject, type PyObject } from "../../reference/wrapper.ts";
+import { upcalls } from "../../upcalls.ts";
+import { Method, startedByPython } from "../calls/functions.ts";
 
 /** The answer for what is missing or refused. live.py raises the exception that fits. */
 export const ABSENT: unique symbol = Symbol("absent");

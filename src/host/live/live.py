@@ -183,9 +183,7 @@ class Floats:
     __slots__ = ()
 
     def __array__(self: Any, dtype: object = None, copy: bool | None = None) -> object:
-        if copy is False:
-            raise ValueError("before Python 3.12, only share() gives numpy this memory")
-        return __import__("numpy").array(list(self), dtype or float)
+        return dlpython._libraries.arrays().array_of_floats(self, dtype, copy)
 
 
 def _member(name: str) -> object:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import sys
 from weakref import WeakKeyDictionary
 
+from dlpython import _answers
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -62,7 +64,7 @@ def _dump(model: Any, **mode: str) -> object:
     return model.__pydantic_serializer__.to_python(model, **mode)
 
 
-def dump(model: Any) -> object:
+def _data(model: Any) -> object:
     """Takes a model of pydantic 1 or 2, or a dataclass of pydantic 2."""
     schema = getattr(type(model), "__pydantic_core_schema__", None)
     if schema is None:
@@ -84,3 +86,11 @@ def dump(model: Any) -> object:
             raise
         return data
     return _with_changes(data, written)
+
+
+CONTAINER = {"pydantic:BaseModel": lambda model: ("value", _data(model))}
+DATACLASS = {"__pydantic_serializer__": CONTAINER["pydantic:BaseModel"]}
+# The text of a secret is its mask.
+_SECRETS = ("pydantic:_SecretBase", "pydantic:SecretField")
+_URLS = ("pydantic:_BaseUrl", "pydantic:_BaseMultiHostUrl", "pydantic_core:Url")
+SINGLE_VALUE = dict.fromkeys((*_SECRETS, *_URLS), _answers.text)

@@ -5,7 +5,11 @@ from __future__ import annotations
 import sys
 
 import dlpython
-from dlpython import _get_ident, _here, _workers
+from dlpython import _get_ident, _here, _patch, _workers
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 _USUAL_LIMIT = 1000
 _MAX_WITHHELD = 500_000
@@ -32,21 +36,20 @@ def _levels_to_withhold(limit: int) -> int:
     return min(limit - max(limit // 2, min(limit, _USUAL_LIMIT)), _MAX_WITHHELD)
 
 
+def _set_limit(original: Callable[[int], None], limit: int, /) -> None:
+    status = _here.status
+    if not status or _get_ident() not in _workers or not isinstance(limit, int):
+        return original(limit)
+    levels = _levels_to_withhold(limit)
+    if levels < status.words[_WITHHELD]:
+        _withhold(levels)
+    original(limit)
+    if levels > status.words[_WITHHELD]:
+        _withhold(levels)
+
+
 def on_load() -> None:
-    original = sys.setrecursionlimit
-
-    def setrecursionlimit(limit: int, /) -> None:
-        status = _here.status
-        if not status or _get_ident() not in _workers or not isinstance(limit, int):
-            return original(limit)
-        levels = _levels_to_withhold(limit)
-        if levels < status.words[_WITHHELD]:
-            _withhold(levels)
-        original(limit)
-        if levels > status.words[_WITHHELD]:
-            _withhold(levels)
-
-    sys.setrecursionlimit = setrecursionlimit
+    _patch.route(sys, "setrecursionlimit", _set_limit)
 
 
 def follow_limit() -> None:

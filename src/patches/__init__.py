@@ -1,0 +1,1 @@
+"""Makes these files a package for mypy, so that none is taken for the module of its name."""
