@@ -66,6 +66,7 @@ export const internalTable = {
   Py_InitializeFromInitConfig: { args: ["pointer"], returns: "int", error: -1 },
   PyObject_CheckBuffer: { args: ["object"], returns: "int" },
   PyWeakref_GetRef: { args: ["object", "out new"], returns: "int", error: -1 },
+  Py_DecodeLocale: { args: ["string", "pointer?"], returns: "wide string", nullable: true },
   Py_GetRecursionLimit: { args: [], returns: "int" },
 } as const satisfies Table;
 

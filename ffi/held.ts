@@ -1,9 +1,10 @@
 /** The owner of temporary references: a stack that is unwound on every way out of a block. */
 
+import { shared } from "./copies.ts";
 import { release } from "./ownership.ts";
 import type { Borrowed, Owned } from "./pointer.ts";
 
-const held: Owned[] = [];
+const held = shared("held", (): Owned[] => []);
 
 /** Hands a reference to the nearest `releaseHeld` or `withGil`, and borrows it back until then. */
 export function hold(reference: Owned): Borrowed {

@@ -1,6 +1,6 @@
 import { c, libraryPath, pythonVersion } from "../ffi/libpython.ts";
-import { type PythonThread, Thread } from "./async/thread.ts";
-import { runWith } from "./async/with.ts";
+import { newThread, type PythonThread } from "./async/thread.ts";
+import { runWith, type WithOptions } from "./async/with.ts";
 import { lend } from "./convert/to-python.ts";
 import { structSequence } from "./data/struct-sequence.ts";
 import { check } from "./errors/python-error.ts";
@@ -13,8 +13,11 @@ import {
   type FunctionOptions,
   type Members,
 } from "./host/calls/definitions.ts";
-import { onUnraisable, redirect, type Sinks, type Unraisable } from "./host/hooks/hooks.ts";
-import { sweepIfDropped } from "./host/host.ts";
+import { type LogOptions, type LogRecord, onLog } from "./host/hooks/logs.ts";
+import { redirect, type Sinks } from "./host/hooks/output.ts";
+import { onUnraisable, type Unraisable } from "./host/hooks/unraisable.ts";
+import { sweepIfDropped } from "./host/inbox/inbox.ts";
+import { callHelper } from "./object/call.ts";
 import { liveExports } from "./reference/exports.ts";
 import { liveRefs } from "./reference/ref.ts";
 import { scope } from "./reference/scope.ts";
@@ -22,6 +25,7 @@ import { type Dynamic, isPyObject, type PyObject, wrap } from "./reference/wrapp
 import { withBundleHook } from "./source/bundle-hook.ts";
 import { defineModule, importModule, reload } from "./source/modules.ts";
 import { run } from "./source/run.ts";
+import { setup } from "./start/initialize.ts";
 import { configure, type Options } from "./start/options.ts";
 
 /** The Python in use. */
@@ -49,7 +53,7 @@ export interface Stats {
  * @internal
  */
 export interface Python {
-  /** Chooses the Python and sets it up. It throws once Python is in use. */
+  /** Chooses the Python and sets it up. Once Python is in use, a change throws. */
   configure(options: Options): void;
   /** The Python in use. */
   readonly info: Info;
@@ -73,6 +77,10 @@ export interface Python {
   structSequence: typeof structSequence;
   /** Sends Python's output to functions, until the result is disposed. */
   redirect(sinks: Sinks): Disposable;
+  /** Sends only the output that `body` causes, on any thread, and gives the body's result. */
+  redirect<T>(sinks: Sinks, body: () => T): T;
+  /** Hears Python's log records and warnings, until the result is disposed. */
+  onLog(handler: (record: LogRecord) => void, options?: LogOptions): Disposable;
   /** Hears of exceptions that Python cannot raise, until the result is disposed. */
   onUnraisable(handler: (unraisable: Unraisable) => void): Disposable;
   /** Installs what is missing into the virtual environment. With none, before first use, makes `.venv`. */
@@ -87,6 +95,18 @@ export interface Python {
   tuple(items: Iterable<unknown>): PyObject;
   /** A `slice`. A missing bound is `None`. */
   slice(start?: unknown, stop?: unknown, step?: unknown): PyObject;
+  /** Python's `with` on another thread, which `threaded` and `stream` in the body then use. */
+  with<T, Value = Dynamic>(
+    manager: { readonly "~with": Value },
+    body: (value: Value) => T,
+    options: Required<WithOptions>,
+  ): Promise<Awaited<T>>;
+  /** Python's `with` on another thread, which `threaded` and `stream` in the body then use. */
+  with<T>(
+    manager: unknown,
+    body: (value: Dynamic) => T,
+    options: Required<WithOptions>,
+  ): Promise<Awaited<T>>;
   /** Python's `with`, on a manager that `dlpython types` has typed. */
   with<T, Value = Dynamic>(manager: { readonly "~with": Value }, body: (value: Value) => T): T;
   /** Python's `async with`, on a manager that `dlpython types` has typed. */
@@ -95,7 +115,7 @@ export interface Python {
     body: (value: Value) => T,
   ): Promise<Awaited<T>>;
   /** Python's `with`. It gives the body's result, or `undefined` after a suppressed error. */
-  with<T>(manager: unknown, body: (value: Dynamic) => T): T;
+  with<T>(manager: unknown, body: (value: Dynamic) => T, options?: WithOptions): T;
   /** One Python thread, for objects that must stay on theirs. Pass it to `threaded` or `stream`. */
   thread(): PythonThread;
   /** Runs queued releases and Python's collector. */
@@ -106,10 +126,14 @@ export interface Python {
 
 /** The interpreter. */
 export const python: Python = withBundleHook<Python>({
-  configure,
+  configure: (options) =>
+    configure(options, () => {
+      const { executable, prefix, library } = python.info;
+      return [executable, prefix, library];
+    }),
   get info() {
     return scope(() => {
-      const { executable, prefix } = importModule("sys");
+      const [executable, prefix] = callHelper(setup, "paths_for_js");
       return { version: pythonVersion(), executable, prefix, library: libraryPath() };
     });
   },
@@ -125,6 +149,7 @@ export const python: Python = withBundleHook<Python>({
   class: defineClass,
   structSequence,
   redirect,
+  onLog,
   onUnraisable,
   install: async (...requirements) => (await import("./install/install.ts")).install(requirements),
   sync: async () => (await import("./install/sync.ts")).sync(),
@@ -139,8 +164,8 @@ export const python: Python = withBundleHook<Python>({
   },
   slice: (start, stop, step) =>
     withGil(() => wrap(check(c.PySlice_New(lend(start), lend(stop), lend(step))))),
-  with: runWith,
-  thread: () => new Thread(),
+  with: runWith as Python["with"],
+  thread: newThread,
   collect() {
     // PyGC_Collect does nothing while the collector is disabled.
     scope(() => importModule("gc").collect());

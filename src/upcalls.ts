@@ -15,6 +15,8 @@ export interface Upcalls {
   attached(isNewThread: boolean): void;
   /** `gil/` calls this at the end of each outermost operation, with the GIL. It must not throw. */
   leaving(): void;
+  /** And this before that, if Python has left work for then. It must not throw either. */
+  runSoon(): void;
   /** And these around it, while the async body of a `python.with` is pending. */
   enterContext(): void;
   exitContext(): void;
@@ -43,6 +45,8 @@ export interface Upcalls {
 
   /** The C function that `host/` gives Python for calling JavaScript. It must not throw. */
   callJavaScript(self: Borrowed | Null, args: Borrowed): Owned | Null;
+  /** For `host/`: runs a call from another thread with that thread's `contextvars.Context`. */
+  inWaitersContext(context: Borrowed, lasts: boolean, call: () => unknown): unknown;
   /** `host/` calls this with a tuple of outcomes that have come from threads. */
   settle(settled: Borrowed): void;
 }

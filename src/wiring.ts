@@ -1,7 +1,7 @@
 /** Fills the table of upward calls. Every entry point calls `connect` before it can be used. */
 
 import { iterateAsync, promiseMethod } from "./async/awaiting.ts";
-import { enterContext, exitContext } from "./async/contexts.ts";
+import { enterContext, exitContext, inWaitersContext } from "./async/contexts.ts";
 import { watchForAsyncio } from "./async/helpers.ts";
 import { settleAll } from "./async/pending.ts";
 import { Reader } from "./convert/to-js.ts";
@@ -9,8 +9,9 @@ import { share } from "./data/share.ts";
 import { watchForExit } from "./exit/exit.ts";
 import { callJavaScript } from "./host/calls/entry.ts";
 import { lendFunction } from "./host/calls/functions.ts";
-import { offerGlobals, sweepIfDropped } from "./host/host.ts";
+import { offerGlobals } from "./host/host.ts";
 import { lendException } from "./host/calls/js-errors.ts";
+import { runSoon, sweepIfDropped } from "./host/inbox/inbox.ts";
 import { lendLiveProxy } from "./host/live/live.ts";
 import { watchStack } from "./host/stack.ts";
 import { callerOf } from "./object/call.ts";
@@ -30,6 +31,7 @@ export function connect(): void {
   const table: Upcalls = {
     attached,
     leaving: sweepIfDropped,
+    runSoon,
     enterContext,
     exitContext,
     traps,
@@ -43,6 +45,7 @@ export function connect(): void {
     promiseMethod,
     iterateAsync,
     callJavaScript,
+    inWaitersContext,
     settle: settleAll,
   };
   Object.assign(upcalls, table);

@@ -56,6 +56,19 @@ function framesOf(site: Error): string[] {
     .map((frame) => frame.replace(/^( +at )(?!.*\)$)(.+)/, "$1<anonymous> ($2)"));
 }
 
+/**
+ * Bun imports a module with no stores, but `require` and a bundle's lazy parts run with their
+ * caller's. A promise that has no handler looks for its value's `then` with none, a microtask later.
+ */
+function storeClearer(): Runtime["withoutStores"] {
+  const { AsyncLocalStorage } = process.getBuiltinModule("node:async_hooks");
+  let empty = AsyncLocalStorage.snapshot();
+  const probe = {};
+  Promise.resolve(probe).then();
+  Object.defineProperty(probe, "then", { get: () => void (empty = AsyncLocalStorage.snapshot()) });
+  return (body) => empty(body);
+}
+
 export function bunRuntime(bun: BunGlobal): Runtime {
   const ffi = process.getBuiltinModule("bun:ffi") as BunFfi;
   // Bun frees a callback's code when its JSCallback is collected.
@@ -104,6 +117,7 @@ export function bunRuntime(bun: BunGlobal): Runtime {
       return () => framesOf(site);
     },
     awaitIsOnStack: false,
+    withoutStores: storeClearer(),
     collectGarbage: () => bun.gc(true),
     isWorker: () => !bun.isMainThread,
     onSilentExit() {},

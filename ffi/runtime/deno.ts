@@ -12,6 +12,7 @@ type DenoPointer = object | null;
 // Declared here so that Bun users need no Deno types to check this file.
 export interface DenoGlobal {
   version: { deno: string };
+  internal: symbol;
   dlopen(
     library: string,
     symbols: Record<string, DenoSignature>,
@@ -71,6 +72,28 @@ function callbackMaker(deno: DenoGlobal): Runtime["callback"] {
   };
 }
 
+interface Core {
+  getAsyncContext(): unknown;
+  setAsyncContext(context: unknown): void;
+}
+
+/** Deno has no public way. Should this one go, the stores of the moment of import must do. */
+function storeClearer(deno: DenoGlobal): Runtime["withoutStores"] {
+  const core: Core | undefined = Reflect.get(deno, deno.internal)?.core;
+  if (!core?.setAsyncContext) {
+    return process.getBuiltinModule("node:async_hooks").AsyncLocalStorage.snapshot();
+  }
+  return (body) => {
+    const outer = core.getAsyncContext();
+    core.setAsyncContext(undefined);
+    try {
+      return body();
+    } finally {
+      core.setAsyncContext(outer);
+    }
+  };
+}
+
 export function denoRuntime(deno: DenoGlobal): Runtime {
   const { UnsafePointer } = deno;
   return {
@@ -90,6 +113,7 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
       const units = new Uint16Array(buffer, 0, text.length);
       for (let i = 0; i < text.length; i++) units[i] = text.charCodeAt(i);
     },
+    withoutStores: storeClearer(deno),
     isWorker,
     exportsLibraries: false,
     requestFfi() {

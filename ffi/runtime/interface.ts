@@ -25,7 +25,6 @@ export interface PointerArray {
   set(index: number, pointer: Pointer | Null): void;
 }
 
-/** All that dlpython needs from a JavaScript runtime beyond web and `node:` APIs. */
 /** What dlpython uses of a `node:net` socket, so that its declarations need no types of Node. */
 export interface Socket {
   on(event: "error" | "end", listener: () => void): Socket;
@@ -33,6 +32,7 @@ export interface Socket {
   unref(): unknown;
 }
 
+/** All that dlpython needs from a JavaScript runtime beyond web and `node:` APIs. */
 export interface Runtime {
   readonly NULL: Null;
   wide(value: number): Wide;
@@ -64,6 +64,8 @@ export interface Runtime {
   readonly defersOwnFrames: boolean;
   /** Whether the line of an `await` is on the stack while it reads `then`. */
   readonly awaitIsOnStack: boolean;
+  /** Runs `body` with no store in any `AsyncLocalStorage`. */
+  withoutStores<T>(body: () => T): T;
   collectGarbage(): void;
   isWorker(): boolean;
   /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */

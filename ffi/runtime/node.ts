@@ -47,6 +47,15 @@ function loadFfi(): NodeFfi {
   }
 }
 
+/** A resource keeps the stores of its making under a symbol, and Node has no public way to have none. */
+function storeClearer(): Runtime["withoutStores"] {
+  const empty = new (process.getBuiltinModule("node:async_hooks").AsyncResource)("dlpython");
+  for (const key of Object.getOwnPropertySymbols(empty)) {
+    if (key.description === "context_frame") Reflect.set(empty, key, undefined);
+  }
+  return (body) => empty.runInAsyncScope(body);
+}
+
 export function nodeRuntime(): Runtime {
   const ffi = loadFfi();
   if (!ffi) {
@@ -65,6 +74,7 @@ export function nodeRuntime(): Runtime {
     addressOf: (buffer) => ffi.getRawPointer(new Uint8Array(buffer)),
     bufferAt: (address, byteLength) => ffi.toArrayBuffer(address, byteLength, false),
     writeUtf16: (text, buffer) => void Buffer.from(buffer).write(text, "utf16le"),
+    withoutStores: storeClearer(),
     isWorker: () => !process.getBuiltinModule("node:worker_threads").isMainThread,
     onSilentExit() {},
     skipJoiningWorkers(exit) {

@@ -6,6 +6,8 @@ import { Posix } from "./posix.ts";
 
 const table = {
   _tlv_atexit: { args: ["pointer", "pointer"], returns: "void" },
+  pthread_self: { args: [], returns: "pointer" },
+  pthread_get_stacksize_np: { args: ["pointer"], returns: "size_t" },
 } as const satisfies Table;
 
 export class Darwin extends Posix {
@@ -24,6 +26,10 @@ export class Darwin extends Posix {
 
   protected pushExitStep(step: Pointer, argument: Pointer): void {
     this.#own._tlv_atexit(step, argument);
+  }
+
+  stackBytes(): number {
+    return Number(this.#own.pthread_get_stacksize_np(this.#own.pthread_self()));
   }
 
   returnFreeMemory(): void {}

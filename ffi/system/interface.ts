@@ -31,6 +31,8 @@ export interface System {
   atThreadExit(steps: readonly NativeStep[]): void;
   /** A C function that writes a 64-bit word other than zero to its argument. */
   marker(): Pointer;
+  /** The size of this thread's stack in bytes. It is Infinity if there is no limit, or no telling. */
+  stackBytes(): number;
   /** Runs `body` under a lock that Workers and other copies of this package find by themselves. */
   withProcessLock<T>(body: () => T): T;
 
@@ -38,6 +40,8 @@ export interface System {
   variableNames(): string[];
   /** Sets a variable in C's environment, or with no value removes it. */
   setVariable(name: string, value: string | undefined): void;
+  /** Has C read `TZ` again, which it otherwise does only once. */
+  readTimeZone(): void;
   /** Whether the environment selects the locale "C", whose encoding is ASCII. */
   isCLocale(): boolean;
   /** Selects a locale for the encoding of text, and says whether the system has it. */

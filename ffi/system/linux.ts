@@ -1,6 +1,7 @@
 /** Linux, with glibc or musl. */
 
 import type { Bindings, Table } from "../declaration.ts";
+import { Words } from "../memory.ts";
 import type { Pointer } from "../pointer.ts";
 import { wide } from "../runtime/mod.ts";
 import { Posix } from "./posix.ts";
@@ -11,9 +12,16 @@ const table = {
   __cxa_thread_atexit_impl: { args: ["pointer", "pointer", "pointer"], returns: "int" },
   __fsetlocking: { args: ["FILE", "int"], returns: "int" },
   _pthread_cleanup_push: { args: ["pointer", "pointer", "pointer"], returns: "void" },
+  pthread_self: { args: [], returns: "pointer" },
+  pthread_getattr_np: { args: ["pointer", "pointer"], returns: "int" },
+  pthread_attr_getstacksize: { args: ["pointer", "pointer"], returns: "int" },
+  pthread_attr_destroy: { args: ["pointer"], returns: "int" },
+  getrlimit: { args: ["int", "pointer"], returns: "int" },
+  gettid: { args: [], returns: "int" },
 } as const satisfies Table;
 
 const FSETLOCKING_BYCALLER = 2;
+const RLIMIT_STACK = 3;
 
 export class Linux extends Posix {
   readonly #own: Bindings<typeof table> = this.bind(table);
@@ -43,6 +51,20 @@ export class Linux extends Posix {
   /** Since 2.38, glibc's `exit` waits for the lock of each file, which a blocked reader keeps. */
   override prepareExit(): void {
     this.#own.__fsetlocking(this.standardInput(), FSETLOCKING_BYCALLER);
+  }
+
+  stackBytes(): number {
+    const [own, size] = [this.#own, new Words(2)];
+    // For the first thread, glibc would read all of /proc/self/maps, and musl give what is in use.
+    if (this.globalSymbol("gettid") && own.gettid() === process.pid) {
+      own.getrlimit(RLIMIT_STACK, size.address());
+    } else {
+      const attributes = new Words(16);
+      if (own.pthread_getattr_np(own.pthread_self(), attributes.address()) !== 0) return Infinity;
+      own.pthread_attr_getstacksize(attributes.address(), size.address());
+      own.pthread_attr_destroy(attributes.address());
+    }
+    return size.size(0) > 0 ? size.size(0) : Infinity;
   }
 
   returnFreeMemory(): void {

@@ -18,6 +18,7 @@ const table = {
   getenv: { args: ["string"], returns: "string", nullable: true },
   setenv: { args: ["string", "string", "int"], returns: "int", error: -1 },
   unsetenv: { args: ["string"], returns: "int", error: -1 },
+  tzset: { args: [], returns: "void" },
   setlocale: { args: ["int", "string?"], returns: "string", nullable: true },
   sigaction: { args: ["int", "pointer?", "pointer?"], returns: "int", error: -1 },
   flockfile: { args: ["FILE"], returns: "void" },
@@ -68,6 +69,7 @@ export abstract class Posix implements System {
 
   /** The steps run last first. */
   protected abstract pushExitStep(step: Pointer, argument: Pointer): void;
+  abstract stackBytes(): number;
   abstract returnFreeMemory(): void;
 
   prepareExit(): void {}
@@ -166,6 +168,10 @@ export abstract class Posix implements System {
     if (value === undefined) this.c.unsetenv(name);
     // Another thread may be reading the environment, so it is changed as seldom as possible.
     else if (this.c.getenv(name) !== value) this.c.setenv(name, value, 1);
+  }
+
+  readTimeZone(): void {
+    this.c.tzset();
   }
 
   isCLocale(): boolean {

@@ -16,6 +16,7 @@ const crtTable = {
   _open_osfhandle: { args: ["pointer", "int"], returns: "int", error: -1 },
   _close: { args: ["int"], returns: "int", error: -1 },
   _fdopen: { args: ["int", "string"], returns: "pointer", error: null },
+  _tzset: { args: [], returns: "void" },
   _wputenv_s: { args: ["wide string", "wide string"], returns: "int" },
 } as const satisfies Table;
 
@@ -24,6 +25,7 @@ const kernelTable = {
   GetModuleHandleW: { args: ["wide string"], returns: "pointer", nullable: true },
   GetModuleFileNameW: { args: ["pointer", "pointer", "int"], returns: "int", error: 0 },
   GetProcAddress: { args: ["pointer", "string"], returns: "pointer", nullable: true },
+  GetCurrentThreadStackLimits: { args: ["pointer", "pointer"], returns: "void" },
   GetLastError: { args: [], returns: "int" },
   CreateFileMappingW: {
     args: ["ssize_t", "pointer?", "int", "int", "int", "wide string"],
@@ -144,6 +146,10 @@ export class Windows implements System {
     this.#crt._wputenv_s(name, value);
   }
 
+  readTimeZone(): void {
+    this.#crt._tzset();
+  }
+
   isCLocale(): boolean {
     return false;
   }
@@ -197,6 +203,12 @@ export class Windows implements System {
   /** The runtimes hear of Ctrl-C through the console, and not through C's signals. */
   keepingSignalHandlers(body: () => void): void {
     body();
+  }
+
+  stackBytes(): number {
+    const ends = new Words(2);
+    this.#kernel.GetCurrentThreadStackLimits(ends.address(0), ends.address(1));
+    return ends.size(1) - ends.size(0);
   }
 
   returnFreeMemory(): void {}

@@ -6,15 +6,14 @@ import { lend } from "../convert/to-python.ts";
 import { type CallSite, captureCallSite, creationSites } from "../errors/call-site.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
+import { currentStores, onBehalfOfCaller } from "../host/callers.ts";
 import { hostObject } from "../host/host.ts";
 import { lendException } from "../host/calls/js-errors.ts";
-import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import type { PromiseMethod } from "../upcalls.ts";
-import { currentContextScope, inContextScope } from "./contexts.ts";
 import { tasksHelper } from "./helpers.ts";
-import { type AbortOptions, callMethod, startWork } from "./pending.ts";
+import { type AbortOptions, callMethod, makeHandle, startWork } from "./pending.ts";
 
 /** Awaits an awaitable of a module that `dlpython types` has typed, with cancellation. */
 export function toPromise<T = Dynamic>(
@@ -55,9 +54,9 @@ export function awaitFrom(
 export function promiseMethod(wrapper: unknown, name: PromiseMethod): unknown {
   // `await` reads `then` on the user's line, and calls it only later.
   const site = creationSites.get(wrapper as object) ?? captureCallSite();
-  const scope = currentContextScope();
+  const asNow = currentStores();
   return (...handlers: unknown[]) => {
-    const promise = inContextScope(scope, () => awaitFrom(site, wrapper));
+    const promise = asNow(() => awaitFrom(site, wrapper));
     return Reflect.apply(Promise.prototype[name], promise, handlers);
   };
 }
@@ -90,8 +89,8 @@ async function* iterate(site: CallSite, steps: PyObject): AsyncGenerator<Dynamic
 
 export function iterateAsync(wrapper: unknown): AsyncIterator<unknown> {
   const stepper = withGil(() => {
-    const made = callHelperRaw(tasksHelper, "AsyncStepper", hostObject(), lend(wrapper));
-    return trackingIn(undefined, () => wrap(newRef(made)));
+    const args = [hostObject(), lend(wrapper)];
+    return onBehalfOfCaller(() => makeHandle(tasksHelper, "AsyncStepper", ...args));
   });
   return iterate(captureCallSite(), stepper);
 }

@@ -4,68 +4,90 @@
  * While any such body is pending, each operation runs in the context of the body that makes it.
  */
 
-import type { AsyncLocalStorage } from "node:async_hooks";
 import { internal } from "../../ffi/compat.ts";
+import { shared } from "../../ffi/copies.ts";
 import { c } from "../../ffi/libpython.ts";
 import { newRef, release } from "../../ffi/ownership.ts";
-import type { Null, Owned } from "../../ffi/pointer.ts";
+import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import { check } from "../errors/python-error.ts";
-import { isClosed, isInCallback, switchContexts, withGil } from "../gil/gil.ts";
+import { isClosed, switchContexts, withGil } from "../gil/gil.ts";
+import { BodyLocal, type Nested } from "../host/callers.ts";
 import { callHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
+import { isPromise } from "../reference/shapes.ts";
 import { type PyObject, wrap } from "../reference/wrapper.ts";
 import { withHelper } from "./helpers.ts";
+import { noteOperation } from "./thread-bound.ts";
 
-export interface ContextScope {
+export interface ContextScope extends Nested<ContextScope> {
   /** A `contextvars.Context`. With none, operations run in the thread's own. */
   context: PyObject | undefined;
-  /** Work that outlives its body goes on in the scope around that. */
-  parent?: ContextScope;
-  hasEnded?: boolean;
-  /** Whether it was made while Python was calling JavaScript. */
-  isFromCallback?: boolean;
+  /** Whether a scope within it has started out with the same context. */
+  isLent?: boolean;
 }
 
-const root: ContextScope = { context: undefined };
-let storage: AsyncLocalStorage<ContextScope> | undefined;
-const pendingBodies = new Set<ContextScope>();
-/** The variables of the thread's own context, as they were when the root left it. */
-let rootAtFirst: PyObject | undefined;
-let entered: Owned | Null = NULL;
+const scopes = new BodyLocal<ContextScope>("contexts");
+
+const root = shared("root context", (): ContextScope => ({ context: undefined }));
+const pendingBodies = shared("pending bodies", () => new Set<ContextScope>());
+const state = shared("contexts", () => ({
+  /** The variables of the thread's own context, as they were when the root left it. */
+  rootAtFirst: undefined as PyObject | undefined,
+  entered: NULL as Owned | Null,
+}));
 
 export function currentContextScope(): ContextScope {
-  let scope = storage?.getStore();
-  while (scope?.hasEnded) scope = scope.parent;
-  return scope ?? root;
+  return scopes.current() ?? root;
 }
 
 export function inContextScope<T>(scope: ContextScope, body: () => T): T {
-  if (scope === currentContextScope()) return body();
-  storage ??= new (process.getBuiltinModule("node:async_hooks").AsyncLocalStorage)();
-  return storage.run(scope, body);
+  return scope === currentContextScope() ? body() : scopes.run(scope, body);
 }
 
 export function newContextScope(context: PyObject | undefined, parent: ContextScope): ContextScope {
-  return { context, parent, isFromCallback: isInCallback() };
+  if (context === parent.context) parent.isLent = true;
+  return { context, parent };
+}
+
+/**
+ * Runs a call from another thread, which has entered `waiters`. If that `lasts`, an async function
+ * goes on in it after each `await`. Needs the GIL.
+ */
+export function inWaitersContext(waiters: Borrowed, lasts: boolean, call: () => unknown): unknown {
+  const context = trackingIn(undefined, () => wrap(newRef(waiters)));
+  refOf(context)!.leaveUncounted();
+  const scope = newContextScope(context, currentContextScope());
+  const end = () => {
+    scope.hasEnded = true;
+    if (!scope.isLent) context[Symbol.dispose]();
+  };
+  let result: unknown;
+  try {
+    return result = scopes.run(scope, call);
+  } finally {
+    if (lasts && isPromise(result)) {
+      whilePending(scope, () => result as Promise<unknown>).then(end, end);
+    } else end();
+  }
 }
 
 /** Starts an outermost operation. It must not throw. */
 export function enterContext(): void {
-  const scope = currentContextScope();
-  // A call from another thread would get the scope in which the wake-up socket was made.
-  const { context } = isInCallback() && !scope.isFromCallback ? root : scope;
+  noteOperation();
+  const { context } = currentContextScope();
   const pointer = context && refOf(context)!.pointer;
   if (!pointer) return;
-  if (internal.PyContext_Enter(pointer) === 0) entered = newRef(pointer);
+  // This fails for a waiter's context, which is in force already.
+  if (internal.PyContext_Enter(pointer) === 0) state.entered = newRef(pointer);
   else c.PyErr_Clear();
 }
 
 export function exitContext(): void {
-  if (!entered) return;
-  const context = entered;
-  entered = NULL;
+  if (!state.entered) return;
+  const context = state.entered;
+  state.entered = NULL;
   if (internal.PyContext_Exit(context) !== 0) c.PyErr_Clear();
   release(context);
 }
@@ -82,7 +104,7 @@ export function differsFrom(earlier: PyObject): boolean {
 
 /** Has a scope go on in another context, which it then owns. */
 export function moveScope(scope: ContextScope, context: PyObject): void {
-  if (scope === root) rootAtFirst ??= trackingIn(undefined, () => context.copy());
+  if (scope === root) state.rootAtFirst ??= trackingIn(undefined, () => context.copy());
   scope.context = context;
 }
 
@@ -95,11 +117,11 @@ export function detachBodiesWithin(outer: ContextScope, shared: PyObject | undef
   }
 }
 
-/** Counts a body as pending until the promise settles. */
-export async function whilePending<T>(body: ContextScope, outcome: Promise<T>): Promise<T> {
+/** Counts a body as pending until the promise that `start` gives has settled. */
+export async function whilePending<T>(body: ContextScope, start: () => Promise<T>): Promise<T> {
   if (pendingBodies.add(body).size === 1) switchContexts(true);
   try {
-    return await outcome;
+    return await start();
   } finally {
     body.hasEnded = true;
     pendingBodies.delete(body);
@@ -107,11 +129,17 @@ export async function whilePending<T>(body: ContextScope, outcome: Promise<T>): 
   }
 }
 
+/** Runs an async body in a context that a manager has set up on another thread. */
+export function inOwnContext<T>(context: PyObject, body: () => Promise<T>): Promise<T> {
+  const scope = newContextScope(context, currentContextScope());
+  return whilePending(scope, () => scopes.run(scope, body));
+}
+
 /** What was set outside every body meanwhile is carried over. */
 function returnToThreadContext(): void {
   switchContexts(false);
   using context = root.context;
-  using atFirst = rootAtFirst;
-  root.context = rootAtFirst = undefined;
+  using atFirst = state.rootAtFirst;
+  root.context = state.rootAtFirst = undefined;
   if (context && !isClosed()) callHelper(withHelper, "carry_over", atFirst, context);
 }

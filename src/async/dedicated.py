@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import sys
+from _collections import deque  # type: ignore[import-not-found]
 from _contextvars import Context, copy_context
 from _queue import SimpleQueue
 from collections.abc import Generator
 
-from dlpython import _before_exit, _jobs, _monotonic, _pool, _sleep
+from dlpython import _before_exit, _jobs, _monotonic, _pool, _sleep, _statements
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,13 +28,35 @@ _threads: set[DedicatedThread] = set()
 _joiners = _pool.Pool()
 
 
+class Turn:
+    """Whose work a thread does: everyone's, or only that of the body of one python.with."""
+
+    def __init__(self, outer: Turn | None = None) -> None:
+        self.outer = outer
+        self.has_ended = False
+        self.waiting: deque[_Entry] = deque()
+        # The paused `with` statement of statements.py.
+        self.statement: Any = None
+
+
+class _Entry:
+    """With no job, it ends the thread. The steps of one `stream` keep their order across turns."""
+
+    def __init__(
+        self, turn: Turn, ticket: int, job: Job | None, context: Any, stream: object
+    ) -> None:
+        self.turn, self.ticket, self.job = turn, ticket, job
+        self.context, self.stream = context, stream
+
+
 class DedicatedThread:
     """Runs its jobs in order, in one context."""
 
     def __init__(self, inbox: Any) -> None:
         self.inbox = inbox
         self.streams: set[Stream] = set()
-        self._queue: SimpleQueue[tuple[Job, Context] | int] = SimpleQueue()
+        self.turn = self.everyones = Turn()
+        self._queue: SimpleQueue[_Entry] = SimpleQueue()
         self._current: Job | None = None
         self._is_abandoned = False
         # The values of callers that a call has covered with its own, and may yet uncover.
@@ -45,14 +68,13 @@ class DedicatedThread:
             _threads.discard(self)
             raise
 
-    def put(self, ticket: int, callers: Context, call: Callable[..., object], *args: object) -> Job:
-        job = _jobs.Job(self.inbox, ticket, call, *args)
-        self._queue.put((job, callers))
+    def put(self, turn: Turn, job: Job, callers: Context, stream: object = None) -> Job:
+        self._queue.put(_Entry(turn, job.ticket, job, callers, stream))
         return job
 
     def stop(self, ticket: int = _NO_TICKET) -> None:
         """End once all that is queued has run. Safe within __del__."""
-        self._queue.put(ticket)
+        self._queue.put(_Entry(self.everyones, ticket, None, None, None))
 
     def abandon(self) -> None:
         """End soon, since no one is left to hear of the results."""
@@ -60,6 +82,37 @@ class DedicatedThread:
         if (current := self._current) and not any(one.is_closing for one in list(self.streams)):
             current.abort()
         self.stop()
+
+    def has_clean_up(self) -> bool:
+        return bool(self.streams) or self.turn is not self.everyones
+
+    def end_turn(self) -> None:
+        ended = self.turn
+        assert ended.outer
+        ended.has_ended, ended.statement, self.turn = True, None, ended.outer
+        self.turn.waiting += ended.waiting
+        ended.waiting.clear()
+
+    def drop_turn(self) -> None:
+        """Its body will never end, so the manager exits as for an error."""
+        try:
+            self.turn.statement.close()
+        except Exception:
+            sys.excepthook(*sys.exc_info())
+        finally:
+            self.end_turn()
+
+    def _line_up(self, entry: _Entry) -> None:
+        turn = self.turn if self._is_abandoned else entry.turn
+        while turn.has_ended and turn.outer:
+            turn = turn.outer
+        other: Turn | None = self.turn
+        while entry.stream and other:
+            if other is not turn:
+                turn.waiting += [one for one in other.waiting if one.stream is entry.stream]
+                other.waiting = deque(o for o in other.waiting if o.stream is not entry.stream)
+            other = other.outer
+        turn.waiting.append(entry)
 
     def _run(self, job: Job, callers: Context) -> tuple[int, object]:
         """Run with the caller's context variables, but for those that this thread has set."""
@@ -77,16 +130,20 @@ class DedicatedThread:
             pass
         for stream in list(self.streams):
             stream.close_quietly()
+        while self.turn is not self.everyones:
+            self.drop_turn()
         _threads.discard(self)
         self.inbox.settle(ticket, self.inbox.RETURNED, None)
 
     def _run_next(self) -> int | None:
-        entry = self._queue.get()
-        if isinstance(entry, int):
-            return entry
-        self._current = entry[0]
+        while not self.turn.waiting:
+            self._line_up(self._queue.get())
+        entry: _Entry = self.turn.waiting.popleft()
+        if entry.job is None:
+            return entry.ticket
+        self._current = entry.job
         if not self._is_abandoned:
-            self._report(entry[0].ticket, *self._run(*entry))
+            self._report(entry.ticket, *self._run(entry.job, entry.context))
         self._current = None
         return None
 
@@ -149,51 +206,109 @@ class Stream:
             sys.excepthook(*sys.exc_info())
 
 
-class ThreadHandle:
+class _Handle:
+    """The way onto a thread for the callers of one turn."""
+
+    def __init__(self, thread: DedicatedThread, turn: Turn, call: Callable[..., object]) -> None:
+        self.thread, self.turn, self.call = thread, turn, call
+
+    def put(self, ticket: int, call: Callable[..., object], *args: object) -> Job:
+        job = _jobs.Job(self.thread.inbox, ticket, call, *args)
+        return self.thread.put(self.turn, job, copy_context())
+
+    def submit(self, ticket: int, fn: object, /, *args: object, **kwargs: object) -> Job:
+        return self.put(ticket, self.call, fn, args, kwargs)
+
+
+class ThreadHandle(_Handle):
     """What JavaScript holds. Losing it, to the collector or with a Worker, ends the thread."""
 
     def __init__(self, host: Any, call: Callable[..., object]) -> None:
-        self._call = call
-        self.thread = DedicatedThread(host.inbox)
-        self.stop = self.thread.stop
+        thread = DedicatedThread(host.inbox)
+        super().__init__(thread, thread.everyones, call)
+        self.stop = thread.stop
 
     def join(self, ticket: int) -> None:
         _joiners.submit(_jobs.Job(self.thread.inbox, ticket, self.thread.join))
-
-    def submit(self, ticket: int, fn: object, /, *args: object, **kwargs: object) -> Job:
-        return self.thread.put(ticket, copy_context(), self._call, fn, args, kwargs)
 
     def __del__(self) -> None:
         if thread := vars(self).get("thread"):
             (thread.abandon if thread.inbox.obstacle() else thread.stop)()
 
 
+class WithHandle(_Handle):
+    """What JavaScript holds of a python.with on a thread. Losing it exits the manager."""
+
+    _is_open = False
+
+    def __init__(self, outer: _Handle) -> None:
+        super().__init__(outer.thread, Turn(), outer.call)
+        self._outer = outer
+
+    def enter(self, ticket: int, manager: Any) -> None:
+        self._outer.put(ticket, self._enter, manager)
+
+    def _enter(self, manager: Any) -> tuple[object, Context | None]:
+        """Give the manager's value, and the context if the manager has changed that."""
+        before, statement = copy_context(), _statements.managed(manager)
+        value = _statements.advance(statement)
+        self.turn.outer, self.turn.statement = self.thread.turn, statement
+        self.thread.turn, self._is_open = self.turn, True
+        after = copy_context()
+        return value, after if _statements.differ(before, after) else None
+
+    def exit(self, ticket: int, error: BaseException | None) -> None:
+        self._is_open = False
+        self.put(ticket, _exit, self.thread, error)
+
+    def __del__(self) -> None:
+        if self._is_open:
+            self.put(_NO_TICKET, self.thread.drop_turn)
+
+
+def _exit(thread: DedicatedThread, error: BaseException | None) -> object:
+    statement = thread.turn.statement
+    try:
+        return (
+            _statements.advance(statement) if error is None else _statements.fail(statement, error)
+        )
+    finally:
+        thread.end_turn()
+
+
 class StreamHandle:
     """What JavaScript holds. Losing it closes the generator."""
 
-    def __init__(self, handle: ThreadHandle, call_one: object, iterable: Iterable[object]) -> None:
-        self._thread, self._call_one = handle.thread, call_one
+    def __init__(self, handle: _Handle, call_one: object, iterable: Iterable[object]) -> None:
+        self._thread, self._turn, self._call_one = handle.thread, handle.turn, call_one
         self._context = copy_context()
         self._steps: list[Job] = []
         self._stream: Stream | None = Stream(handle.thread, iterable)
 
-    def step(self, ticket: int) -> None:
+    def _put(self, handle: _Handle | None, stream: Stream, ticket: int, *call: Any) -> Job:
+        """In the body of a python.with, `handle` is that body's, and the stream joins its turn."""
+        if isinstance(handle, WithHandle):
+            self._turn = handle.turn
+        job = _jobs.Job(self._thread.inbox, ticket, *call)
+        return self._thread.put(self._turn, job, self._context, stream)
+
+    def step(self, ticket: int, handle: _Handle) -> None:
         assert self._stream
-        job = self._thread.put(ticket, self._context, self._stream.step, self._call_one)
+        job = self._put(handle, self._stream, ticket, self._stream.step, self._call_one)
         self._steps = [*(step for step in self._steps if not step.has_ended), job]
 
     def interrupt(self) -> None:
         for step in self._steps:
             step.abort()
 
-    def close(self, ticket: int) -> None:
+    def close(self, ticket: int, handle: _Handle | None = None) -> None:
         """With no ticket, an error from the generator's clean-up is printed."""
         stream, self._stream = self._stream, None
         if stream is None:
             return
         stream.is_wanted = False
         close = stream.close_quietly if ticket == _NO_TICKET else stream.close
-        self._thread.put(ticket, self._context, close)
+        self._put(handle, stream, ticket, close)
 
     def __del__(self) -> None:
         if vars(self).get("_stream"):
@@ -204,7 +319,7 @@ def _end_all() -> None:
     for thread in list(_threads):
         thread.abandon()
     deadline = _monotonic() + _EXIT_SECONDS
-    while any(thread.streams for thread in list(_threads)) and _monotonic() < deadline:
+    while any(thread.has_clean_up() for thread in list(_threads)) and _monotonic() < deadline:
         _sleep(0.001)
 
 

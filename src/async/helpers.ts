@@ -5,6 +5,7 @@ import { callHelperRaw, takeError } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { compat, Helper, native } from "../helpers/helper.ts";
 import { callModule } from "../helpers/module.ts";
+import { callersHelper } from "../host/callers.ts";
 import { hostObject } from "../host/host.ts";
 import { libraries } from "../libraries/registry.ts";
 import { frames } from "../object/frame.ts";
@@ -15,15 +16,20 @@ import jobsSource from "./jobs.py" with { type: "text" };
 import loopSource from "./loop.py" with { type: "text" };
 import poolSource from "./pool.py" with { type: "text" };
 import tasksSource from "./tasks.py" with { type: "text" };
-import withSource from "./with.py" with { type: "text" };
+import withSource from "./statements.py" with { type: "text" };
 
 const jobs = new Helper("jobs", jobsSource, compat, native);
-const loop = new Helper("loop", loopSource, compat, jobs, libraries, asyncioPatch);
+const loop = new Helper("loop", loopSource, compat, jobs, callersHelper, libraries, asyncioPatch);
 
 export const poolHelper: Helper = new Helper("pool", poolSource, compat, jobs);
-export const dedicatedHelper: Helper = new Helper("dedicated", dedicatedSource, poolHelper);
+export const withHelper: Helper = new Helper("statements", withSource, libraries);
+export const dedicatedHelper: Helper = new Helper(
+  "dedicated",
+  dedicatedSource,
+  poolHelper,
+  withHelper,
+);
 export const tasksHelper: Helper = new Helper("tasks", tasksSource, loop);
-export const withHelper: Helper = new Helper("with", withSource);
 
 let submitToPool: Borrowed | undefined;
 

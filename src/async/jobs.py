@@ -50,6 +50,8 @@ def _is_at_lock_of_logging(thread: int) -> bool:
     if "logging" not in sys.modules or not _compat.has_gil():
         return False
     frame = _compat.current_frames().get(thread)
+    while frame and frame.f_globals.get("__name__", "").startswith("dlpython.patch"):
+        frame = frame.f_back
     if frame is None or frame.f_globals.get("__name__") != "logging":
         return False
     return frame.f_code.co_name in _LOCKS_OF_LOGGING

@@ -9,9 +9,20 @@ import heapq
 import os
 from _queue import Empty, SimpleQueue
 from collections.abc import Awaitable, Callable
+from contextvars import Context
 from typing import TYPE_CHECKING, Any
 
-from dlpython import Status, _allocate_lock, _compat, _here, _jobs, _libraries, _load, _ThreadLocal
+from dlpython import (
+    Status,
+    _allocate_lock,
+    _callers,
+    _compat,
+    _here,
+    _jobs,
+    _libraries,
+    _load,
+    _ThreadLocal,
+)
 
 if TYPE_CHECKING:
     from asyncio import SelectorEventLoop as _Base
@@ -64,11 +75,20 @@ class Loop(_Base):
             return super().call_soon(callback, *args, context=context)
         if _here.status is None or _thread.is_starting:
             return self.call_soon_threadsafe(callback, *args, context=context)
-        handle = asyncio.Handle(callback, args, self, context)
+        handle = asyncio.Handle(callback, args, self, _with_caller(context))
         self._held.append((_here.status, _here.status.call_count(), handle))
         if self._held_lock.acquire(False):
-            self.call_soon_threadsafe(self._release_held)
+            self.call_soon_threadsafe(self._release_held, context=Context())
         return handle
+
+    def create_task(self, coro: Any, **options: Any) -> Any:
+        create: Any = super().create_task
+        if _here.status is None or options.get("context") is not None:
+            return create(coro, **options)
+        return _callers.context_for_work().run(create, coro, **options)
+
+    def call_soon_threadsafe(self, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
+        return super().call_soon_threadsafe(callback, *args, context=_with_caller(context))
 
     def can_start_now(self) -> bool:
         """A task must not overtake those that are held, and a factory may run it at once."""
@@ -85,7 +105,7 @@ class Loop(_Base):
     def call_at(self, when: float, callback: Any, *args: Any, context: Any = None) -> Any:  # type: ignore[override]
         if self._is_inside():
             return super().call_at(when, callback, *args, context=context)
-        handle = asyncio.TimerHandle(float(when), callback, args, self, context)
+        handle = asyncio.TimerHandle(float(when), callback, args, self, _with_caller(context))
         self.call_soon_threadsafe(self._add_timer, handle)
         return handle
 
@@ -223,6 +243,11 @@ class Loop(_Base):
     def close(self) -> None:
         """Scripts close the loop that they were given, but this one is shared."""
         self.call_soon(setattr, self, "_is_stop_pending", False)
+
+
+def _with_caller(context: Context | None) -> Context | None:
+    """What a plain call from JavaScript schedules belongs to that call."""
+    return _callers.context_for_work() if context is None and _here.status else context
 
 
 def _raiser(error: BaseException) -> Callable[[], object]:

@@ -1,5 +1,6 @@
 /** Promises for work that Python does on another thread. */
 
+import { shared } from "../../ffi/copies.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null } from "../../ffi/pointer.ts";
@@ -8,9 +9,12 @@ import { fromPython } from "../convert/from-python.ts";
 import { lendName } from "../convert/names.ts";
 import { lend } from "../convert/to-python.ts";
 import type { CallSite } from "../errors/call-site.ts";
-import { checkAndHold, errorFrom } from "../errors/python-error.ts";
+import { callHelperRaw, checkAndHold, errorFrom } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
-import { expectAnswer } from "../host/host.ts";
+import type { Helper } from "../helpers/helper.ts";
+import { onBehalfOfCaller } from "../host/callers.ts";
+import { hostObject } from "../host/host.ts";
+import { expectAnswer } from "../host/inbox/inbox.ts";
 import { keepProcessAlive } from "../host/inbox/wake-socket.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
@@ -34,7 +38,7 @@ export interface Work {
   readonly site: CallSite;
   /** The address of the awaitable, only to be compared. */
   readonly awaited?: Borrowed | Null;
-  /** Whether the result is the step of an iterator, and so comes as `{ done, value }`. */
+  /** Whether it is a step of an iterator, which has its own caller and gives `{ done, value }`. */
   readonly isStep?: boolean;
 }
 
@@ -42,12 +46,12 @@ export interface Work {
 const RAISED = 1;
 const DONE = 2;
 
-const waiting = new Map<number, Pending>();
-let nextTicket = 0;
+const waiting = shared("pending", () => new Map<number, Pending>());
+const tickets = shared("tickets", () => ({ next: 0 }));
 
 /** The outcome that is still to come. It keeps the process alive. */
 export class Pending {
-  readonly #ticket = nextTicket++;
+  readonly #ticket = tickets.next++;
   readonly #work: Work;
   readonly #outcome = Promise.withResolvers<Dynamic>();
   readonly promise: Promise<Dynamic> = this.#outcome.promise;
@@ -56,7 +60,9 @@ export class Pending {
   constructor(work: Work, onStart?: (handle: Borrowed) => void) {
     this.#work = work;
     withGil(() => {
-      const handle = work.start(this.#ticket);
+      hostObject();
+      const start = () => work.start(this.#ticket);
+      const handle = work.isStep ? start() : onBehalfOfCaller(start);
       onStart?.(handle);
     });
     if (waiting.set(this.#ticket, this).size > 1) return;
@@ -163,6 +169,11 @@ export function startWork(
   } catch (error) {
     return Promise.reject(error);
   }
+}
+
+/** Makes one of our own Python objects, which no scope releases. Needs the GIL. */
+export function makeHandle(helper: Helper, name: string, ...args: Borrowed[]): PyObject {
+  return trackingIn(undefined, () => wrap(newRef(callHelperRaw(helper, name, ...args))));
 }
 
 /** Calls a method of one of our own Python objects. The current operation holds the result. */

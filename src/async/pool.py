@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from _collections import deque  # type: ignore[import-not-found]
 from _contextvars import copy_context
 from _queue import Empty, SimpleQueue
@@ -118,10 +117,10 @@ class Pool:
 
     def _run(self, job: Job, jobs: SimpleQueue[Job]) -> bool:
         """Say whether this thread is still wanted."""
-        before = time.thread_time()
+        before = _compat.thread_time()
         outcome = job.run()
         with self._lock:
-            self._cpu_seconds += (time.thread_time() - before - self._cpu_seconds) / 4
+            self._cpu_seconds += (_compat.thread_time() - before - self._cpu_seconds) / 4
             # After an abort, another thread may have been started in this one's place.
             stays = job.is_counted
             if stays:

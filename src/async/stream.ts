@@ -1,22 +1,22 @@
 /** `stream`: a blocking Python iterable as an async one. */
 
 import { c } from "../../ffi/libpython.ts";
-import { newRef } from "../../ffi/ownership.ts";
 import { classDefines, supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
 import { captureCallSite } from "../errors/call-site.ts";
 import { typeName } from "../errors/describe.ts";
-import { callHelperRaw } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
+import { onBehalfOfCaller } from "../host/callers.ts";
+import { hostObject } from "../host/host.ts";
 import { frames } from "../object/frame.ts";
-import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
 import { describe } from "../reference/shapes.ts";
-import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { refuseUnknownOptions } from "../start/check-options.ts";
 import { dedicatedHelper } from "./helpers.ts";
-import { callMethod, checkSignal, Pending, startWork, type Work } from "./pending.ts";
-import { Thread } from "./thread.ts";
+import { callMethod, checkSignal, makeHandle, Pending, startWork, type Work } from "./pending.ts";
+import { noteOtherThread } from "./thread-bound.ts";
+import { Thread, threadFrom, turns } from "./thread.ts";
 import type { ThreadedOptions } from "./threaded.ts";
 
 /**
@@ -60,16 +60,18 @@ class Stream<T> implements PythonStream<T> {
   #stopListening = () => {};
 
   constructor(iterable: PyObject, { signal, thread, buffer = 0 }: StreamOptions) {
-    this.#ownsThread = !thread;
-    this.#thread = Thread.from(thread) ?? new Thread();
+    const given = threadFrom(thread) ?? turns.current()?.thread;
+    noteOtherThread();
+    this.#ownsThread = !given;
+    this.#thread = given ?? new Thread();
     this.#buffer = buffer;
     const handle = this.#handle = withGil(() => {
-      const args = [lend(Thread.handleOf(this.#thread)), frames().call_one, lend(iterable)];
-      const made = callHelperRaw(dedicatedHelper, "StreamHandle", ...args);
-      return trackingIn(undefined, () => wrap(newRef(made)));
+      hostObject();
+      const args = [lend(this.#thread.handle()), frames().call_one, lend(iterable)];
+      return onBehalfOfCaller(() => makeHandle(dedicatedHelper, "StreamHandle", ...args));
     });
     this.#stepping = {
-      start: (ticket) => (Thread.handleOf(this.#thread), callMethod(handle, "step", ticket)),
+      start: (ticket) => callMethod(handle, "step", ticket, this.#thread.handle()),
       byRef: refOf(iterable)!.byRef,
       site: captureCallSite(),
       isStep: true,
@@ -111,16 +113,20 @@ class Stream<T> implements PythonStream<T> {
 
   async #closeInPython(isAbort: boolean): Promise<void> {
     // A thread closes its own streams as it ends.
-    if (isClosed() || Thread.endOf(this.#thread)) return await Thread.endOf(this.#thread);
-    const start = (ticket: number) => callMethod(this.#handle, "close", ticket);
+    if (isClosed() || this.#thread.ended()) return await this.#thread.ended();
+    const start = (ticket: number) =>
+      callMethod(this.#handle, "close", ticket, this.#thread.handle());
     if (isAbort) {
       withGil(() => start(NO_TICKET));
       // Dropping the handle ends the thread.
-      if (this.#ownsThread) Thread.handleOf(this.#thread)[Symbol.dispose]();
+      if (this.#ownsThread) this.#thread.handle()[Symbol.dispose]();
       return;
     }
-    await using _ = this.#ownsThread ? this.#thread : undefined;
-    await startWork({ start, byRef: false, site: this.#stepping.site });
+    try {
+      await startWork({ start, byRef: false, site: this.#stepping.site });
+    } finally {
+      if (this.#ownsThread) await this.#thread.end();
+    }
   }
 
   async next(): Promise<IteratorResult<T>> {

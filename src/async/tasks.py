@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import collections
 from collections.abc import AsyncIterable, Awaitable, Callable
-from contextvars import copy_context
+from contextvars import Context, copy_context
 from typing import Any
 
 from dlpython import _allocate_lock, _jobs, _loop
@@ -26,7 +26,7 @@ class Awaiting:
         if type(loop) is _loop.Loop and loop.can_start_now():
             self._task = loop.start_now(work)
         else:
-            loop.call_soon_threadsafe(self._begin, work)
+            loop.call_soon_threadsafe(self._begin, work, context=copy_context())
 
     def _begin(self, work: Any) -> None:
         self._task = self._loop.create_task(work)
@@ -47,7 +47,9 @@ class Awaiting:
         if self not in _tasks:
             _jobs.unwinding.pop(self, None)
         # One turn later, so that the coroutine has begun and can see the cancellation.
-        self._loop.call_soon_threadsafe(self._loop.call_soon, lambda: self._task.cancel())
+        self._loop.call_soon_threadsafe(
+            self._loop.call_soon, lambda: self._task.cancel(), context=Context()
+        )
 
 
 _driven: dict[int, Any] = {}
@@ -167,15 +169,18 @@ class AsyncStepper:
     _steps: _Steps | None = None
 
     def __init__(self, host: Any, iterable: AsyncIterable[object]) -> None:
+        self._context = copy_context()
         self._steps = _Steps(host.inbox, iterable.__aiter__())
 
     def step(self, ticket: int, action: str, value: object) -> None:
-        assert self._steps
-        self._steps.loop.call_soon_threadsafe(self._steps.request, (ticket, action, value))
+        self._request((ticket, action, value))
+
+    def _request(self, step: tuple[int, str, object] | None) -> None:
+        if self._steps:
+            self._steps.loop.call_soon_threadsafe(self._steps.request, step, context=self._context)
 
     def __del__(self) -> None:
-        if self._steps:
-            self._steps.loop.call_soon_threadsafe(self._steps.request, None)
+        self._request(None)
 
 
 async def run_with(manager: Any, body: Callable[[object, object], Awaitable[object]]) -> None:

@@ -1,14 +1,13 @@
 /** `python.thread`. */
 
-import { newRef } from "../../ffi/ownership.ts";
-import { callHelperRaw } from "../errors/python-error.ts";
+import { shared } from "../../ffi/copies.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
+import { BodyLocal, type Nested } from "../host/callers.ts";
 import { hostObject } from "../host/host.ts";
 import { frames } from "../object/frame.ts";
-import { trackingIn } from "../reference/lifetime.ts";
-import { type PyObject, wrap } from "../reference/wrapper.ts";
+import type { PyObject } from "../reference/wrapper.ts";
 import { dedicatedHelper } from "./helpers.ts";
-import { callMethod, startWork } from "./pending.ts";
+import { callMethod, makeHandle, startWork } from "./pending.ts";
 
 /**
  * One Python thread, for objects that must stay on theirs. Disposal lets its queued calls finish.
@@ -16,34 +15,37 @@ import { callMethod, startWork } from "./pending.ts";
  */
 export interface PythonThread extends Disposable, AsyncDisposable {}
 
-export class Thread implements PythonThread {
-  readonly #handle: PyObject;
+/** The body of a `python.with`, which has a thread to itself. */
+export interface Turn extends Nested<Turn> {
+  readonly thread: Thread;
+  /** The `WithHandle` of dedicated.py. */
+  readonly handle: PyObject;
+}
+
+export const turns: BodyLocal<Turn> = new BodyLocal("turns");
+
+export class Thread {
+  /** The `ThreadHandle` of dedicated.py. */
+  readonly #handle: PyObject = withGil(() =>
+    makeHandle(dedicatedHelper, "ThreadHandle", hostObject(), frames().call)
+  );
   #ended: Promise<void> | undefined;
 
-  constructor() {
-    this.#handle = withGil(() => {
-      const handle = callHelperRaw(dedicatedHelper, "ThreadHandle", hostObject(), frames().call);
-      return trackingIn(undefined, () => wrap(newRef(handle)));
-    });
+  /** The body of the running call, if it has this thread. */
+  turn(): Turn | undefined {
+    return turns.find(({ thread }) => thread === this);
   }
 
-  /** Checks the option `thread`. */
-  static from(option: unknown): Thread | undefined {
-    if (option === undefined || (Object(option) === option && #handle in (option as object))) {
-      return option as Thread | undefined;
-    }
-    throw new TypeError('The option "thread" must come from python.thread().');
+  /** The running call's way onto the thread. A body that has begun may finish after a disposal. */
+  handle(): PyObject {
+    const turn = this.turn();
+    if (!turn && this.#ended) throw new Error("This Python thread has been disposed.");
+    return turn?.handle ?? this.#handle;
   }
 
-  /** The `ThreadHandle` of dedicated.py. It throws once the thread has been disposed. */
-  static handleOf(thread: Thread): PyObject {
-    if (thread.#ended) throw new Error("This Python thread has been disposed.");
-    return thread.#handle;
-  }
-
-  /** Once it has been disposed, a promise of its end. */
-  static endOf(thread: Thread): Promise<void> | undefined {
-    return thread.#ended;
+  /** Once the running call can no longer use it, a promise of its end. */
+  ended(): Promise<void> | undefined {
+    return this.turn() ? undefined : this.#ended;
   }
 
   async #end(): Promise<void> {
@@ -56,11 +58,27 @@ export class Thread implements PythonThread {
     await startWork({ start: join, byRef: false, site: () => [] }).catch(() => {});
   }
 
-  [Symbol.asyncDispose](): Promise<void> {
-    return this.#ended ??= this.#end();
+  /** The thread waits for a body that has it, so that body must not wait for the thread. */
+  async end(): Promise<void> {
+    this.#ended ??= this.#end();
+    await this.ended();
   }
+}
 
-  [Symbol.dispose](): void {
-    this[Symbol.asyncDispose]();
-  }
+const threads = shared("threads", () => new WeakMap<PythonThread, Thread>());
+
+export function newThread(): PythonThread {
+  const thread = new Thread();
+  const face = new class PythonThread {
+    [Symbol.asyncDispose] = () => thread.end();
+    [Symbol.dispose] = () => void thread.end();
+  }();
+  threads.set(face, thread);
+  return face;
+}
+
+/** Checks the option `thread`. */
+export function threadFrom(option: PythonThread | undefined): Thread | undefined {
+  if (option === undefined || threads.has(option)) return option && threads.get(option);
+  throw new TypeError('The option "thread" must come from python.thread().');
 }

@@ -10,20 +10,24 @@ import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { poolHelper, poolSubmitter } from "./helpers.ts";
 import { type AbortOptions, callMethod, startWork } from "./pending.ts";
-import { type PythonThread, Thread } from "./thread.ts";
+import { noteOtherThread } from "./thread-bound.ts";
+import { type PythonThread, type Thread, threadFrom, turns } from "./thread.ts";
 
 /**
  * What `threaded` takes.
  * @internal
  */
 export interface ThreadedOptions extends AbortOptions {
-  /** The thread to run on, from `python.thread()`. By default, any thread of a shared pool. */
+  /**
+   * The thread to run on, from `python.thread()`. By default it is that of a `python.with` around
+   * the call, or else any thread of a shared pool.
+   */
   thread?: PythonThread;
 }
 
 function submitter(thread: Thread | undefined): Borrowed {
   if (thread) {
-    return checkAndHold(c.PyObject_GetAttr(lend(Thread.handleOf(thread)), lendName("submit")));
+    return checkAndHold(c.PyObject_GetAttr(lend(thread.handle()), lendName("submit")));
   }
   return poolSubmitter();
 }
@@ -55,9 +59,11 @@ export function threaded(
   if (!isPyObject(fn) || typeof fn !== "function") {
     throw new TypeError("threaded() takes a Python callable. JavaScript cannot leave its thread.");
   }
-  const thread = Thread.from(options.thread);
+  const named = threadFrom(options.thread);
   const { byRef } = refOf(fn)!;
   return (...args) => {
+    const thread = named ?? turns.current()?.thread;
+    noteOtherThread();
     const start = (ticket: number) =>
       checkAndHold(invoke(submitter(thread), [ticket, fn, ...args]));
     const work = { start, byRef, site: captureCallSite() };

@@ -9,8 +9,9 @@ import { lendException } from "../host/calls/js-errors.ts";
 import { callHelper } from "../object/call.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
-import { isAsyncFunction } from "../reference/shapes.ts";
+import { isAsyncFunction, isPromise } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { refuseUnknownOptions } from "../start/check-options.ts";
 import { awaitFrom } from "./awaiting.ts";
 import {
   type ContextScope,
@@ -19,11 +20,15 @@ import {
   detachBodiesWithin,
   differsFrom,
   inContextScope,
+  inOwnContext,
   moveScope,
   newContextScope,
   whilePending,
 } from "./contexts.ts";
-import { tasksHelper, withHelper } from "./helpers.ts";
+import { dedicatedHelper, tasksHelper, withHelper } from "./helpers.ts";
+import { callMethod, makeHandle, startWork } from "./pending.ts";
+import { bind, type Binding, inBinding, refuseOverlap, unbind } from "./thread-bound.ts";
+import { type PythonThread, type Thread, threadFrom, type Turn, turns } from "./thread.ts";
 
 type Body<T> = (value: Dynamic) => T;
 
@@ -39,6 +44,7 @@ class Statement {
   readonly #entry: ContextScope;
   readonly #inner: ContextScope;
   readonly value: unknown;
+  binding: Binding | undefined;
 
   constructor(manager: unknown, outer: ContextScope, inner: ContextScope) {
     this.#inner = inner;
@@ -55,6 +61,7 @@ class Statement {
 
   #exit(name: string, ...args: unknown[]): unknown {
     using generator = this.#generator;
+    if (this.binding) unbind(this.binding);
     detachBodiesWithin(this.#inner, this.#entry.context);
     return inContextScope(this.#entry, () => callHelper(withHelper, name, generator, ...args));
   }
@@ -73,53 +80,77 @@ class Statement {
 }
 
 function withManager<T>(manager: unknown, body: Body<T>): T {
+  refuseOverlap(manager);
   const outer = currentContextScope();
   const { context } = outer;
   const inner = newContextScope(context, outer);
   const before = copyContext();
-  let isPending = false;
+  let hasVariables = false;
   try {
     const statement = new Statement(manager, outer, inner);
+    const inside = <R>(action: () => R) =>
+      inBinding(statement.binding, () => inContextScope(inner, action));
     let result: T;
     try {
-      result = inContextScope(inner, () => body(statement.value));
+      statement.binding = bind(manager);
+      result = inside(() => body(statement.value));
     } catch (thrown) {
       return statement.fail(thrown);
     }
-    if (!(result instanceof Promise || isCoroutine(result))) return statement.succeed(result);
+    if (!(isPromise(result) || isCoroutine(result))) return statement.succeed(result);
     // Where no variable was set, there is nothing to keep apart.
-    isPending = inContextScope(inner, () => differsFrom(before));
-    const exited = inContextScope(inner, () =>
+    hasVariables = inside(() => differsFrom(before));
+    const exited = inside(() =>
       (result as Promise<T>).then(
         (value) => statement.succeed(value),
         (thrown) => statement.fail<T>(thrown),
-      ));
-    return (isPending ? whilePending(inner, exited) : exited) as T;
+      )
+    );
+    return (hasVariables || statement.binding ? whilePending(inner, () => exited) : exited) as T;
   } finally {
-    inner.hasEnded = !isPending;
+    inner.hasEnded = !hasVariables;
     // While a manager has yet to exit, its caller continues from the earlier copy.
-    if (isPending || inner.context !== context) moveScope(outer, before);
+    if (hasVariables || inner.context !== context) moveScope(outer, before);
     else before[Symbol.dispose]();
   }
 }
 
-async function withAsyncManager(manager: unknown, body: Body<unknown>): Promise<unknown> {
-  const outer = currentContextScope();
+async function withOnThread(manager: unknown, body: Body<unknown>, thread: Thread) {
+  const site = captureCallSite();
+  using handle = withGil(() => makeHandle(dedicatedHelper, "WithHandle", lend(thread.handle())));
+  const ask = (method: string, argument: unknown) =>
+    startWork({
+      start: (ticket) => callMethod(handle, method, ticket, argument),
+      byRef: false,
+      site,
+    });
+  using entered: PyObject = await ask("enter", manager);
+  const turn: Turn = { thread, handle, parent: turns.current() };
+  const exit = (exception: unknown) => (turn.hasEnded = true, ask("exit", exception));
   let result: unknown;
-  const run = async (value: unknown, context: PyObject) => {
-    const inner = newContextScope(context, outer);
-    try {
-      // The result stays on this side, as passing through Python would copy it.
-      await inContextScope(inner, async () => void (result = await body(value)));
-    } finally {
-      inner.hasEnded = true;
-    }
-  };
+  try {
+    const [value, context] = trackingIn(undefined, () => [entered[0], entered[1]]);
+    const run = async () => await turns.run(turn, () => body(value));
+    result = await (context ? inOwnContext(context, run) : run());
+  } catch (thrown) {
+    using exception = withGil(() => wrap(newRef(lendException(thrown))));
+    if (await exit(exception)) return undefined;
+    throw thrown;
+  }
+  await exit(null);
+  return result;
+}
+
+async function withAsyncManager(manager: unknown, body: Body<unknown>): Promise<unknown> {
+  let result: unknown;
+  // The result stays on this side, as passing through Python would copy it.
+  const run = async (value: unknown, context: PyObject) =>
+    void (result = await inOwnContext(context, async () => await body(value)));
   const start = () => {
     using statement: PyObject = callHelper(tasksHelper, "run_with", manager, run);
     return awaitFrom(captureCallSite(), statement);
   };
-  await whilePending(newContextScope(outer.context, outer), start());
+  await start();
   return result;
 }
 
@@ -132,10 +163,25 @@ function isAsyncWith(manager: unknown, body: unknown): boolean {
   });
 }
 
-export function runWith<T>(manager: unknown, body: Body<T>): T {
+/**
+ * What `python.with` takes.
+ * @internal
+ */
+export interface WithOptions {
+  /** The thread on which the manager is entered and exited. The body has it to itself. */
+  thread?: PythonThread;
+}
+
+export function runWith<T>(manager: unknown, body: Body<T>, options: WithOptions = {}): T {
   if (typeof body !== "function") {
     throw new TypeError("python.with() takes a function as its body.");
   }
+  refuseUnknownOptions(options, ["thread"]);
+  const thread = threadFrom(options.thread);
+  if (thread && isAsyncWith(manager, undefined)) {
+    throw new TypeError('An async manager runs on the asyncio loop, so it takes no "thread".');
+  }
+  if (thread) return withOnThread(manager, body, thread) as T;
   return isAsyncWith(manager, body)
     ? withAsyncManager(manager, body) as T
     : withManager(manager, body);

@@ -8,7 +8,7 @@ import { runtime } from "../../ffi/runtime/mod.ts";
 import { takeError } from "../errors/python-error.ts";
 import * as gil from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
-import { isAsyncFunction } from "../reference/shapes.ts";
+import { isAsyncFunction, isError, isPromise } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import type { Borrowed, New } from "./types.ts";
 import { Arguments } from "./values.ts";
@@ -21,13 +21,13 @@ export function withGil<T>(body: () => T): T {
   return gil.withGil(() => {
     try {
       const result = body();
-      if (result instanceof Promise) throw new TypeError(SYNCHRONOUS);
+      if (isPromise(result)) throw new TypeError(SYNCHRONOUS);
       throwIfError();
       return result;
     } catch (error) {
       // A pending exception would be blamed on whatever runs next. It often explains this error.
       const pending = gil.holdsGil() && c.PyErr_Occurred() && takeError();
-      if (pending && error instanceof Error) error.cause ??= pending;
+      if (pending && isError(error)) error.cause ??= pending;
       throw error;
     }
   });

@@ -3,6 +3,7 @@
 import { Buffer } from "node:buffer";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
+import { isArrayBuffer, tagOf } from "../reference/shapes.ts";
 import { newBytes } from "../strings/text.ts";
 import type { Path } from "./path.ts";
 import { pythonString } from "./scalars.ts";
@@ -29,8 +30,8 @@ const TYPE_CODES: Record<string, string> = {
 };
 
 export function isBinary(value: unknown): value is Binary {
-  return ArrayBuffer.isView(value) || value instanceof ArrayBuffer ||
-    (typeof SharedArrayBuffer === "function" && value instanceof SharedArrayBuffer);
+  return ArrayBuffer.isView(value) || isArrayBuffer(value) ||
+    (typeof value === "object" && tagOf(value) === "SharedArrayBuffer");
 }
 
 export function bufferOf(data: Binary): ArrayBuffer {
@@ -42,8 +43,7 @@ export function bytesIn(data: Binary): Uint8Array {
   return new Uint8Array(bufferOf(data), (data as ArrayBufferView).byteOffset, data.byteLength);
 }
 
-const kindOf = (data: Binary) =>
-  ArrayBuffer.isView(data) ? Object.prototype.toString.call(data).slice(8, -1) : "DataView";
+const kindOf = (data: Binary) => ArrayBuffer.isView(data) ? tagOf(data) : "DataView";
 
 export const typeCodeOf = (data: Binary): string => TYPE_CODES[kindOf(data)]!;
 

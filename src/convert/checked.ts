@@ -8,7 +8,7 @@ import { typeName } from "../errors/describe.ts";
 import { clearOrThrow } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { scope } from "../reference/scope.ts";
-import { describe, isPlainObject } from "../reference/shapes.ts";
+import { describe, isMap, isPlainObject, isUint8Array } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject } from "../reference/wrapper.ts";
 import { toJS } from "./to-js.ts";
 import { lend } from "./to-python.ts";
@@ -86,7 +86,7 @@ export function asBoolean(value: unknown): boolean {
 
 /** A copy of `bytes` or a `bytearray`. */
 export function asBytes(value: unknown): Uint8Array {
-  if (isA(value, "bytes", "bytearray") || value instanceof Uint8Array) return toJS(value);
+  if (isA(value, "bytes", "bytearray") || isUint8Array(value)) return toJS(value);
   throw mismatch("bytes", value);
 }
 
@@ -104,9 +104,7 @@ export function asTuple<T extends unknown[] = Dynamic[]>(value: unknown): T {
 
 /** A deep copy of a `dict`: a plain object if every key is a `str`, else a Map. */
 export function asDict<T extends object = Record<string, Dynamic>>(value: unknown): T {
-  const isDict = isPyObject(value)
-    ? isA(value, "dict")
-    : isPlainObject(value) || value instanceof Map;
+  const isDict = isPyObject(value) ? isA(value, "dict") : isPlainObject(value) || isMap(value);
   if (isDict) return toJS(value);
   throw mismatch("dict", value);
 }

@@ -1,3 +1,4 @@
+import { shared } from "../../ffi/copies.ts";
 import { isPlainObject } from "../reference/shapes.ts";
 import { EQUALITY, isPyObject, SPREAD } from "../reference/wrapper.ts";
 
@@ -24,11 +25,15 @@ export class Keywords<T = object> {
   }
 }
 
+const FirstKeywords = shared("Keywords", () => Keywords);
+
+export const keywordsIn: typeof Keywords.valuesOf = FirstKeywords.valuesOf;
+
 /** Marks an object as keyword arguments: `f(1, kw({ b: 2 }))` is `f(1, b=2)`. */
 export function kw<const T extends object>(values: T): Keywords<T> {
   if (isPyObject(values) || !isPlainObject(values)) {
     throw new TypeError("kw() takes a plain object. For a Python dict, use py`${f}(**${dict})`.");
   }
   if (EQUALITY in values) throw new TypeError(`${SPREAD}.`);
-  return new Keywords(values);
+  return new FirstKeywords(values);
 }

@@ -162,7 +162,9 @@ class Decoder {
   }
 }
 
-const decode = (views: Views) => new Decoder(views).read(0);
+/** Deno's Buffer counts positions in 32 bits. */
+const decode = (views: Views, size: number) =>
+  size < 2 ** 31 ? new Decoder(views).read(0) : undefined;
 
 /** A deep copy of a list, tuple or dict of plain values, or `undefined` if it holds any other. */
 export function readInBulk(container: Borrowed): unknown {

@@ -6,7 +6,7 @@ import { typeName } from "../errors/describe.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
 import { withGil, withoutGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
-import { isPlainObject } from "../reference/shapes.ts";
+import { isMap, isPlainObject, isSet } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import { refuseUnknownOptions } from "../start/check-options.ts";
 import { isArray, lengthOf } from "./js-containers.ts";
@@ -17,7 +17,7 @@ import { checkToJSOptions, Reader, type ToJSOptions } from "./to-js.ts";
 import { lend } from "./to-python.ts";
 import { values } from "./values.ts";
 
-const helper = new Helper("plain", source, values);
+export const plainHelper: Helper = new Helper("plain", source, values);
 
 /**
  * What `toPlain` takes.
@@ -37,7 +37,7 @@ class PlainReader extends Reader {
   readonly #containers = new Map<unknown, unknown>();
 
   protected override simplify(object: Borrowed, naiveIsUtc: Borrowed): Borrowed {
-    return callHelperRaw(helper, "simplify", object, naiveIsUtc);
+    return callHelperRaw(plainHelper, "simplify", object, naiveIsUtc);
   }
 
   protected override replacement(object: Borrowed): unknown {
@@ -80,8 +80,8 @@ class PlainReader extends Reader {
       }
       return record;
     }
-    if (!(value instanceof Map || value instanceof Set)) return value;
-    const copy = start(value instanceof Map ? new Map() : new Set());
+    if (!(isMap(value) || isSet(value))) return value;
+    const copy = start(isMap(value) ? new Map() : new Set());
     for (const [original, item] of [...value.entries()]) {
       const key = this.#within(original, original);
       if (copy.has(key)) throw this.merged();
@@ -117,7 +117,7 @@ export function toPlain<T>(value: unknown, options: ToPlainOptions = {}): T {
 /** Collections, models and tables as data, and `str` of whatever else `toJS` has no rule for. */
 class JsonReader extends Reader {
   protected override simplify(object: Borrowed, naiveIsUtc: Borrowed): Borrowed {
-    return callHelperRaw(helper, "simplify_for_json", object, naiveIsUtc);
+    return callHelperRaw(plainHelper, "simplify_for_json", object, naiveIsUtc);
   }
 }
 

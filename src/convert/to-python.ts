@@ -9,14 +9,14 @@ import { pack } from "../../ffi/variadic.ts";
 import { callHelperRaw, check, checkStatus, takeError } from "../errors/python-error.ts";
 import { withGil, withoutGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
-import { describe, isPlainObject } from "../reference/shapes.ts";
+import { describe, isDate, isError, isMap, isPlainObject, isSet } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import { checkChoice, checkFunction } from "../start/check-options.ts";
 import { upcalls } from "../upcalls.ts";
 import { keepForThread } from "../workers/thread-owned.ts";
 import { copyBinary, isBinary } from "./bytes.ts";
 import { isArray, keysOf, lengthOf } from "./js-containers.ts";
-import { Keywords } from "./keywords.ts";
+import { keywordsIn } from "./keywords.ts";
 import { knownKey } from "./names.ts";
 import { Path } from "./path.ts";
 import { pythonBigInt, pythonNumber, pythonString } from "./scalars.ts";
@@ -108,15 +108,15 @@ class DeepCopier {
     if (ArrayBuffer.isView(value)) return this.#remember(value, copyBinary(value, this.#path));
     const names = isPlainObject(value) && keysOf(value, this.#path);
     if (names) return this.#record(value, names);
-    if (value instanceof Map) return this.#map(value);
-    if (value instanceof Set) {
+    if (isMap(value)) return this.#map(value);
+    if (isSet(value)) {
       return this.#fillSet(this.#remember(value, hold(check(c.PySet_New(NULL)))), value);
     }
-    if (value instanceof Date) return this.#remember(value, this.#date(value));
+    if (isDate(value)) return this.#remember(value, this.#date(value));
     if (isBinary(value)) return this.#remember(value, copyBinary(value, this.#path));
     if (typeof value === "function") return upcalls.lendFunction(value as () => unknown);
-    if (value instanceof Error) return this.#remember(value, upcalls.lendException(value));
-    if (Keywords.valuesOf(value)) {
+    if (isError(value)) return this.#remember(value, upcalls.lendException(value));
+    if (keywordsIn(value)) {
       throw this.#path.error("kw() can only be the last argument of a call");
     }
     return this.#remember(value, this.#replacement(value));
@@ -245,7 +245,7 @@ class DeepCopier {
     const direct = this.#withoutCopy(key);
     if (direct) return hold(direct);
     if (!isArray(key, this.#path)) {
-      if (!(key instanceof Set)) return hold(this.copy(key));
+      if (!isSet(key)) return hold(this.copy(key));
       return this.#fillSet(hold(check(c.PyFrozenSet_New(NULL))), key);
     }
     const length = lengthOf(key, this.#path);

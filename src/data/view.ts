@@ -1,5 +1,6 @@
 /** Python's memory as a typed array. */
 
+import { shared } from "../../ffi/copies.ts";
 import { c } from "../../ffi/libpython.ts";
 import { bytesAt } from "../../ffi/memory.ts";
 import { newRef } from "../../ffi/ownership.ts";
@@ -33,7 +34,7 @@ export interface View<T extends TypedArray = TypedArray> extends Disposable {
 }
 
 /** The private memoryview behind each view's ArrayBuffer. It stops the owner from resizing, too. */
-export const viewOwners: WeakMap<ArrayBufferLike, Ref> = new WeakMap();
+export const viewOwners: WeakMap<ArrayBufferLike, Ref> = shared("views", () => new WeakMap());
 
 function bufferFor({ start, byteLength }: Layout): ArrayBuffer {
   try {

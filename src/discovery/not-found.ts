@@ -1,7 +1,9 @@
+import { declareError } from "../../ffi/copies.ts";
+
 /** No usable Python: says what was tried, why it failed and what to do. */
 export class PythonNotFoundError extends Error {
   static {
-    this.prototype.name = "PythonNotFoundError";
+    declareError(this, "PythonNotFoundError");
   }
 }
 

@@ -1,6 +1,8 @@
+import { declareError } from "../../ffi/copies.ts";
+
 /** A value has no exact counterpart on the other side. The message gives the path to it. */
 export class ConversionError extends Error {
   static {
-    this.prototype.name = "ConversionError";
+    declareError(this, "ConversionError");
   }
 }

@@ -1,5 +1,6 @@
 /** From Python's pending exception to a `PythonError`. */
 
+import { declareError, shared } from "../../ffi/copies.ts";
 import { hold } from "../../ffi/held.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
@@ -26,7 +27,7 @@ let earlierSite: CallSite | undefined;
 /** A Python exception. It stays readable until the garbage collector takes it, whatever the scope. */
 export class PythonError extends Error {
   static {
-    this.prototype.name = "PythonError";
+    declareError(this, "PythonError");
   }
 
   /** The `__name__` of the exception's class. */
@@ -175,7 +176,7 @@ export class Raised {
 }
 
 /** Errors whose exceptions have gone back into Python, and may come out again. */
-const returning = new Map<Borrowed, WeakRef<PythonError>>();
+const returning = shared("returning", () => new Map<Borrowed, WeakRef<PythonError>>());
 const departures = new FinalizationRegistry<Borrowed>((address) => {
   if (!returning.get(address)?.deref()) returning.delete(address);
 });

@@ -16,7 +16,7 @@ import {
   withGil,
 } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
-import { closeHost } from "../host/host.ts";
+import { closeInbox } from "../host/inbox/inbox.ts";
 import { hasWorkers } from "../workers/thread-exit.ts";
 import source from "./exit.py" with { type: "text" };
 
@@ -38,7 +38,7 @@ function finish(joinThreads: boolean): void {
 function endWork(): void {
   withGil(() => finish(true));
   rejectPending();
-  withGil(closeHost);
+  withGil(closeInbox);
 }
 
 export function close(): void {

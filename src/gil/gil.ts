@@ -1,5 +1,6 @@
 /** Holding the GIL. JavaScript takes it for one operation at a time, so Python threads run on. */
 
+import { shared } from "../../ffi/copies.ts";
 import { releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
@@ -22,45 +23,52 @@ interface Thread {
   closed: boolean;
   /** `Py_Finalize` has run, so there is no GIL to release. */
   finalized?: true;
-  /** Rises as each synchronous call starts and ends. Python's threads read it through `Status`. */
-  callCount: Int32Array;
+  /** Whether each outermost operation must choose its context for Python's context variables. */
+  switchesContexts: boolean;
+  /** Whether any copy of this package has joined the interpreter on this thread. */
+  hasStarted: boolean;
+  /** The memory of Python's `Status`, which its threads read. */
+  status: Int32Array;
 }
 
-// Every copy of this package on a thread shares the count, or one would wait for the other's GIL.
-const THREAD = Symbol.for("dlpython.thread");
-let thread: Thread = {
+// With a count each, one copy of this package would wait for the GIL that another holds.
+const thread = shared("thread", (): Thread => ({
   depth: 0,
   paused: 0,
   callbacks: 0,
   closed: false,
-  callCount: new Int32Array(1),
-};
+  switchesContexts: false,
+  hasStarted: false,
+  status: new Int32Array(STATUS_BYTES / 4),
+}));
+
+/** Words of `status`. The first rises as each synchronous call starts and ends. */
+const [CALL_COUNT, INBOX_FLAG, SOON_FLAG] = [0, 4, 5];
+
 let state: Pointer | undefined;
 let flag: Int32Array | undefined;
 export const IS_WORKER: boolean = runtime.isWorker();
 
 /** References that finalizers gave up. Whoever next takes the GIL releases them. */
-const abandoned: [reference: Owned, slot: number][] = [];
+const abandoned = shared("abandoned", (): [reference: Owned, slot: number][] => []);
 
 function attach(): void {
-  const shared = globalThis as { [THREAD]?: Thread };
-  const known = shared[THREAD];
-  if (known?.depth) {
+  if (thread.depth) {
     throw new Error("A second copy of dlpython cannot start while the first converts a value.");
   }
-  const started = start(!known);
+  const isFirst = !thread.hasStarted;
+  const started = start(isFirst);
   state = started.state;
-  thread = known ?? thread;
+  thread.hasStarted = true;
   if (started.status) {
-    thread.callCount = new Int32Array(runtime.bufferAt(started.status, STATUS_BYTES));
-    Object.defineProperty(shared, THREAD, { value: thread });
+    thread.status = new Int32Array(runtime.bufferAt(started.status, STATUS_BYTES));
   }
-  upcalls.attached(!known);
+  upcalls.attached(isFirst);
 }
 
 /** Python's threads set this word of `Status` when they add to the inbox. */
 export function inboxFlag(): Int32Array {
-  return flag ??= new Int32Array(thread.callCount.buffer, 16, 1);
+  return flag ??= new Int32Array(thread.status.buffer, 4 * INBOX_FLAG, 1);
 }
 
 export function isClosed(): boolean {
@@ -68,7 +76,7 @@ export function isClosed(): boolean {
 }
 
 export function hasStarted(): boolean {
-  return state !== undefined;
+  return thread.hasStarted;
 }
 
 export function markClosed(): void {
@@ -98,17 +106,14 @@ export function holdsGil(): boolean {
   return thread.depth > 0 && !thread.closed;
 }
 
-let switchesContexts = false;
-
-/** Says whether each outermost operation must choose its context for Python's context variables. */
 export function switchContexts(isNeeded: boolean): void {
-  switchesContexts = isNeeded;
+  thread.switchesContexts = isNeeded;
 }
 
 function beginOutermost(): void {
-  thread.callCount[0]!++;
-  if (IS_WORKER) followRecursionLimit();
-  if (switchesContexts) upcalls.enterContext();
+  thread.status[CALL_COUNT]!++;
+  followRecursionLimit();
+  if (thread.switchesContexts) upcalls.enterContext();
 }
 
 export function enter(): void {
@@ -129,10 +134,14 @@ function releaseAbandoned(): void {
 export function leave(): void {
   if (thread.finalized) return void thread.depth--;
   if (thread.depth > 1) return void thread.depth--;
-  if (switchesContexts && thread.paused === 0) upcalls.exitContext();
+  if (thread.switchesContexts && thread.paused === 0) upcalls.exitContext();
+  if (thread.status[SOON_FLAG]) {
+    thread.status[SOON_FLAG] = 0;
+    upcalls.runSoon();
+  }
   upcalls.leaving();
   thread.depth = 0;
-  if (thread.paused === 0) thread.callCount[0]!++;
+  if (thread.paused === 0) thread.status[CALL_COUNT]!++;
   c.PyEval_SaveThread();
 }
 

@@ -9,9 +9,15 @@ import sys
 _folder = ""
 
 
+def path_from_js(path: str) -> str:
+    """JavaScript's file names are UTF-8, and Python's are in the encoding of the locale."""
+    is_alike = sys.getfilesystemencoding() == "utf-8"
+    return path if is_alike else os.fsdecode(path.encode("utf-8", "surrogateescape"))
+
+
 def use_folder(folder: str) -> None:
     global _folder
-    _folder = folder
+    _folder = path_from_js(folder)
 
 
 def _seal(source: str, data: bytes) -> bytes:

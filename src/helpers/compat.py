@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import time
 
 from dlpython import _ThreadLocal
 
@@ -29,6 +30,12 @@ HAS_SIGACTION = sys.platform != "win32"
 PROGRAM_DISPLACES_SYMBOLS = sys.platform == "linux"
 
 
+def thread_time() -> float:
+    """Some builds for macOS have no clock for one thread, and that of the process must do."""
+    clock: Callable[[], float] = getattr(time, "thread_time", None) or time.process_time
+    return clock()
+
+
 def has_gil() -> bool:
     """A free-threaded build turns the GIL on when an extension that needs it is imported."""
     is_enabled: Callable[[], bool] = getattr(sys, "_is_gil_enabled", lambda: True)
@@ -51,6 +58,11 @@ def current_frames() -> dict[int, FrameType]:
 def after_fork_in_child(callback: Callable[[], object]) -> None:
     if sys.platform != "win32":
         os.register_at_fork(after_in_child=callback)
+
+
+def before_fork(callback: Callable[[], object]) -> None:
+    if sys.platform != "win32":
+        os.register_at_fork(before=callback)
 
 
 def hold_signals_over_fork(*numbers: int) -> None:

@@ -11,13 +11,17 @@ if TYPE_CHECKING:
     from typing import Any
 
     import annotated_classes
+    import callers
     import compat
     import jobs
     import live
     import live_functions
     import loop
     import native
+    import plain
     import pool
+    import sinks
+    import statements
     import values
 
     from libraries import answers, registry
@@ -26,6 +30,7 @@ if TYPE_CHECKING:
     # The helpers that others import from here, which __getattr__ loads.
     _annotated_classes = annotated_classes
     _answers = answers
+    _callers = callers
     _compat = compat
     _jobs = jobs
     _libraries = registry
@@ -34,11 +39,14 @@ if TYPE_CHECKING:
     _loop = loop
     _native = native
     _patch = patch
+    _plain = plain
     _pool = pool
+    _sinks = sinks
+    _statements = statements
     _values = values
 
 # Copies of dlpython can share an interpreter only if this is the same in all of them.
-_PROTOCOL = 2
+_PROTOCOL = 3
 
 # Taken before gevent or eventlet can replace them with versions that stay on one thread.
 _allocate_lock = _thread.allocate_lock
@@ -49,10 +57,12 @@ _ThreadLocal = _thread._local
 # Not the function itself, which freezegun would find here and stop.
 _monotonic: "Callable[[], float]" = time.monotonic.__call__  # type: ignore[operator]
 
-# The keys under which JavaScript answers the operations of live proxies, and gives globalThis.
-_OPERATIONS, _GLOBALS = 0.0, -1.0
+# The keys under which JavaScript answers the operations of live proxies, gives globalThis, and says
+# whose call is running.
+_OPERATIONS, _GLOBALS, _CALLER = 0.0, -1.0, -2.0
 
 _compile_cached = sys.modules["_dlpython_bytecode"].compile_cached
+_path_from_js: "Callable[[str], str]" = sys.modules["_dlpython_bytecode"].path_from_js
 _sources: "dict[str, str]" = {}
 _helpers: "dict[str, object]" = {}
 
@@ -103,6 +113,9 @@ class Status:
     def raise_inbox_flag(self) -> None:
         self.words[4] = 1
 
+    def raise_soon_flag(self) -> None:
+        self.words[5] = 1
+
     def has_ended(self) -> bool:
         return self.words[2] != 0
 
@@ -112,10 +125,14 @@ class _Here(_ThreadLocal):
 
     status: "Status | None" = None
     is_main = False
+    # Set if the stack is too small for Python's recursion limit.
+    stack_bytes = 0
     # The C function that calls JavaScript.
     entry: "Any" = None
+    inbox: "Any" = None
 
     def __init__(self) -> None:
+        # One for each copy of dlpython that has given Python a JavaScript value.
         self.hosts: list[Any] = []
         self.owned: list[object] = []
         # The threads that wait for the JavaScript that is running now.
@@ -123,8 +140,8 @@ class _Here(_ThreadLocal):
 
     def serve(self) -> None:
         """Answer the threads that call JavaScript, from within a call that waits for them."""
-        for host in self.hosts:
-            host.inbox.run_tasks()
+        if self.inbox:
+            self.inbox.run_tasks()
 
 
 _here = _Here()
@@ -138,7 +155,10 @@ _before_exit: "list[Callable[[], object]]" = []
 def _attach(status: memoryview) -> None:
     # `deno run --watch` starts the program again on the same thread, with no word to the old one.
     _detach()
-    _here.status = Status(status)
+    earlier, _here.status = _here.status, Status(status)
+    if earlier:
+        # The recursion levels that it has entered are still entered.
+        _here.status.words[1] = earlier.words[1]
 
 
 # The host of the main JavaScript thread, once it has one.
@@ -149,7 +169,23 @@ def _offer_globals(entry: object, is_main: bool) -> None:
     _here.entry, _here.is_main = entry, is_main
 
 
+_FORKED = "JavaScript cannot be called in a forked child process"
+_is_forked = False
+
+
+def _leave_javascript() -> None:
+    """Runs in a forked child, which has only Python."""
+    global _is_forked
+    _is_forked = True
+    for host in _here.hosts:
+        host.disarm()
+    _here.status = _here.entry = _here.inbox = None
+    _here.is_main, _here.hosts = False, []
+
+
 def _globals() -> object:
+    if _is_forked:
+        raise RuntimeError(_FORKED)
     hosts = _here.hosts if _here.entry else _main_hosts
     if hosts:
         return hosts[-1].call(_GLOBALS, (), None)
@@ -200,8 +236,10 @@ def _detach() -> None:
     """Runs on a thread once its JavaScript has gone."""
     # First, as releasing the rest can run code that tries to call it.
     while _here.hosts:
-        _here.hosts.pop().end()
-    _here.entry = None
+        _here.hosts.pop().disarm()
+    if _here.inbox:
+        _here.inbox.end()
+    _here.entry = _here.inbox = None
     _here.owned.clear()
     _workers.discard(_get_ident())
 

@@ -2,6 +2,7 @@
 /** The `dlpython` module, and calls into it that need none of the layers above. */
 
 import { Py_file_input } from "../../ffi/constants.ts";
+import { PROTOCOL } from "../../ffi/copies.ts";
 import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
@@ -21,9 +22,6 @@ export function must(result: Owned | Null): Owned {
 }
 
 const PyBUF_WRITE = 0x200;
-
-/** `_PROTOCOL` in dlpython.py. */
-const PROTOCOL = 2;
 
 /** Whether the module, if there is one yet, was made by a copy of dlpython that this can join. */
 export function canJoin(): boolean {

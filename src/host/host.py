@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import _weakref
 import sys
+from _contextvars import copy_context
 
 import dlpython
-from dlpython import JSError, _compat, _here, _ThreadLocal
+from dlpython import JSError, _callers, _here, _load_after_import, _ThreadLocal
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any, NoReturn
 
-    Enter = Callable[[float, tuple[object, ...], dict[str, object] | None], Any]
+
+_UNSET = object()
 
 
 class Key(float):
@@ -35,13 +37,8 @@ class Watch(_weakref.ref):  # type: ignore[type-arg]
     proxy: object
 
 
-def _disarm_after_fork() -> None:
-    for host in _here.hosts:
-        host.disarm()
-
-
 def on_load() -> None:
-    _compat.after_fork_in_child(_disarm_after_fork)
+    _load_after_import("logging", "patches.log_locks")
 
 
 class Route(_ThreadLocal):
@@ -54,11 +51,11 @@ class Route(_ThreadLocal):
 
 
 class Host:
-    def __init__(self, native: Enter, inbox: Any, stack: Any, floor: int) -> None:
+    def __init__(self, native: Any, inbox: Any, stack: Any, floor: int, timeout: float) -> None:
         self.inbox, self.native, self.stack = inbox, native, stack
         self.route = Route()
         self.route.floor = floor
-        self.dropped: list[Watch] = []
+        inbox.timeout = timeout
         _here.hosts.append(self)
         if _here.is_main:
             dlpython._main_hosts[:] = [self]
@@ -70,43 +67,40 @@ class Host:
         """Send this thread's calls to the inbox too, which refuses them with the reason."""
         self.route.floor = Route.NOWHERE
 
-    def end(self) -> None:
-        self.disarm()
-        self.inbox.end()
-
-    def close(self) -> None:
-        self.inbox.closed = True
-
     def is_here(self) -> bool:
         return self.route.floor != Route.NOWHERE
 
-    def call(self, key: float, args: tuple[object, ...], kwargs: dict[str, object] | None) -> Any:
-        """Call JavaScript from any thread."""
+    def call(self, key: float, args: object, kwargs: object, *on_behalf: object) -> Any:
+        """Call JavaScript from any thread. `on_behalf` is for _call_from_afar alone."""
         if not self.is_here():
-            return self.inbox.call(lambda: self.call(key, args, kwargs))
+            return self._call_from_afar(key, args, kwargs)
         # The engine would end the process on finding itself past the limit of its stack.
         if self.stack.address < self.route.floor:
             raise RecursionError("the stack is too deep to call JavaScript from here")
         if not self.stack.guard:
-            return self.native(key, args, kwargs)
-        return self.stack.guard(lambda: self.native(key, args, kwargs))
+            return self.native(key, args, kwargs, *on_behalf)
+        return self.stack.guard(lambda: self.native(key, args, kwargs, *on_behalf))
+
+    def _call_from_afar(self, *call: Any) -> object:
+        """JavaScript gets the stores of this work's caller, and shares this thread's variables."""
+        caller = _callers.variable.get()
+        number, context = _callers.number_of(caller, self.inbox), copy_context()
+        has_variables = len(context) > (caller is not None)
+        try:
+            return self.inbox.call(
+                lambda: context.run(self.call, *call, number, context, has_variables)
+            )
+        finally:
+            for variable, value in context.items():
+                if variable.get(_UNSET) is not value:
+                    variable.set(value)
 
     def watch(self, key: Key, proxy: object) -> tuple[Watch, object]:
         """Give the watch, and a weak reference to the proxy that lasts as long."""
         number, weak_proxy = float(key), _weakref.ref(proxy)
-        watch = Watch(key, self.dropped.append)
+        watch = Watch(key, self.inbox.dropped.append)
         watch.number, watch.proxy = number, weak_proxy
         return watch, weak_proxy
-
-    def sweep(self) -> tuple[float, ...]:
-        """Give the numbers of the exports that nothing can use again."""
-        numbers = []
-        for watch in self.dropped[:]:
-            numbers.append(watch.number)
-        result = tuple(numbers)
-        # Nothing changes until here. Other threads only ever add to the end.
-        del self.dropped[: len(result)]
-        return result
 
 
 def make_function(

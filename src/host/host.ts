@@ -2,39 +2,33 @@
 
 import { METH_VARARGS } from "../../ffi/constants.ts";
 import { hold } from "../../ffi/held.ts";
-import { c, exceptionType, statics } from "../../ffi/libpython.ts";
-import { itemOf, newRef, release } from "../../ffi/ownership.ts";
+import { c, statics } from "../../ffi/libpython.ts";
+import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Pointer } from "../../ffi/pointer.ts";
 import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { callWith } from "../../ffi/variadic.ts";
-import { fromBorrowed, noteCopyMarker } from "../convert/from-python.ts";
+import { noteCopyMarker } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelperRaw, checkAndHold, PythonError } from "../errors/python-error.ts";
-import { inboxFlag, IS_WORKER, isClosed, serving, withGil } from "../gil/gil.ts";
-import { compat, Helper } from "../helpers/helper.ts";
+import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
+import { IS_WORKER, withGil } from "../gil/gil.ts";
+import { Helper } from "../helpers/helper.ts";
 import { moduleMember } from "../helpers/module.ts";
-import { addExport, type Identities, proxyOf, removeExport } from "../reference/exports.ts";
+import { loggingPatch } from "../patches/patches.ts";
+import { addExport, type Identities, newExportNumber, proxyOf } from "../reference/exports.ts";
 import { settings } from "../start/options.ts";
 import { upcalls } from "../upcalls.ts";
 import { deposit, keepForThread } from "../workers/thread-owned.ts";
+import { callersHelper } from "./callers.ts";
 import source from "./host.py" with { type: "text" };
-import inboxSource from "./inbox/inbox.py" with { type: "text" };
-import { noteTurn, watchForAnswer } from "./inbox/quick-answer.ts";
+import { inboxObject } from "./inbox/inbox.ts";
 import { defineCFunction, makeCFunction, stackFloor, stackObject } from "./stack.ts";
-import { listen } from "./inbox/wake-socket.ts";
 
-export const hostHelper: Helper = new Helper("host", source, compat);
-const inboxHelper = new Helper("inbox", inboxSource, compat);
+export const hostHelper: Helper = new Helper("host", source, callersHelper, loggingPatch);
 
 /** The thread owns these. */
 interface Host {
   readonly object: Borrowed;
-  readonly serve: Borrowed;
   readonly watch: Borrowed;
-  readonly sweep: Borrowed;
-  readonly close: Borrowed;
-  /** The list of the proxies that Python has freed since the last sweep. */
-  readonly dropped: Borrowed;
 }
 
 let host: Host | undefined;
@@ -73,80 +67,17 @@ export function offerGlobals(): void {
   });
 }
 
-/** Python's signal handlers run as the inbox is served, and often call `sys.exit`. */
-function exitIfAsked(error: unknown): never {
-  if (!(error instanceof PythonError && error.matches("SystemExit"))) throw error;
-  const code: unknown = error.exception.code ?? 0;
-  if (typeof code !== "number") console.error(String(code));
-  return process.exit(typeof code === "number" ? code : 1);
-}
-
 function createHost(): Host {
-  const inbox = callHelperRaw(inboxHelper, "Inbox", lend(settings.callbackTimeout / 1000));
-  const parts = [nativeEntry(), inbox, stackObject(), lend(stackFloor())];
-  const object = keepForThread(callHelperRaw(hostHelper, "Host", ...parts));
-  const member = (name: string, of: Borrowed = object) =>
-    keepForThread(checkAndHold(c.PyObject_GetAttrString(of, name)));
-  const [serve, farEnd] = [member("serve", inbox), fromBorrowed(member("far_end", inbox))];
-  const [close, dropped] = [member("close"), member("dropped")];
-  const created = { object, serve, close, dropped, watch: member("watch"), sweep: member("sweep") };
-  const connect = () => withGil(() => checkAndHold(c.PyObject_CallNoArgs(connector)));
-  const connector = member("connect", inbox);
-  listen(farEnd, connect, () => (noteTurn(), serveInbox()));
-  return created;
-}
-
-function serveInbox(): void {
-  if (isClosed()) return;
-  inboxFlag()[0] = 0;
-  try {
-    serving(() => upcalls.settle(checkAndHold(c.PyObject_CallNoArgs(host!.serve))));
-  } catch (error) {
-    exitIfAsked(error);
-  }
-}
-
-/** For when the program has just asked another thread for the one thing that it is waiting for. */
-export function expectAnswer(): void {
-  watchForAnswer(serveInbox);
-}
-
-/** Has Python's threads refused from now on. Needs the GIL. */
-export function closeHost(): void {
-  if (host) checkAndHold(c.PyObject_CallNoArgs(host.close));
+  const parts = [nativeEntry(), inboxObject(), stackObject(), lend(stackFloor())];
+  const timeout = lend(settings.callbackTimeout / 1000);
+  const object = keepForThread(callHelperRaw(hostHelper, "Host", ...parts, timeout));
+  return { object, watch: keepForThread(checkAndHold(c.PyObject_GetAttrString(object, "watch"))) };
 }
 
 /** Needs the GIL. */
 export function hostObject(): Borrowed {
   return (host ??= createHost()).object;
 }
-
-let sweeping = false;
-
-/** Lets go of the values that Python has dropped. Needs the GIL, and never throws. */
-function sweep(host: Host): void {
-  if (sweeping) return;
-  sweeping = true;
-  const keys = c.PyObject_CallNoArgs(host.sweep);
-  sweeping = false;
-  if (!keys) {
-    // The next sweep tries again. Anything but a lack of room came from a signal handler.
-    const lacksRoom = ["MemoryError", "RecursionError"].some((name) =>
-      c.PyErr_ExceptionMatches(exceptionType(name))
-    );
-    return lacksRoom ? c.PyErr_Clear() : c.PyErr_WriteUnraisable(NULL);
-  }
-  for (let index = Number(c.PyTuple_Size(keys)) - 1; index >= 0; index--) {
-    removeExport(c.PyFloat_AsDouble(itemOf(keys, index)));
-  }
-  release(keys);
-}
-
-export function sweepIfDropped(): void {
-  if (host && Number(c.PyList_Size(host.dropped)) > 0) sweep(host);
-}
-
-let nextNumber = 1;
 
 /** A `Key` of host.py, held by the current operation. */
 function lendExportKey(number: number): Borrowed {
@@ -171,7 +102,7 @@ export function lendProxy(plan: ProxyPlan): Borrowed {
   const { value, receiver, identities, identity = value, dropped } = plan;
   const existing = proxyOf(identities?.get(identity));
   if (existing) return hold(existing);
-  const number = nextNumber++;
+  const number = newExportNumber();
   const key = lendExportKey(number);
   const address = plan.make(hostObject(), key);
   const weakPair = checkAndHold(callWith(host!.watch, key, address));

@@ -21,6 +21,8 @@ NAMES_COLUMN  (table, text) -> whether text that spells an index is the name of 
 LABELS        (object) -> its keys, where it has no keys()
 FIRST_KEYS    (keys, count) -> the first few, where iterating them would be slow
 IS_DATE       True if, as a label, it is found by text such as "2024"
+THREAD_STATE  (manager) -> what it changes in the thread that enters it: a name, whether that
+              affects code that does not use the manager, and a remedy if it has one of its own
 CAN_WAIT      True for a greenlet whose turn may be put off
 NESTS         True for an event loop that may be run while it is running
 """
@@ -57,11 +59,9 @@ def rule(question: str, value: object) -> Any:
     """The rule for the value's class or the nearest of its bases, or None."""
     for base in type(value).__mro__[:-1]:
         package = str(getattr(base, "__module__", "")).partition(".")[0]
-        table = vars(library(package)).get(question)
-        if table and (
-            found := table.get(f"{package}:{base.__name__}") or table.get(f"{package}:*")
-        ):
-            return found
+        if table := vars(library(package)).get(question):
+            if found := table.get(f"{package}:{base.__name__}") or table.get(f"{package}:*"):
+                return found
     return None
 
 

@@ -4,6 +4,7 @@ import { Helper } from "../helpers/helper.ts";
 import answers from "./answers.py" with { type: "text" };
 import attrs from "./attrs.py" with { type: "text" };
 import bs4 from "./bs4.py" with { type: "text" };
+import django from "./django.py" with { type: "text" };
 import greenlet from "./greenlet.py" with { type: "text" };
 import lxml from "./lxml.py" with { type: "text" };
 import matplotlib from "./matplotlib.py" with { type: "text" };
@@ -19,10 +20,12 @@ import pydantic from "./pydantic.py" with { type: "text" };
 import source from "./registry.py" with { type: "text" };
 import scipy from "./scipy.py" with { type: "text" };
 import standard from "./standard.py" with { type: "text" };
+import torch from "./torch.py" with { type: "text" };
 
 const SOURCES = {
   attrs,
   bs4,
+  django,
   greenlet,
   lxml,
   matplotlib,
@@ -37,6 +40,7 @@ const SOURCES = {
   pydantic,
   scipy,
   standard,
+  torch,
 };
 
 const files = new Map(

@@ -40,3 +40,22 @@ CONTAINER = {
 }
 NAMES_COLUMN = {"sqlite3:Row": _names_column}
 IS_DATE = {"datetime:date": True}
+
+
+def _lock(lock: object) -> tuple[str, bool, None]:
+    return f"the lock at {id(lock):#x}", False, None
+
+
+THREAD_STATE = {
+    **dict.fromkeys(("_thread:lock", "_thread:RLock", "threading:Condition"), _lock),
+    "sqlite3:Connection": lambda connection: (
+        f"the transaction of the connection at {id(connection):#x}",
+        False,
+        None,
+    ),
+    "contextlib:_RedirectStream": lambda redirect: (
+        f"the redirection of sys.{redirect._stream}",
+        False,
+        "Use python.redirect(sinks, body), which captures only its own body's output.",
+    ),
+}

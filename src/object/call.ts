@@ -5,7 +5,7 @@ import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import { callWith, pack } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
-import { Keywords } from "../convert/keywords.ts";
+import { keywordsIn } from "../convert/keywords.ts";
 import { lendName } from "../convert/names.ts";
 import { newNumber } from "../convert/scalars.ts";
 import { Copier, lend } from "../convert/to-python.ts";
@@ -30,7 +30,7 @@ function keywordDict(keywords: Readonly<Record<string, unknown>>, copier: Copier
 export function invoke(callee: Borrowed, args: unknown[]): Owned | Null {
   // One copier serves all the arguments, so what they share in JavaScript they share in Python.
   const copier = new Copier();
-  const keywords = args.length > 0 ? Keywords.valuesOf(args[args.length - 1]) : undefined;
+  const keywords = args.length > 0 ? keywordsIn(args[args.length - 1]) : undefined;
   const count = keywords ? args.length - 1 : args.length;
   if (!keywords && count <= 2) {
     const first = count > 0 ? hold(copier.copy(args[0])) : NULL;

@@ -8,6 +8,7 @@
  * that has been checked in that way, and not iterated, has a `constructor` that works as the symbol.
  */
 
+import { shared } from "../../ffi/copies.ts";
 import { hold } from "../../ffi/held.ts";
 import { statics } from "../../ffi/libpython.ts";
 import { newRef } from "../../ffi/ownership.ts";
@@ -29,9 +30,10 @@ interface Mark {
 const newMark = (text: string): Mark => ({ symbol: Symbol(text), class: class PyObject {} });
 
 /** A comparison reads its two sides one after the other, so one is enough to remember. */
-let last: { ref: Ref; mark: Mark } | undefined;
+const compared = shared("compared", (): { last?: { ref: Ref; mark: Mark } } => ({}));
 
 function isEqualToLast(object: Borrowed, text: string): boolean {
+  const { last } = compared;
   const other = last?.ref.pointer && hold(newRef(last.ref.pointer));
   if (!other) return false;
   // Its text must not be stale either.
@@ -42,9 +44,11 @@ function isEqualToLast(object: Borrowed, text: string): boolean {
 export function equalityMark(ref: Ref, text: string): Mark {
   if (!ref.pointer || isClosed()) return newMark(text);
   return withGil(() => {
-    const mark = isEqualToLast(hold(newRef(ref.borrow())), text) ? last!.mark : newMark(text);
-    if (!last) queueMicrotask(() => last = undefined);
-    last = { ref, mark };
+    const mark = isEqualToLast(hold(newRef(ref.borrow())), text)
+      ? compared.last!.mark
+      : newMark(text);
+    if (!compared.last) queueMicrotask(() => compared.last = undefined);
+    compared.last = { ref, mark };
     return mark;
   });
 }

@@ -12,7 +12,14 @@ import { checkAndHold, PythonError } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { type Ref, refOf, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
-import { isInstance, isPlainObject } from "../reference/shapes.ts";
+import {
+  isDate,
+  isInstance,
+  isMap,
+  isPlainObject,
+  isSet,
+  isUint8Array,
+} from "../reference/shapes.ts";
 import { EQUALITY, isPyObject, type PyObject, type Target } from "../reference/wrapper.ts";
 import { upcalls } from "../upcalls.ts";
 import { arrayMethod, isArrayMethod } from "./array-methods.ts";
@@ -31,16 +38,16 @@ type ExactJson = JSON & { rawJSON(text: string): object };
 function forJson(value: unknown, open: Set<unknown>): unknown {
   if (typeof value === "bigint") return (JSON as ExactJson).rawJSON(String(value));
   // JSON calls `toJSON` only once for each value.
-  if (value instanceof Date) return value.toJSON();
-  const isList = Array.isArray(value) || value instanceof Set || value instanceof Uint8Array;
-  if (!isList && !(value instanceof Map) && !isPlainObject(value)) return value;
+  if (isDate(value)) return value.toJSON();
+  const isList = Array.isArray(value) || isSet(value) || isUint8Array(value);
+  if (!isList && !isMap(value) && !isPlainObject(value)) return value;
   if (open.has(value)) throw new ConversionError("JSON cannot hold a cycle");
   open.add(value);
   let result: unknown;
   if (isList) result = Array.from(value as Iterable<unknown>, (item) => forJson(item, open));
   else {
-    const entries = value instanceof Map ? [...value] : Object.entries(value);
-    const nameOf = (key: unknown) => key instanceof Date ? key.toJSON() : String(key);
+    const entries = isMap(value) ? [...value] : Object.entries(value);
+    const nameOf = (key: unknown) => isDate(key) ? key.toJSON() : String(key);
     result = Object.fromEntries(entries.map(([key, item]) => [nameOf(key), forJson(item, open)]));
     if (Object.keys(result as object).length !== entries.length) {
       throw new ConversionError("Two keys would merge, as JSON writes them alike");

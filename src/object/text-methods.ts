@@ -11,6 +11,7 @@ import { primitiveOf } from "../convert/checked.ts";
 import { toJS } from "../convert/to-js.ts";
 import { lend } from "../convert/to-python.ts";
 import { withGil } from "../gil/gil.ts";
+import { isUint8Array } from "../reference/shapes.ts";
 import type { Dynamic, PyObject } from "../reference/wrapper.ts";
 import { arrayMethod } from "./array-methods.ts";
 import { op } from "./operators.ts";
@@ -41,7 +42,7 @@ export function textMethod(object: Borrowed, wrapper: PyObject, name: string): u
   if (!SEARCHES.includes(name) || !isBytes(object)) return undefined;
   return (wanted: unknown, ...rest: unknown[]) => {
     const run = toJS(wanted);
-    return typeof run === "string" || run instanceof Uint8Array
+    return typeof run === "string" || isUint8Array(run)
       ? bufferOf(wrapper)[name](run, ...rest)
       : arrayMethod(wrapper, name)(wanted, ...rest);
   };

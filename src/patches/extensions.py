@@ -35,7 +35,10 @@ def apply(in_standard_library: bool, library_folders: tuple[str, ...]) -> None:
             helper.preload(path, sys.getdlopenflags())
         try:
             return original(spec, *args)
-        except ImportError:
+        except ImportError as error:
+            if " not found (required by " in str(error) and (helper := own_symbols()):
+                error.msg = helper.with_remedy(str(error), library_folders)
+                error.args = (error.msg,)
             helper = library_folders and isinstance(path, str) and own_symbols()
             if not (helper and helper.preload(path, sys.getdlopenflags(), library_folders)):
                 raise

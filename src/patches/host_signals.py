@@ -77,10 +77,10 @@ def set_wakeup_fd(original: Callable[..., int], descriptor: int, **options: bool
 
 def _wake_javascript_on_signals() -> None:
     _prepare_for_threads()
-    if not _here.hosts or _here.hosts[-1].inbox is _Wakeup.inbox:
+    if not _here.inbox or _here.inbox is _Wakeup.inbox:
         return
     theirs = _signal.set_wakeup_fd(-1)
-    _Wakeup.inbox = _here.hosts[-1].inbox
+    _Wakeup.inbox = _here.inbox
     _Wakeup.descriptor = _Wakeup.inbox.waking_descriptor()
     _signal.set_wakeup_fd(theirs, warn_on_full_buffer=False)
 

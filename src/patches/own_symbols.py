@@ -149,6 +149,20 @@ def _missing_library(message: str, folders: tuple[str, ...]) -> str | None:
     return None
 
 
+def with_remedy(message: str, folders: tuple[str, ...] = ()) -> str:
+    """The loader takes a library that is loaded already, whatever the extension's RPATH names."""
+    path = message.partition(": version ")[0]
+    if not any(os.fsdecode(one.name) == path for one in _libraries() if one.base in _SYSTEM):
+        return message
+    name = os.path.basename(path)
+    candidates = [os.path.join(folder, name) for folder in (*folders, f"{sys.prefix}/lib")]
+    newer = next(filter(os.path.isfile, candidates), f"/path/to/a/newer/{name}")
+    return (
+        f"{message}. The JavaScript runtime has already loaded the system's {name}, which is too "
+        f"old. Start the program with LD_PRELOAD={newer}"
+    )
+
+
 def repair_libpython() -> None:
     """Some builds have modules such as zlib built in."""
     for library in _libraries():
@@ -165,6 +179,10 @@ def _preloading(
     handle = is_new and preload(os.fsdecode(path), flags)  # type: ignore[arg-type]
     try:
         return original(path, flags)
+    except OSError as error:
+        if len(error.args) == 1:
+            error.args = (with_remedy(str(error)),)
+        raise
     finally:
         if handle:
             _dlclose(handle)

@@ -1,6 +1,7 @@
 /** The JavaScript values that Python holds. Each stays here until its Python proxy is freed. */
 
 import { referentOf } from "../../ffi/compat.ts";
+import { shared } from "../../ffi/copies.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
@@ -28,8 +29,14 @@ export interface Export {
   readonly slot: number;
 }
 
-const byKey = new Map<number, Export>();
-const byAddress = new Map<Borrowed, Export>();
+const byKey = shared("exports", () => new Map<number, Export>());
+const byAddress = shared("proxies", () => new Map<Borrowed, Export>());
+
+const numbers = shared("export numbers", () => ({ last: 0 }));
+
+export function newExportNumber(): number {
+  return ++numbers.last;
+}
 
 export function liveExports(): number {
   return byKey.size;

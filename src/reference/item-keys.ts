@@ -1,6 +1,8 @@
 /** `at`: keys that pass through JavaScript's `[]` as they are. */
 
-const keysBySymbol = new WeakMap<symbol, readonly unknown[]>();
+import { shared } from "../../ffi/copies.ts";
+
+const keysBySymbol = shared("at", () => new WeakMap<symbol, readonly unknown[]>());
 
 /**
  * A property key that carries real values: `o[at(key)]` is Python's `o[key]`, and `o[at(a, b)]` is

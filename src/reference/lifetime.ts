@@ -1,5 +1,6 @@
 /** Who releases a wrapper that its user does not: the open scope, or else the garbage collector. */
 
+import { shared } from "../../ffi/copies.ts";
 import { collectUnderPressure } from "./pressure.ts";
 import type { Ref } from "./ref.ts";
 
@@ -55,18 +56,18 @@ export function leaveToCollector(wrapper: object, ref: Ref): void {
   });
 }
 
-let openScope: WrapperList | undefined;
+const open = shared("scope", (): { scope?: WrapperList } => ({ scope: undefined }));
 
 export function track(wrapper: object, ref: Ref): void {
-  if (openScope) openScope.add(wrapper, ref);
+  if (open.scope) open.scope.add(wrapper, ref);
   else leaveToCollector(wrapper, ref);
 }
 
 /** Gives a wrapper one more holder: the open scope, or else one that only the collector ends. */
 export function trackAgain(wrapper: object, ref: Ref): void {
-  if (openScope) {
+  if (open.scope) {
     ref.holders++;
-    openScope.add(wrapper, ref);
+    open.scope.add(wrapper, ref);
   } else if (ref.holders !== Infinity) {
     ref.holders = Infinity;
     leaveToCollector(wrapper, ref);
@@ -75,11 +76,11 @@ export function trackAgain(wrapper: object, ref: Ref): void {
 
 /** Runs `body` with new wrappers going to `scope`, or with none to the garbage collector. */
 export function trackingIn<T>(scope: WrapperList | undefined, body: () => T): T {
-  const outer = openScope;
-  openScope = scope;
+  const outer = open.scope;
+  open.scope = scope;
   try {
     return body();
   } finally {
-    openScope = outer;
+    open.scope = outer;
   }
 }

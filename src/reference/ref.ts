@@ -3,6 +3,7 @@
  * reference that lasts one operation, use `hold`.
  */
 
+import { declareError, shared } from "../../ffi/copies.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
@@ -12,12 +13,12 @@ import { deposit, NO_SLOT, withdraw } from "../workers/thread-owned.ts";
 /** A `PyObject` was used after `using`, `scope` or `Symbol.dispose` released it. */
 export class ReleasedError extends Error {
   static {
-    this.prototype.name = "ReleasedError";
+    declareError(this, "ReleasedError");
   }
 }
 
 /** The key under which a `PyObject` gives its `Ref`. */
-export const REF: unique symbol = Symbol("dlpython.ref");
+export const REF: unique symbol = shared("ref", () => Symbol("dlpython.ref")) as never;
 
 /** Where a callable was read from. */
 export interface Origin {
@@ -31,10 +32,10 @@ export interface Origin {
 /** Which built-in container an object is exactly. */
 export type Container = "list" | "tuple" | "dict" | "other";
 
-let count = 0;
+const live = shared("references", () => ({ count: 0 }));
 
 export function liveRefs(): number {
-  return count;
+  return live.count;
 }
 
 export class Ref {
@@ -70,7 +71,12 @@ export class Ref {
     this.byRef = byRef;
     this.pointer = pointer;
     this.#slot = IS_WORKER ? deposit(pointer) : NO_SLOT;
-    count++;
+    live.count++;
+  }
+
+  /** Tells a `Ref` of any copy of the package from what someone else's Proxy answers. */
+  get brand(): symbol {
+    return REF;
   }
 
   /** The object, for as long as no user code runs. To go further, add a reference. */
@@ -90,7 +96,7 @@ export class Ref {
 
   #markDead(): Owned | Null {
     const { pointer } = this;
-    if (pointer && this.#counted) count--;
+    if (pointer && this.#counted) live.count--;
     this.pointer = NULL;
     return pointer;
   }
@@ -104,7 +110,7 @@ export class Ref {
   /** For a reference that the library holds for itself. */
   leaveUncounted(): void {
     this.#counted = false;
-    count--;
+    live.count--;
   }
 
   dispose(): void {
@@ -127,7 +133,6 @@ export class Ref {
 
 export function refOf(value: unknown): Ref | undefined {
   if ((typeof value !== "object" && typeof value !== "function") || value === null) return;
-  const ref = (value as { [REF]?: unknown })[REF];
-  // Someone else's Proxy may answer any key.
-  return ref instanceof Ref ? ref : undefined;
+  const ref = (value as { [REF]?: Ref })[REF];
+  return ref?.brand === REF ? ref : undefined;
 }

@@ -1,13 +1,13 @@
 import { keysBehind } from "./item-keys.ts";
 import { leaveToCollector, track, trackingIn, WrapperList } from "./lifetime.ts";
 import { type Ref, refOf } from "./ref.ts";
-import { isAsyncFunction, isPlainObject } from "./shapes.ts";
+import { isAsyncFunction, isMap, isPlainObject, isPromise, isSet } from "./shapes.ts";
 
 const mayHoldRefs = (value: unknown) => Object(value) === value || typeof value === "symbol";
 
 function itemsOf(value: unknown): Iterable<unknown> {
   if (typeof value === "symbol") return keysBehind(value) ?? [];
-  if (value instanceof Map || value instanceof Set) return value;
+  if (isMap(value) || isSet(value)) return value;
   return Array.isArray(value) || isPlainObject(value) ? Object.values(value) : [];
 }
 
@@ -46,7 +46,7 @@ export function scope<T>(body: () => T): T {
   let returned: Set<Ref> | undefined;
   try {
     const result = trackingIn(wrappers, body);
-    if (result instanceof Promise) throw new TypeError(ASYNC_BODY);
+    if (isPromise(result)) throw new TypeError(ASYNC_BODY);
     if (mayHoldRefs(result) && wrappers.refs.length > 0) returned = refsWithin(result);
     return result;
   } finally {

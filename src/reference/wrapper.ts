@@ -1,5 +1,6 @@
 /** Making a `PyObject`. Its behaviour is in `object/`, and comes in through `upcalls`. */
 
+import { shared } from "../../ffi/copies.ts";
 import { c } from "../../ffi/libpython.ts";
 import type { Owned } from "../../ffi/pointer.ts";
 import { upcalls } from "../upcalls.ts";
@@ -38,7 +39,7 @@ export interface PyObject extends Disposable, Iterable<Dynamic>, AsyncIterable<D
 export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 
 /** The one own key of a `PyObject`, by which test frameworks tell two apart. */
-export const EQUALITY: unique symbol = Symbol("Python");
+export const EQUALITY: unique symbol = shared("equality", () => Symbol("Python")) as never;
 
 /** For a plain object that has got that key, and so was meant to get a dict's. */
 export const SPREAD = "A PyObject has no keys to spread. Use toJS() first";

@@ -12,6 +12,8 @@ import sys
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from types import CodeType, ModuleType
 
+from dlpython import _path_from_js
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -63,6 +65,9 @@ def _origin(name: str) -> str | None:
 
 
 def import_file(path: str) -> ModuleType:
+    # A path that came from Python is in its encoding already.
+    if not os.path.exists(path):
+        path = _path_from_js(path)
     # Here, as Bun's idea of the working directory does not follow os.chdir().
     path = os.path.abspath(path)
     # Raises the error that names the cause: missing, a folder or unreadable.

@@ -1,6 +1,6 @@
 /** Python source text: `eval`, `exec` and the `py` template. */
 
-import { Keywords } from "../convert/keywords.ts";
+import { keywordsIn } from "../convert/keywords.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
 import { Helper } from "../helpers/helper.ts";
 import { call, callHelper } from "../object/call.ts";
@@ -57,7 +57,7 @@ function compileSite(strings: TemplateStringsArray): PyObject {
  * statement if that is an expression, else `null`.
  */
 export function py(strings: TemplateStringsArray, ...values: unknown[]): Dynamic {
-  if (Keywords.valuesOf(values[values.length - 1])) {
+  if (keywordsIn(values[values.length - 1])) {
     throw new ConversionError("kw() cannot be a template's value. Write f(**${object}).");
   }
   return call(refOf(sites.get(strings) ?? compileSite(strings))!, values);

@@ -15,6 +15,7 @@ export function exportEnvironment(): void {
     if (value === undefined || /[\0\uFFFD]/.test(name + value)) continue;
     system.setVariable(name, value.toWellFormed());
   }
+  system.readTimeZone();
 }
 
 /** In the locale "C", `python` moves C code and its children to UTF-8 too (PEP 538). */

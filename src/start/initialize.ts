@@ -4,7 +4,7 @@ import { delimiter, join } from "node:path";
 import { features, internal, requestUtf8Mode } from "../../ffi/compat.ts";
 import { c } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
-import { runtime, wide } from "../../ffi/runtime/mod.ts";
+import { NULL, runtime, wide } from "../../ffi/runtime/mod.ts";
 import { readString } from "../../ffi/strings.ts";
 import { system } from "../../ffi/system/mod.ts";
 import { searchFolders } from "../discovery/elf.ts";
@@ -48,6 +48,9 @@ let failure: Unusable | undefined;
 
 function initializeByConfig(executable: string, utf8: boolean, guard: () => void): void {
   if (failure) throw failure;
+  if (!executable.isWellFormed()) {
+    throw new Unusable("the locale cannot spell its path.", "Set PYTHONUTF8=1, or a UTF-8 locale.");
+  }
   const config = internal.PyInitConfig_Create();
   if (!config) throw new RangeError("Out of memory while starting Python");
   try {
@@ -85,8 +88,10 @@ export function initialize(installation: Installation, guard: () => void): void 
   exportEnvironment();
   const utf8 = wantsUtf8Mode();
   coerceLocale();
+  // JavaScript's file names are UTF-8, and Python's are in the encoding of the locale.
+  const program = !utf8 && internal.Py_DecodeLocale(executable, NULL) || executable;
   system.keepingSignalHandlers(() => {
-    (features.initConfig() ? initializeByConfig : initializeByName)(executable, utf8, guard);
+    (features.initConfig() ? initializeByConfig : initializeByName)(program, utf8, guard);
     createModule();
     const exported = runtime.exportsLibraries ? "libraries" : "";
     startPatches.setUp("apply", exported, ...searchFolders(executable));

@@ -24,6 +24,7 @@ export const settings: {
 } = { callbackTimeout: 10_000, numpyScalars: "objects" };
 
 let frozen = false;
+let isConfigured = false;
 
 export function freezeSettings(): void {
   frozen = true;
@@ -40,8 +41,10 @@ const RULES: Record<string, [expected: string, test: (value: unknown) => boolean
   numpyScalars: ['"objects" or "values"', (v) => v === "objects" || v === "values"],
 };
 
-export function configure(options: Options): void {
-  if (frozen) throw new Error("python.configure() must come before the first use of Python.");
+const isSame = (a: unknown, b: unknown) => JSON.stringify(a ?? []) === JSON.stringify(b ?? []);
+
+/** `namesOfPython` gives the paths by which the option `python` could name the one in use. */
+export function configure(options: Options, namesOfPython: () => string[]): void {
   if (typeof options !== "object" || options === null) {
     throw new TypeError("python.configure() takes an object of options.");
   }
@@ -54,11 +57,25 @@ export function configure(options: Options): void {
   }
   const { python, path, argv } = options;
   const isUrl = python instanceof URL || python?.startsWith("file:");
-  Object.assign(settings, {
+  const wanted = {
     python: python && isUrl ? toPath(python) : python ?? settings.python,
     path: path?.map(toPath) ?? settings.path,
     argv: argv?.slice() ?? settings.argv,
     callbackTimeout: options.callbackTimeout ?? settings.callbackTimeout,
     numpyScalars: options.numpyScalars ?? settings.numpyScalars,
-  });
+  };
+  if (!frozen) {
+    Object.assign(settings, wanted);
+    isConfigured = true;
+    return;
+  }
+  const isSamePython = wanted.python !== undefined &&
+    namesOfPython().includes(toPath(wanted.python));
+  const changed = (Object.keys(wanted) as (keyof Options)[]).find((name) =>
+    !(name === "python" && isSamePython) && !isSame(wanted[name], settings[name])
+  );
+  // A late call is harmless if it repeats an earlier one, or names what is in force.
+  if (!changed && (isConfigured || Object.keys(options).length > 0)) return;
+  const purpose = changed ? `, to change "${changed}"` : "";
+  throw new Error(`python.configure() must come before the first use of Python${purpose}.`);
 }

@@ -22,9 +22,9 @@ import { freezeSettings, settings } from "./options.ts";
 
 /**
  * The memory behind Python's `Status`: a 32-bit call count, a 32-bit count of the recursion levels
- * that a Worker does without, a 64-bit mark of the thread's end, and the inbox's 32-bit flag.
+ * that a small stack does without, a 64-bit mark of the thread's end, and the inbox's two 32-bit flags.
  */
-export const STATUS_BYTES = 20;
+export const STATUS_BYTES = 24;
 
 /** `folders` gives the places where the executable would find a library that this one needs. */
 function openWithDependencies(
@@ -101,10 +101,8 @@ export function start(isNewThread: boolean): { state: Pointer; status: Pointer |
         if (mayEnd) guardThreadExit(offset(status, 8), startsPython);
       });
       if (status) attachStatus(status, STATUS_BYTES);
-      if (mayEnd) {
-        releaseAtThreadExit(started);
-        limitRecursion(offset(status, 4));
-      }
+      if (mayEnd) releaseAtThreadExit(started);
+      if (status) limitRecursion(offset(status, 4));
       useOwnerList(ownerList());
       findStatics();
       freezeSettings();

@@ -86,6 +86,13 @@ export function readText(string: Borrowed): string | undefined {
   return shortText(codePoints, 0, length);
 }
 
+function decode({ text }: Views, encoding: "latin1" | "utf16le", size: number): string {
+  const decoded = text.toString(encoding, 0, size);
+  // Deno counts the size in 32 bits, and then gives a part with no error.
+  if (decoded.length * (encoding === "latin1" ? 1 : 2) === size) return decoded;
+  throw new RangeError("The text is longer than a string can be");
+}
+
 let asciiTest: Owned | Null = NULL;
 
 function readLongText(string: Borrowed, length: number): string | undefined {
@@ -96,12 +103,12 @@ function readLongText(string: Borrowed, length: number): string | undefined {
   if (answer === statics.True) {
     // Only here is this free. Any other string would keep a second copy for its whole life.
     const text = c.PyUnicode_AsUTF8AndSize(string, out().address());
-    return text ? viewsOf(text, length).text.toString("latin1", 0, length) : undefined;
+    return text ? decode(viewsOf(text, length), "latin1", length) : undefined;
   }
   const encoded = c.PyUnicode_AsEncodedString(string, "utf-16-le", "surrogatepass");
   if (!encoded) return undefined;
   try {
-    return withBytes(encoded, ({ text }, size) => text.toString("utf16le", 0, size));
+    return withBytes(encoded, (views, size) => decode(views, "utf16le", size));
   } finally {
     release(encoded);
   }

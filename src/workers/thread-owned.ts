@@ -3,6 +3,7 @@
  * any point, so no JavaScript could do that. All of this needs the GIL.
  */
 
+import { shared } from "../../ffi/copies.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
@@ -12,7 +13,7 @@ import { wide } from "../../ffi/runtime/mod.ts";
 export const NO_SLOT = -1;
 
 let list: Borrowed;
-const vacant: number[] = [];
+const vacant = shared("vacant", (): number[] => []);
 
 export function useOwnerList(owned: Borrowed): void {
   list = owned;

@@ -3,6 +3,7 @@
  * `off(listener)` finds what `on(listener)` stored. Needs the GIL.
  */
 
+import { shared } from "../../../ffi/copies.ts";
 import { c, statics } from "../../../ffi/libpython.ts";
 import { newRef, typeOf } from "../../../ffi/ownership.ts";
 import type { Borrowed } from "../../../ffi/pointer.ts";
@@ -20,7 +21,7 @@ interface Passed {
   readonly ref: Ref;
 }
 
-const passed = new Map<Borrowed | string, Passed>();
+const passed = shared("arguments", () => new Map<Borrowed | string, Passed>());
 let tidyAt = 256;
 
 /** Each read of a method makes a new object. While one lives, these addresses stay its parts'. */

@@ -12,6 +12,8 @@ import { convertWithoutCopy, toPython } from "../../convert/to-python.ts";
 import { withoutGil } from "../../gil/gil.ts";
 import { exportAt } from "../../reference/exports.ts";
 import { isInstance } from "../../reference/shapes.ts";
+import { upcalls } from "../../upcalls.ts";
+import { asCaller, lendCaller } from "../callers.ts";
 import { argumentFrom } from "./arguments.ts";
 import { type AnyFunction, callOrConstruct, lendFunction, Method } from "./functions.ts";
 import { raise } from "./js-errors.ts";
@@ -23,6 +25,9 @@ const OPERATIONS = 0;
 
 /** The key of the function that gives `globalThis`. */
 const GLOBALS = -1;
+
+/** The key of the function that gives the running call's `Caller`. */
+const CALLER = -2;
 
 function readArguments(tuple: Borrowed, isMethod: boolean): unknown[] {
   const args = new Array(Number(c.PyTuple_Size(tuple)));
@@ -46,9 +51,7 @@ function callFunction(key: number, positional: Borrowed, keywords: Borrowed | Nu
   return withoutGil(() => callOrConstruct(value as AnyFunction, receiver, args));
 }
 
-/** `call` is `(key, args, kwargs or None)`. */
-function callByKey(call: Borrowed): unknown {
-  const key = c.PyFloat_AsDouble(itemOf(call, 0));
+function dispatch(key: number, call: Borrowed): unknown {
   if (key === GLOBALS) return new Uncopied(globalThis);
   const [positional, keywords] = [itemOf(call, 1), itemOf(call, 2)];
   if (key !== OPERATIONS) {
@@ -56,6 +59,21 @@ function callByKey(call: Borrowed): unknown {
   }
   const [name, proxyKey, ...rest] = readArguments(positional, false);
   return withoutGil(() => perform(name as string, exportAt(proxyKey as number).value, rest));
+}
+
+/**
+ * `call` is `(key, args, kwargs or None)`. From another thread, there follow the number of its
+ * caller, its `contextvars.Context`, and whether that has variables of the user's.
+ */
+function callByKey(call: Borrowed): Owned {
+  const key = c.PyFloat_AsDouble(itemOf(call, 0));
+  if (key === CALLER) return newRef(lendCaller());
+  if (Number(c.PyTuple_Size(call)) === 3) return answerFor(dispatch(key, call));
+  const [context, lasts] = [itemOf(call, 4), itemOf(call, 5) === statics.True];
+  return asCaller(
+    c.PyFloat_AsDouble(itemOf(call, 3)),
+    () => answerFor(upcalls.inWaitersContext(context, lasts, () => dispatch(key, call))),
+  );
 }
 
 function answerFor(result: unknown): Owned {
@@ -73,9 +91,9 @@ function answerFor(result: unknown): Owned {
 export function callJavaScript(key: Borrowed | Null, tuple: Borrowed): Owned | Null {
   const mark = heldMark();
   try {
-    const result = answerFor(
-      key ? callFunction(c.PyFloat_AsDouble(key), tuple, NULL) : callByKey(tuple),
-    );
+    const result = key
+      ? answerFor(callFunction(c.PyFloat_AsDouble(key), tuple, NULL))
+      : callByKey(tuple);
     releaseSince(mark);
     return result;
   } catch (thrown) {

@@ -1,9 +1,11 @@
 /** JavaScript functions as Python callables. */
 
+import { shared } from "../../../ffi/copies.ts";
 import type { Borrowed } from "../../../ffi/pointer.ts";
 import { lend } from "../../convert/to-python.ts";
 import { callHelperRaw } from "../../errors/python-error.ts";
 import type { Identities } from "../../reference/exports.ts";
+import { tagOf } from "../../reference/shapes.ts";
 import { hostHelper, lendPositionalEntry, lendProxy } from "../host.ts";
 import { functionsHelper } from "../live/helpers.ts";
 import { asWebData, takesOnlyData } from "./web-data.ts";
@@ -31,7 +33,7 @@ export class Method {
   }
 }
 
-const identities: Identities = new Map();
+const identities: Identities = shared("functions", () => new Map());
 
 export function nameOf(fn: AnyFunction): string {
   return typeof fn.name === "string" && fn.name ? fn.name : "anonymous";
@@ -48,13 +50,10 @@ function isClass(fn: AnyFunction): boolean {
 const USUAL_KEYS: unknown[] = ["length", "name", "prototype", "arguments", "caller"];
 const NO_PARAMETERS = /^async\s*(function\b\s*)?[\w$]*\s*\(\s*\)/;
 
-/** `AsyncFunction`, `GeneratorFunction` and so on. */
-const kindOf = (fn: AnyFunction) => Object.prototype.toString.call(fn).slice(8, -1);
-
 function makeFunction(fn: AnyFunction, host: Borrowed, key: Borrowed): Borrowed {
   const parts = [host, key, lend(nameOf(fn)), lendPositionalEntry(key)];
   const plain = callHelperRaw(hostHelper, "make_function", ...parts);
-  const kind = kindOf(fn);
+  const kind = tagOf(fn);
   const hasStatics = isClass(fn) ||
     Object.getOwnPropertyNames(fn).some((name) => !USUAL_KEYS.includes(name));
   if (kind === "Function" && !hasStatics) return plain;
@@ -77,15 +76,22 @@ export function lendFunction(callable: AnyFunction | Method): Borrowed {
   });
 }
 
-/** The async generators that Python's own calls have just made, and so no JavaScript holds. */
+/** The promises and async generators that Python's own calls have made, and no JavaScript holds. */
 export const startedByPython: WeakSet<object> = new WeakSet();
+
+const CHAINING: unknown[] = [
+  Promise.prototype.then,
+  Promise.prototype.catch,
+  Promise.prototype.finally,
+];
 
 const traits = new WeakMap<AnyFunction, { kind: string; copies: boolean }>();
 
 function traitsOf(fn: AnyFunction) {
   let known = traits.get(fn);
   if (!known) {
-    traits.set(fn, known = { kind: isClass(fn) ? "class" : kindOf(fn), copies: takesOnlyData(fn) });
+    const kind = isClass(fn) ? "class" : CHAINING.includes(fn) ? "chain" : tagOf(fn);
+    traits.set(fn, known = { kind, copies: takesOnlyData(fn) });
   }
   return known;
 }
@@ -96,6 +102,7 @@ export function callOrConstruct(fn: AnyFunction, receiver: unknown, args: unknow
   if (copies) args = args.map((argument) => asWebData(argument));
   if (kind === "class") return Reflect.construct(fn, args);
   const result = Reflect.apply(fn, receiver, args);
-  if (kind === "AsyncGeneratorFunction") startedByPython.add(result);
+  if (kind === "Function") return result;
+  if (kind.startsWith("Async") || kind === "chain") startedByPython.add(result);
   return result;
 }

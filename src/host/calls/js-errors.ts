@@ -7,7 +7,7 @@ import type { Borrowed } from "../../../ffi/pointer.ts";
 import { lend } from "../../convert/to-python.ts";
 import { callHelperRaw, expectReturn, PythonError } from "../../errors/python-error.ts";
 import { refOf } from "../../reference/ref.ts";
-import { isInstance, isPlainObject } from "../../reference/shapes.ts";
+import { isError, isInstance, isPlainObject } from "../../reference/shapes.ts";
 import { isPyObject } from "../../reference/wrapper.ts";
 import { hostHelper, lendProxy } from "../host.ts";
 import { isIndexed, propertyNames } from "../live/operations.ts";
@@ -50,7 +50,7 @@ function propertiesOf(thrown: unknown): [Map<string, unknown>, string[]] {
 const USUAL_NAMES = ["name", "message", "stack", "constructor", "toString"];
 
 function lendJSError(thrown: unknown, effects: unknown[]): Borrowed {
-  const error = isInstance(thrown, Error) ? thrown : undefined;
+  const error = isError(thrown) ? thrown : undefined;
   const parts: unknown[] = [
     () => error?.name,
     () =>

@@ -10,7 +10,7 @@ import _socket
 import os
 from _collections import deque  # type: ignore[import-not-found]
 
-from dlpython import _allocate_lock, _compat, _get_ident, _here, _monotonic
+from dlpython import _FORKED, _allocate_lock, _compat, _get_ident, _here, _monotonic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,10 +25,17 @@ class Inbox:
     # How a piece of work has ended. `DONE` is for an iterator that has no more items.
     RETURNED, RAISED, DONE = range(3)
 
-    def __init__(self, timeout: float) -> None:
+    def __init__(self) -> None:
         assert _here.status
         self._status = _here.status
-        self._timeout = timeout
+        _here.inbox = self
+        # The option callbackTimeout, in seconds.
+        self.timeout = 0.0
+        # The exports and callers that Python has let go of. Each has a `number`.
+        self.dropped: list[Any] = []
+        self._soon: deque[Callable[[], object]] = deque()
+        # The call that each thread is waiting for.
+        self._calls: dict[int, Callable[[], object]] = {}
         self._tasks: deque[Callable[[], object]] = deque()
         self._outcomes: deque[tuple[int, int, object]] = deque()
         # Taken by whoever wakes JavaScript, and given back when that looks at the queue.
@@ -57,10 +64,14 @@ class Inbox:
         self._socket_end.setblocking(False)
         return os.dup(self._socket_end.fileno())
 
+    def close(self) -> None:
+        self.closed = True
+
     def end(self) -> None:
         """Let go of the queue and the wake-up socket, which proxies would otherwise keep."""
         self.closed = True
         self._tasks.clear()
+        self._soon.clear()
         self._outcomes.clear()
         if self._socket_end:
             self._socket_end.close()
@@ -76,7 +87,7 @@ class Inbox:
     def obstacle(self) -> str | None:
         """Why nothing that is posted will ever run."""
         if os.getpid() != self._pid:
-            return "JavaScript cannot be called in a forked child process"
+            return _FORKED
         if self.closed or self._status.has_ended():
             return "the JavaScript thread that this belongs to has ended or closed Python"
         return None
@@ -99,6 +110,26 @@ class Inbox:
             self._tasks.append(task)
             self._wake()
 
+    def post_soon(self, task: Callable[[], object]) -> None:
+        """On JavaScript's own thread, have a task run as the current operation ends."""
+        self._soon.append(task)
+        self._status.raise_soon_flag()
+
+    def run_soon(self) -> None:
+        for _ in range(len(self._soon)):
+            if self._soon:
+                self._soon.popleft()()
+
+    def sweep(self) -> tuple[float, ...]:
+        """Give the numbers that nothing can use again."""
+        numbers = []
+        for one in self.dropped[:]:
+            numbers.append(one.number)
+        result = tuple(numbers)
+        # Nothing changes until here. Other threads only ever add to the end.
+        del self.dropped[: len(result)]
+        return result
+
     def settle(self, ticket: int, kind: int, value: object) -> None:
         """Settle the promise of a ticket, after all that was posted."""
         if not self.obstacle():
@@ -109,6 +140,12 @@ class Inbox:
         for _ in range(len(self._tasks)):
             if self._tasks:
                 self._tasks.popleft()()
+
+    def answer(self, is_wanted: Callable[[int], bool]) -> None:
+        """Run the calls of some threads ahead of their turn."""
+        for thread, run in self._calls.copy().items():
+            if is_wanted(thread):
+                run()
 
     def serve(self) -> tuple[tuple[int, int, object], ...]:
         """Run what is queued now. What comes meanwhile wakes it again, so timers get their turn."""
@@ -133,10 +170,10 @@ class Inbox:
                 raise RuntimeError(obstacle)
             if count != self._status.call_count():
                 count, since = self._status.call_count(), _monotonic()
-            elif count % 2 and _monotonic() - since >= self._timeout:
+            elif count % 2 and _monotonic() - since >= self.timeout:
                 raise TimeoutError(
                     f"JavaScript has been inside one synchronous Python call for "
-                    f"{self._timeout * 1000:.0f} ms (callbackTimeout), so it cannot answer this "
+                    f"{self.timeout * 1000:.0f} ms (callbackTimeout), so it cannot answer this "
                     "thread. Make that call through threaded() and await it."
                 )
 
@@ -149,10 +186,13 @@ class Inbox:
         unstarted, results, errors, caller = [task], [], [], _get_ident()
 
         def run() -> None:
+            try:
+                started = unstarted.pop()
+            except IndexError:
+                return
             _here.answering.append(caller)
             try:
-                if unstarted:
-                    results.append(unstarted.pop()())
+                results.append(started())
             except BaseException as error:
                 errors.append(error)
             _here.answering.pop()
@@ -161,13 +201,15 @@ class Inbox:
         check = self.watchdog()
         if obstacle := self.obstacle():
             raise RuntimeError(obstacle)
-        self.post(run)
         try:
+            self._calls[caller] = run
+            self.post(run)
             while not done.acquire(timeout=_CHECK_SECONDS):
                 check()
         finally:
             # A call that was given up must not happen later.
             unstarted.clear()
+            self._calls.pop(caller, None)
         if errors:
             raise errors.pop()
         return results.pop()

@@ -3,6 +3,7 @@
  * gone and never blocks, which is not so of the runtimes' thread-safe callbacks.
  */
 
+import { shared } from "../../../ffi/copies.ts";
 import { runtime } from "../../../ffi/runtime/mod.ts";
 
 interface Handle {
@@ -12,17 +13,19 @@ interface Handle {
 
 const POLL_MS = 2;
 
-let handle: Handle | undefined;
-let isKeptAlive = false;
+const waker = shared(
+  "waker",
+  () => ({ handle: undefined as Handle | undefined, isKeptAlive: false }),
+);
 let isPolling = false;
 
 /** Without its socket, a timer serves the inbox, so that no promise is left pending. */
 function poll(serve: () => void): void {
   if (isPolling) return;
   isPolling = true;
-  handle?.unref();
-  handle = process.getBuiltinModule("node:timers").setInterval(serve, POLL_MS);
-  keepProcessAlive(isKeptAlive);
+  waker.handle?.unref();
+  waker.handle = process.getBuiltinModule("node:timers").setInterval(serve, POLL_MS);
+  keepProcessAlive(waker.isKeptAlive);
 }
 
 function listenAtPipe(name: string, connect: () => void, serve: () => void): Handle {
@@ -44,14 +47,14 @@ function listenAtPipe(name: string, connect: () => void, serve: () => void): Han
  * `connect` has Python open that pipe.
  */
 export function listen(end: number | string, connect: () => void, serve: () => void): void {
-  handle = typeof end === "number"
+  waker.handle = typeof end === "number"
     ? runtime.adoptSocket(end, serve).on("error", () => poll(serve)).on("end", () => poll(serve))
     : listenAtPipe(end, connect, serve);
-  handle.unref();
+  waker.handle.unref();
 }
 
 export function keepProcessAlive(isNeeded: boolean): void {
-  isKeptAlive = isNeeded;
-  if (isNeeded) handle!.ref();
-  else handle!.unref();
+  waker.isKeptAlive = isNeeded;
+  if (isNeeded) waker.handle!.ref();
+  else waker.handle!.unref();
 }

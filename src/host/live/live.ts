@@ -1,5 +1,6 @@
 /** Live proxies: JavaScript objects that Python uses in place. */
 
+import { shared } from "../../../ffi/copies.ts";
 import { newRef } from "../../../ffi/ownership.ts";
 import type { Borrowed } from "../../../ffi/pointer.ts";
 import { isBinary } from "../../convert/bytes.ts";
@@ -7,14 +8,14 @@ import { lend } from "../../convert/to-python.ts";
 import { callHelperRaw } from "../../errors/python-error.ts";
 import { withGil } from "../../gil/gil.ts";
 import type { Identities } from "../../reference/exports.ts";
-import { describe, isPlainObject } from "../../reference/shapes.ts";
+import { describe, isMap, isPlainObject, isPromise, isSet, tagOf } from "../../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../../reference/wrapper.ts";
 import { startedByPython } from "../calls/functions.ts";
 import { lendProxy } from "../host.ts";
 import { liveHelper } from "./helpers.ts";
 import { deferRejection, isIndexed, sizeOf } from "./operations.ts";
 
-const identities: Identities = new Map();
+const identities: Identities = shared("objects", () => new Map());
 
 const PYTHON_METHODS = [
   ..."append clear copy count extend index insert pop remove reverse sort".split(" "),
@@ -36,7 +37,7 @@ function protocolsOf(object: Dynamic): string {
   const has = (method: string | symbol) => typeof object[method] === "function";
   const [iterable, asyncIterable] = [has(Symbol.iterator), has(Symbol.asyncIterator)];
   const steppable = (iterable || asyncIterable) && has("next");
-  const base = Array.isArray(object) ? Array : [Map, Set].find((kind) => object instanceof kind);
+  const base = Array.isArray(object) ? Array : isMap(object) ? Map : isSet(object) && Set;
   const protocols = {
     Steppable: iterable && steppable,
     Resumable: iterable && steppable && has("throw"),
@@ -46,19 +47,17 @@ function protocolsOf(object: Dynamic): string {
     Callable: typeof object === "function",
     Disposable: has(Symbol.dispose),
     Buffer: isBinary(object),
-    Floats: object instanceof Float64Array || object instanceof Float32Array,
+    Floats: ["Float64Array", "Float32Array"].includes(tagOf(object)),
     "async.Awaitable": has("then"),
-    "async.Coroutine": object instanceof Promise,
+    "async.Coroutine": isPromise(object),
     "async.AsyncSteppable": asyncIterable && steppable,
     "async.AsyncResumable": asyncIterable && steppable && has("throw"),
     "async.AsyncIterable": asyncIterable,
     "async.AsyncDisposable": has(Symbol.asyncDispose),
     "collections.Members": isNamespace(object),
-    [`collections.${base?.name ?? "Indexed"}`]: base || isIndexed(object),
+    [`collections.${base ? base.name : "Indexed"}`]: base || isIndexed(object),
   };
-  const own = base || object instanceof Promise
-    ? ownMethods(object).map((name) => `own.${name}`)
-    : [];
+  const own = base || isPromise(object) ? ownMethods(object).map((name) => `own.${name}`) : [];
   return [...own, ...Object.keys(protocols).filter((name) => protocols[name])].join(" ");
 }
 
@@ -82,7 +81,7 @@ export function lendLiveProxy(value: object): Borrowed {
   return lendProxy({
     value,
     identities,
-    dropped: value instanceof Promise
+    dropped: isPromise(value)
       ? deferRejection(value)
       : isPythons
       ? closing(value as AsyncGenerator)

@@ -4,6 +4,7 @@ import { toJS } from "../../convert/to-js.ts";
 import { isClosed } from "../../gil/gil.ts";
 import { op } from "../../object/operators.ts";
 import { keep } from "../../reference/scope.ts";
+import { isDate, isMap, isSet, tagOf } from "../../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../../reference/wrapper.ts";
 import { upcalls } from "../../upcalls.ts";
 import { Method, startedByPython } from "../calls/functions.ts";
@@ -21,7 +22,7 @@ export class Uncopied {
 }
 
 export function isIndexed(object: object): object is unknown[] {
-  return Array.isArray(object) || (ArrayBuffer.isView(object) && !(object instanceof DataView));
+  return Array.isArray(object) || (ArrayBuffer.isView(object) && tagOf(object) !== "DataView");
 }
 
 export function sizeOf(object: Dynamic): number | undefined {
@@ -63,8 +64,8 @@ function keyIn(collection: Map<unknown, unknown> | Set<unknown>, key: unknown): 
   const plain = toJS(key, { depth: 0 });
   if (Object(plain) !== plain) return plain;
   const isEqual = (own: unknown) =>
-    own instanceof Date
-      ? plain instanceof Date && +own === +plain
+    isDate(own)
+      ? isDate(plain) && +own === +plain
       : isPyObject(own) && (op.is(own, key) || op.hash(own) === hash && op.truthy(op.eq(own, key)));
   return collection.keys().find(isEqual) ?? key;
 }
@@ -75,13 +76,13 @@ function get(object: Dynamic, name: string | number): unknown {
   // A copy would swallow what Python writes to it.
   if (object === process && name === "env") return new Uncopied(value);
   if (typeof value !== "function" || isPyObject(value)) return value;
-  // The method may outlive its generator's proxy.
+  // The method may outlive the proxy, and may handle a promise.
   startedByPython.delete(object);
   return Method.of(value, object);
 }
 
 function setItem(object: Dynamic, key: unknown, value: unknown): unknown {
-  if (object instanceof Map) return void object.set(keyIn(object, key), value);
+  if (isMap(object)) return void object.set(keyIn(object, key), value);
   if (typeof object.set === "function" && meansEntry(object, key)) {
     return void object.set(key, value);
   }
@@ -95,7 +96,7 @@ function setItem(object: Dynamic, key: unknown, value: unknown): unknown {
 }
 
 function deleteItem(object: Dynamic, key: unknown): unknown {
-  if (object instanceof Map || object instanceof Set) {
+  if (isMap(object) || isSet(object)) {
     return orAbsent(object.delete(keyIn(object, key)));
   }
   if (typeof object.delete === "function" && meansEntry(object, key)) {
@@ -115,20 +116,25 @@ export function propertyNames(object: object): string[] {
   return [...names];
 }
 
-const awaited = new WeakSet<PromiseLike<unknown>>();
-
 /**
- * A promise is not unhandled while Python may yet await it. Gives what to do when Python drops it:
- * if it never did, a rejection is unhandled after all.
+ * Python may await a promise long after it was rejected, so one that Python keeps counts as handled.
+ * Gives what to do when Python drops it. JavaScript does not reveal whether a promise has a handler,
+ * so only one that no JavaScript can hold is then unhandled after all.
  */
-export function deferRejection(promise: Promise<unknown>): () => void {
-  promise.catch(() => {});
-  return () => void (awaited.has(promise) || promise.then());
+export function deferRejection(promise: Promise<unknown>): (hasReturned: boolean) => void {
+  let isKept = true;
+  let isDeferred = false;
+  // Most are dropped at once and left as they were. Runtimes look for rejections after microtasks.
+  queueMicrotask(() => (isDeferred = isKept) && promise.catch(() => {}));
+  return (hasReturned) => {
+    isKept = false;
+    if (startedByPython.delete(promise) && isDeferred && !hasReturned) promise.then();
+  };
 }
 
 /** Calls `settle` with a function that gives the promise's value or throws its reason. */
 function subscribe(promise: PromiseLike<unknown>, settle: PyObject): void {
-  awaited.add(promise);
+  startedByPython.delete(promise);
   const report = (fulfilled: boolean) => (result: unknown) => {
     using released = settle;
     // Emptied, because the traceback of a rejection holds the function below.
@@ -191,7 +197,7 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
   delete: (object, name) =>
     orAbsent(Object.hasOwn(object, name) && Reflect.deleteProperty(object, name)),
   getItem(object, key) {
-    if (object instanceof Map) {
+    if (isMap(object)) {
       const own = keyIn(object, key);
       return object.has(own) ? object.get(own) : ABSENT;
     }
@@ -202,7 +208,7 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
   setItem,
   deleteItem,
   contains(object, item) {
-    if (object instanceof Map || object instanceof Set) return object.has(keyIn(object, item));
+    if (isMap(object) || isSet(object)) return object.has(keyIn(object, item));
     if (!(Symbol.iterator in object)) return itemName(object, item) !== undefined;
     // Python then iterates, and compares in its own way.
     return typeof object.has === "function" ? object.has(item) : ABSENT;

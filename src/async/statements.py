@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import gc
+
+from dlpython import _libraries
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Generator, Iterator
     from contextlib import AbstractContextManager
     from contextvars import Context, ContextVar
+    from typing import Any
 
 _UNSET = object()
 
@@ -19,7 +24,7 @@ def managed(manager: AbstractContextManager[object]) -> Generator[object, None, 
     except GeneratorExit:
         raise
     except BaseException as error:
-        # Failure through a generator, a StopIteration would turn into a RuntimeError.
+        # Raised through a generator, a StopIteration would turn into a RuntimeError.
         yield Failure(error)
     else:
         yield None
@@ -49,6 +54,27 @@ def fail(statement: Generator[object, None, None], error: BaseException) -> bool
     if isinstance(outcome, Failure) and outcome.error is error:
         return False
     return _unwrap(outcome) is None
+
+
+def _entered_by(manager: Any) -> Iterator[object]:
+    """The managers that a @contextmanager function, or an ExitStack, has entered."""
+    members = getattr(manager, "__dict__", {})
+    generator = members.get("gen")
+    frame = getattr(generator, "gi_frame", None)
+    parts = gc.get_referents(generator, frame) if frame else []
+    parts += [callback for _, callback in members.get("_exit_callbacks", ())]
+    # A paused `with` holds its manager's __exit__: bound, or from 3.14 with the manager after it.
+    for part, following in zip(parts, [*parts[1:], None]):
+        if type(part).__module__ == "builtins" and getattr(part, "__name__", "") == "__exit__":
+            yield getattr(part, "__self__", following)
+
+
+def thread_states(manager: object) -> list[object]:
+    """What a manager is known to change in its thread, each as THREAD_STATE in registry.py says."""
+    states = [_libraries.ask("THREAD_STATE", manager)]
+    if type(manager).__module__ == "contextlib":
+        states += [state for inner in _entered_by(manager) for state in thread_states(inner)]
+    return [state for state in states if state]
 
 
 def _changes(earlier: Context, later: Context) -> dict[ContextVar[object], object]:
