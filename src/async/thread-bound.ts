@@ -16,7 +16,7 @@ type State = [name: string, reachesAllCode: boolean, remedy: string | null];
 
 export interface Binding extends Nested<Binding> {
   readonly states: readonly State[];
-  /** Whether another caller has used Python meanwhile. */
+  /** Whether another caller has used Python since the body began to wait, and has not been told. */
   wasShared?: boolean;
 }
 
@@ -70,6 +70,10 @@ function warnOnce({ states }: Binding, problem: (state: string) => string): void
     reported.add(problem(name));
     process.emitWarning(`dlpython: ${problem(name)} ${remedy ?? REMEDY}`);
   }
+}
+
+export function startWaiting(binding: Binding): void {
+  delete binding.wasShared;
 }
 
 export function unbind(binding: Binding): void {

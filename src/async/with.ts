@@ -27,7 +27,14 @@ import {
 } from "./contexts.ts";
 import { dedicatedHelper, tasksHelper, withHelper } from "./helpers.ts";
 import { callMethod, makeHandle, startWork } from "./pending.ts";
-import { bind, type Binding, inBinding, refuseOverlap, unbind } from "./thread-bound.ts";
+import {
+  bind,
+  type Binding,
+  inBinding,
+  refuseOverlap,
+  startWaiting,
+  unbind,
+} from "./thread-bound.ts";
 import { type PythonThread, type Thread, threadFrom, type Turn, turns } from "./thread.ts";
 
 type Body<T> = (value: Dynamic) => T;
@@ -86,13 +93,13 @@ function withManager<T>(manager: unknown, body: Body<T>): T {
   const inner = newContextScope(context, outer);
   const before = copyContext();
   let hasVariables = false;
+  let binding: Binding | undefined;
   try {
     const statement = new Statement(manager, outer, inner);
-    const inside = <R>(action: () => R) =>
-      inBinding(statement.binding, () => inContextScope(inner, action));
+    const inside = <R>(action: () => R) => inBinding(binding, () => inContextScope(inner, action));
     let result: T;
     try {
-      statement.binding = bind(manager);
+      statement.binding = binding = bind(manager);
       result = inside(() => body(statement.value));
     } catch (thrown) {
       return statement.fail(thrown);
@@ -106,12 +113,13 @@ function withManager<T>(manager: unknown, body: Body<T>): T {
         (thrown) => statement.fail<T>(thrown),
       )
     );
-    return (hasVariables || statement.binding ? whilePending(inner, () => exited) : exited) as T;
+    return (hasVariables || binding ? whilePending(inner, () => exited) : exited) as T;
   } finally {
     inner.hasEnded = !hasVariables;
     // While a manager has yet to exit, its caller continues from the earlier copy.
     if (hasVariables || inner.context !== context) moveScope(outer, before);
     else before[Symbol.dispose]();
+    if (binding) startWaiting(binding);
   }
 }
 

@@ -183,10 +183,15 @@ def _leave_javascript() -> None:
     _here.is_main, _here.hosts = False, []
 
 
+def _hosts_of_caller() -> "list[Any]":
+    caller = _load("callers").variable.get() if "callers" in _helpers else None
+    return caller.inbox.hosts if caller else []
+
+
 def _globals() -> object:
     if _is_forked:
         raise RuntimeError(_FORKED)
-    hosts = _here.hosts if _here.entry else _main_hosts
+    hosts = _here.hosts if _here.entry else _main_hosts or _hosts_of_caller()
     if hosts:
         return hosts[-1].call(_GLOBALS, (), None)
     if _here.entry:

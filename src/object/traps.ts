@@ -1,5 +1,6 @@
 /** The traps that make a `PyObject` act as its Python object. */
 
+import { shared } from "../../ffi/copies.ts";
 import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import { fromPython } from "../convert/from-python.ts";
@@ -125,4 +126,4 @@ export const traps: ProxyHandler<Target> = {
 };
 
 /** Keeps other libraries from taking a `PyObject` for a plain object and copying it as `{}`. */
-const PYOBJECT_PROTOTYPE: object = class PyObject {}.prototype;
+const PYOBJECT_PROTOTYPE: object = shared("prototype", () => class PyObject {}.prototype);

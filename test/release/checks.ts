@@ -129,6 +129,74 @@ test("release: Vitest runs it from a tarball, and compares Python's objects", ()
   }
 });
 
+test("release: Jest and Vitest's vmThreads run one file after another, each in a new context", () => {
+  const file = (runner) => `
+    import { expect, test } from "${runner}";
+    import { py, python, PythonError, threaded, toJS } from "dlpython";
+    python.configure({ argv: ["tests"] });
+    test("works", async () => {
+      const sample = new Map([[1, new Set([new Date(0)])]]);
+      expect(toJS(await threaded(py\`lambda f: f()\`)(() => sample))).toStrictEqual(sample);
+      await expect(threaded(py\`lambda: 1 / 0\`)()).rejects.toBeInstanceOf(PythonError);
+      expect(await py\`await __import__("asyncio").sleep(0, 1)\`).toBe(1);
+      globalThis.mark = Math.random();
+      expect(await threaded(py\`lambda: __import__("dlpython").js.mark\`)()).toBe(mark);
+      python.configure({ argv: ["tests"] });
+    });`;
+  const runners = [
+    ["vitest", "vitest@4.1.12", "vitest/vitest.mjs", "run", "--pool=vmThreads", "--maxWorkers=1"],
+    ["@jest/globals", "jest@30.2.0", "jest/bin/jest.js", "--runInBand", "--transform={}", "--json"],
+  ];
+  for (const [runner, name, command, ...args] of runners) {
+    using home = withTarball(
+      Object.fromEntries([1, 2, 3].map((n) => [`${n}.test.js`, file(runner)])),
+    );
+    const modules = join(installAside(name), "node_modules");
+    symlinkSync(join(modules, "vitest"), home.at("node_modules/vitest"));
+    const printed = within(home)(
+      NODE,
+      "--experimental-vm-modules",
+      join(modules, command),
+      ...args,
+    );
+    assert.match(printed, /3 passed|"numPassedTests":3/);
+  }
+});
+
+test("release: a str too long for JavaScript is an error on every runtime", () => {
+  using home = folder();
+  const script = `try { py\`"a" * 2**31\` } catch (error) { console.log(error.name) }`;
+  const file = writeScript(home, script);
+  for (const command of [[BUN], [DENO, "run", "-A"], [NODE, "--experimental-import-text"]]) {
+    same(within(home)(...command, file), "ConversionError");
+  }
+});
+
+test("release: an extension that needs a newer library than the runtime's is told the remedy", () => {
+  using home = folder({
+    "new.c": "int newer(void) { return 0; }",
+    "new.map": "GCC_99 { newer; };",
+    "needy.c": "int newer(void); void *PyInit_needy(void) { return (void *)(long)newer(); }",
+  });
+  const shared = ["gcc", "-shared", "-fPIC"];
+  within(home)(
+    ...shared,
+    "new.c",
+    "-Wl,--version-script=new.map,-soname=libgcc_s.so.1",
+    "-o",
+    "libgcc_s.so.1",
+  );
+  within(home)(...shared, "needy.c", "./libgcc_s.so.1", "-Wl,-rpath,$ORIGIN", "-o", "needy.so");
+  const file = writeScript(
+    home,
+    `try { python.import("needy") } catch (error) { console.log(error.message) }`,
+  );
+  assert.match(
+    within(home)(NODE, "--experimental-import-text", file),
+    /GCC_99.*LD_PRELOAD=.*libgcc_s/,
+  );
+});
+
 test("release: tsc needs no special flag", () => {
   using home = withTarball();
   within(home)(join(ROOT, "node_modules/.bin/tsc"), "--noEmit", "--strict", "main.ts");

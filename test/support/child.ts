@@ -1,8 +1,16 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 
 import { IS_WINDOWS, RUNTIME } from "./where.ts";
 
@@ -31,6 +39,14 @@ export function folder(files = {}) {
       }
     },
   };
+}
+
+/** Copies the package into `home`, and gives the URL of that copy's main module. */
+export function secondCopy(home) {
+  for (const name of ["mod.ts", "src", "ffi"]) {
+    cpSync(join(ROOT, name), home.at("copy", name), { recursive: true });
+  }
+  return pathToFileURL(home.at("copy/mod.ts")).href;
 }
 
 /** Runs a command with no variable that would choose a Python, besides those in `env`. */

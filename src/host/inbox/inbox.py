@@ -28,7 +28,7 @@ class Inbox:
     def __init__(self) -> None:
         assert _here.status
         self._status = _here.status
-        _here.inbox = self
+        _here.inbox, self.hosts = self, _here.hosts
         # The option callbackTimeout, in seconds.
         self.timeout = 0.0
         # The exports and callers that Python has let go of. Each has a `number`.
