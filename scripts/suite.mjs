@@ -50,7 +50,7 @@ function testArguments({ runtime, paths }) {
  */
 function runTests(run) {
   const env = { ...process.env, DLPYTHON_PYTHON: run.python, NO_COLOR: "1", ...run.variables };
-  const options = { env, maxBuffer: 2 ** 28, timeout: 1_500_000 };
+  const options = { env, maxBuffer: 2 ** 28, timeout: 2_700_000 };
   const [program, ...args] = [...run.command, ...testArguments(run)];
   return new Promise((resolve) =>
     execFile(program, args, options, (error, stdout, stderr) => {

@@ -29,6 +29,11 @@ export interface System {
    * functions. A thread's later call may give arguments only to steps before those of its first.
    */
   atThreadExit(steps: readonly NativeStep[]): void;
+  /**
+   * Gives a step and the next another argument, or none, both at once. It exists where the steps
+   * run under a lock that other threads need, and so must not wait.
+   */
+  changeExitSteps?(first: number, argument: Pointer | Null): void;
   /** A C function that writes a 64-bit word other than zero to its argument. */
   marker(): Pointer;
   /** The size of this thread's stack in bytes. It is Infinity if there is no limit, or no telling. */

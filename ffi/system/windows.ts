@@ -39,7 +39,7 @@ const kernelTable = {
   },
   UnmapViewOfFile: { args: ["pointer"], returns: "int" },
   FlsAlloc: { args: ["pointer"], returns: "int", error: -1 },
-  FlsSetValue: { args: ["int", "pointer"], returns: "int", error: 0 },
+  FlsSetValue: { args: ["int", "pointer?"], returns: "int", error: 0 },
   CreateMutexW: { args: ["pointer?", "int", "wide string"], returns: "pointer", error: null },
   WaitForSingleObject: { args: ["pointer", "int"], returns: "int" },
   ReleaseMutex: { args: ["pointer"], returns: "int" },
@@ -73,6 +73,7 @@ export class Windows implements System {
   readonly #crt = bind("ucrtbase.dll", crtTable);
   readonly #kernel = bind("kernel32.dll", kernelTable);
   readonly libc: StandardC = this.#crt;
+  #exitSlots: number[] = [];
 
   openLibrary(path: string): SharedLibrary {
     // Binding would clear the error, so both are bound first.
@@ -108,10 +109,20 @@ export class Windows implements System {
     // The first handle stays open, and with it the memory.
     if (slots.size(0) !== 0) kernel.CloseHandle(mapping as Pointer);
     else steps.forEach(([step], index) => slots.setSize(index, kernel.FlsAlloc(step) + 1));
+    this.#exitSlots = steps.map((_, index) => slots.size(index) - 1);
     for (const [index, [, argument]] of [...steps.entries()].reverse()) {
-      if (argument) kernel.FlsSetValue(slots.size(index) - 1, argument);
+      if (argument) kernel.FlsSetValue(this.#exitSlots[index]!, argument);
     }
     kernel.UnmapViewOfFile(memory);
+  }
+
+  /** A thread that starts needs the lock of the slots, and holds the loader's while it waits. */
+  changeExitSteps(first: number, argument: Pointer | Null): void {
+    // Read first, so that no JavaScript runs between the two calls.
+    const { FlsSetValue } = this.#kernel;
+    const [one, next] = [this.#exitSlots[first]!, this.#exitSlots[first + 1]!];
+    FlsSetValue(one, argument);
+    FlsSetValue(next, argument);
   }
 
   marker(): Pointer {

@@ -79,12 +79,6 @@ def threads_are_simulated() -> bool:
 
 def start_thread(name: str, target: Callable[[], object]) -> Callable[[], object]:
     """Start a real thread. Give a function that waits for the last moments of its end."""
-    if dlpython._workers:
-        # A Worker's end aborts its calls, and on Windows a thread that is ending cannot load a DLL.
-        try:
-            dlpython._load("native")
-        except ImportError:
-            pass
     if threads_are_simulated():
         _start_new_thread(target, ())
         return lambda: None

@@ -10,6 +10,7 @@ import { start, STATUS_BYTES } from "../start/start.ts";
 import { upcalls } from "../upcalls.ts";
 import { followRecursionLimit } from "../workers/recursion.ts";
 import { regainingGil } from "../workers/regain-gil.ts";
+import { noteMayHoldGil } from "../workers/thread-exit.ts";
 import { withdraw } from "../workers/thread-owned.ts";
 import { shortenSwitchInterval, takeGil } from "./contention.ts";
 
@@ -120,6 +121,7 @@ export function enter(): void {
   if (isClosed()) throw new Error("Python cannot be used after python.close().");
   if (!state) attach();
   if (thread.depth++ === 0) {
+    if (IS_WORKER && thread.callbacks === 0) noteMayHoldGil(true);
     const waited = takeGil(state!);
     if (thread.paused === 0) beginOutermost();
     if (waited) shortenSwitchInterval();
@@ -143,6 +145,7 @@ export function leave(): void {
   thread.depth = 0;
   if (thread.paused === 0) thread.status[CALL_COUNT]!++;
   c.PyEval_SaveThread();
+  if (IS_WORKER && thread.callbacks === 0) noteMayHoldGil(false);
 }
 
 /** Runs `body` with the GIL, then releases what it passed to `hold`. */

@@ -85,6 +85,24 @@ def hold_signals_over_fork(*numbers: int) -> None:
     os.register_at_fork(before=hold, after_in_parent=let_through, after_in_child=let_through)
 
 
+class EndOfThread:
+    """On Windows, entering this waits for the thread that made it. Until the exit, no other thread
+    gets its id."""
+
+    def __init__(self) -> None:
+        api = self._api = __import__("_winapi")
+        process, this_thread = api.GetCurrentProcess(), 2**64 - 2
+        self._handle = api.DuplicateHandle(
+            process, this_thread, process, 0, False, api.DUPLICATE_SAME_ACCESS
+        )
+
+    def __enter__(self) -> None:
+        self._api.WaitForSingleObject(self._handle, self._api.INFINITE)
+
+    def __exit__(self, *error: object) -> None:
+        self._api.CloseHandle(self._handle)
+
+
 def run_site_files(folder: str, names: set[str]) -> None:
     """Act on .pth files, and from 3.15 on .start files, that were installed after the start."""
     site: Any = sys.modules["site"]

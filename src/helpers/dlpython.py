@@ -237,15 +237,19 @@ def _expect_detach() -> None:
     _workers.add(_get_ident())
 
 
-def _detach() -> None:
-    """Runs on a thread once its JavaScript has gone."""
+def _release_thread(members: "dict[str, Any]") -> None:
+    """`members` are those of `_here`, on a thread whose JavaScript has gone."""
     # First, as releasing the rest can run code that tries to call it.
-    while _here.hosts:
-        _here.hosts.pop().disarm()
-    if _here.inbox:
-        _here.inbox.end()
-    _here.entry = _here.inbox = None
-    _here.owned.clear()
+    while members["hosts"]:
+        members["hosts"].pop().disarm()
+    if inbox := members.pop("inbox", None):
+        inbox.end()
+    members.pop("entry", None)
+    members["owned"].clear()
+
+
+def _detach() -> None:
+    _release_thread(vars(_here))
     _workers.discard(_get_ident())
 
 

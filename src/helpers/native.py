@@ -16,7 +16,6 @@ def function(name: str, result: Any, *arguments: Any) -> Any:
     return ctypes.PYFUNCTYPE(result, *arguments)((name, ctypes.pythonapi))
 
 
-# Looked up now, as on Windows that takes a lock for which a thread that is ending must not wait.
 _set_async_exception = function("PyThreadState_SetAsyncExc", c_int, c_ulong, c_void_p)
 
 

@@ -23,10 +23,10 @@ import {
 import { EQUALITY, isPyObject, type PyObject, type Target } from "../reference/wrapper.ts";
 import { upcalls } from "../upcalls.ts";
 import { arrayMethod, isArrayMethod } from "./array-methods.ts";
-import { forgetBodyTest, noteBodyTest, refuseBytesAsBody } from "./bodies.ts";
-import { noteText } from "./coerced-keys.ts";
+import { refuseBytesAsBody } from "./guards/bodies.ts";
+import { noteText } from "./guards/coerced-keys.ts";
 import { DISPLAY, mediaBundle } from "./display.ts";
-import { equalityMark } from "./equality.ts";
+import { equalityMark } from "./guards/equality.ts";
 import { operate, sizeInFrame } from "./frame.ts";
 import { PythonIterator } from "./iteration.ts";
 import { op } from "./operators.ts";
@@ -58,7 +58,6 @@ function forJson(value: unknown, open: Set<unknown>): unknown {
 }
 
 function textOf(wrapper: unknown): string {
-  refuseBytesAsBody(refOf(wrapper)!);
   const text = op.str(wrapper);
   withGil(() => noteText(refOf(wrapper)!, text));
   return text;
@@ -89,31 +88,33 @@ function isInstanceOf(value: unknown, kind: unknown): boolean {
   return withGil(() => isExceptionClass(lend(kind))) && value.matches(kind as PyObject);
 }
 
-/** Runs inside `withGil`. */
-export function nameFallback(object: Borrowed, wrapper: unknown, name: string): unknown {
+/** Gives the value of one of JavaScript's own names. It runs inside `withGil`. */
+export type Member = (wrapper: PyObject) => unknown;
+
+export function javaScriptMember(object: Borrowed, name: string): Member | undefined {
   switch (name) {
     case "length":
-      return supports(object, "__len__") ? sizeInFrame(object) : undefined;
+      return supports(object, "__len__") ? () => sizeInFrame(object) : undefined;
     case "then":
     case "catch":
     case "finally":
-      return isAwaitable(object) ? upcalls.promiseMethod(wrapper, name) : undefined;
-    case "constructor": {
-      const ref = refOf(wrapper)!;
-      return ref.isProbed ? equalityMark(ref, inspect.call(wrapper as Target)).class : undefined;
-    }
+      return isAwaitable(object) ? (wrapper) => upcalls.promiseMethod(wrapper, name) : undefined;
+    case "constructor":
+      return (wrapper) => {
+        const ref = refOf(wrapper)!;
+        return ref.isProbed ? equalityMark(ref, inspect.call(wrapper as never)).class : undefined;
+      };
     case "toString":
-      return (form?: unknown) => toText(wrapper, form);
+      return (wrapper) => (form?: unknown) => toText(wrapper, form);
     case "prototype":
       // `assert.throws` tries `instanceof` only if this is defined. An object would let a
       // JavaScript class seem to extend the Python one.
-      return isExceptionClass(object) ? false : undefined;
+      return isExceptionClass(object) ? () => false : undefined;
     case "toJSON":
-      return () => scope(() => forJson(toJsonData(wrapper, op.str), new Set()));
+      return (wrapper) => () => scope(() => forJson(toJsonData(wrapper, op.str), new Set()));
     default:
       if (!isArrayMethod(name) || !isSequence(object)) return undefined;
-      return textMethod(object, wrapper as PyObject, name) ??
-        arrayMethod(wrapper as PyObject, name);
+      return (wrapper) => textMethod(object, wrapper, name) ?? arrayMethod(wrapper, name);
   }
 }
 
@@ -122,7 +123,10 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
     case Symbol.dispose:
       return () => ref.dispose();
     case Symbol.toPrimitive:
-      return (hint: string) => toPrimitive(wrapper, hint);
+      return function convert(hint: string): unknown {
+        if (hint === "string") refuseBytesAsBody(ref, convert);
+        return toPrimitive(wrapper, hint);
+      };
     case Symbol.hasInstance:
       return (value: unknown) => isInstanceOf(value, wrapper);
     case EQUALITY:
@@ -132,14 +136,13 @@ export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown
     case Symbol.toStringTag:
       return "PyObject";
     case Symbol.asyncIterator: {
-      const iterable = withGil(() => (noteBodyTest(ref), supports(ref.borrow(), "__aiter__")));
+      const iterable = withGil(() => supports(ref.borrow(), "__aiter__"));
       return iterable ? () => upcalls.iterateAsync(wrapper) : undefined;
     }
     case Symbol.iterator: {
       const iterable = withGil(() =>
         supports(ref.borrow(), "__iter__") || supports(ref.borrow(), "__getitem__")
       );
-      forgetBodyTest();
       ref.isProbed = iterable;
       return iterable ? () => (ref.isProbed = false, new PythonIterator(ref)) : undefined;
     }

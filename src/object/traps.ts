@@ -3,6 +3,7 @@
 import { shared } from "../../ffi/copies.ts";
 import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
 import { newRef } from "../../ffi/ownership.ts";
+import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { containerOf } from "../convert/protocols.ts";
 import { lend, toPy } from "../convert/to-python.ts";
@@ -10,16 +11,19 @@ import { checkAndHold } from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../gil/gil.ts";
 import { keysBehind } from "../reference/item-keys.ts";
 import { REF, type Ref } from "../reference/ref.ts";
-import { EQUALITY, INSPECT, SPREAD, type Target } from "../reference/wrapper.ts";
+import { EQUALITY, INSPECT, type PyObject, SPREAD, type Target } from "../reference/wrapper.ts";
 import { call } from "./call.ts";
-import { findInContainer, lengthOfContainer, replaceInList, setInDict } from "./containers.ts";
+import { noteBodyTest } from "./guards/bodies.ts";
+import { findInContainer, lengthOfContainer, replaceInList, setInDict } from "./keys/containers.ts";
 import { operate } from "./frame.ts";
+import { ask } from "./keys/items.ts";
+import { holds, type Place } from "./keys/rules.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
-import { findPlainAttribute } from "./plain-attributes.ts";
-import { deleteProperty, getProperty, hasProperty, setProperty } from "./properties.ts";
-import { nameFallback, symbolProperty } from "./protocols.ts";
+import { findPlainAttribute } from "./keys/plain-attributes.ts";
+import { meaningOf } from "./keys/meaning.ts";
+import { symbolProperty } from "./protocols.ts";
 
-function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown {
+function read(ref: Ref, wrapper: PyObject, name: string): unknown {
   enter();
   const mark = heldMark();
   try {
@@ -29,8 +33,12 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
     if (!found) {
       // Our own reference, as a property's code could outlive the wrapper's.
       const object = hold(newRef(ref.borrow()));
-      found = findPlainAttribute(object, name) || getProperty(object, name);
-      if (!found) return nameFallback(object, wrapper, name);
+      found = findPlainAttribute(object, name);
+      if (!found) {
+        const meaning = meaningOf({ object, name, isWrite: false });
+        if (typeof meaning !== "object") return meaning?.(wrapper);
+        found = meaning.found as Owned;
+      }
     }
     return fromPython(found, ref.byRef, { receiver: wrapper, ref, name, writes: ref.writes });
   } finally {
@@ -38,6 +46,29 @@ function read(ref: Ref, wrapper: Record<string, unknown>, name: string): unknown
     leave();
   }
 }
+
+/** With no `value`, it deletes. Needs the GIL. */
+function write(object: Borrowed, name: string, ...value: Borrowed[]): void {
+  const { kind, key } = meaningOf({ object, name, isWrite: true }) as Place;
+  const operation = `${value.length > 0 ? "set" : "del"}${kind === "item" ? "item" : "attr"}`;
+  checkAndHold(operate(operation, object, key as Borrowed, ...value));
+}
+
+/** Whether a read answers, or else a collection holds the name. Needs the GIL. */
+function has(target: Target, name: string): boolean {
+  const object = lend(target);
+  const meaning = meaningOf({ object, name, isWrite: false });
+  if (typeof meaning === "object") {
+    hold(meaning.found as Owned);
+    // A tag of Beautiful Soup gives None for whatever it lacks.
+    return meaning.kind !== "blank" || !ask("names_are_items", object);
+  }
+  // This one is there only while a test framework compares two objects.
+  return (meaning !== undefined && name !== "constructor") || holds(object, name);
+}
+
+/** `await` and async returns ask this of every value, released or not. */
+const hidesThen = (ref: Ref, key: string) => key === "then" && (!ref.pointer || ref.awaited);
 
 function assign(ref: Ref, name: string, value: unknown): true {
   ref.writes++;
@@ -50,7 +81,7 @@ function assign(ref: Ref, name: string, value: unknown): true {
     const isSet = container === "list"
       ? replaceInList(object, name, item)
       : container === "dict" && setInDict(object, name, item);
-    if (!isSet) setProperty(object, name, item);
+    if (!isSet) write(object, name, item);
     return true;
   } finally {
     releaseSince(mark);
@@ -79,11 +110,9 @@ function refuse(): never {
 export const traps: ProxyHandler<Target> = {
   get(target, key, wrapper) {
     const ref = target[REF];
-    if (typeof key === "string") {
-      // `await` and async returns ask this of every value, released or not.
-      return key === "then" && (!ref.pointer || ref.awaited) ? undefined : read(ref, wrapper, key);
-    }
+    if (typeof key === "string") return hidesThen(ref, key) ? undefined : read(ref, wrapper, key);
     if (key === REF) return ref;
+    if (key === Symbol.asyncIterator) noteBodyTest(ref, traps.get!);
     const keys = keysBehind(key);
     if (keys) return getItemAt(target, keys);
     return key === INSPECT ? target[INSPECT] : symbolProperty(ref, wrapper, key);
@@ -93,17 +122,19 @@ export const traps: ProxyHandler<Target> = {
   deleteProperty(target, key) {
     if (typeof key === "symbol") return writeAt(target, key);
     target[REF].writes++;
-    withGil(() => deleteProperty(lend(target), key));
+    withGil(() => write(lend(target), key));
     return true;
   },
   has(target, key) {
     if (typeof key === "symbol") {
+      if (key === Symbol.asyncIterator) noteBodyTest(target[REF], traps.has!);
       const keys = keysBehind(key);
       if (keys) return containsAt(target, keys);
       return key === INSPECT || key === EQUALITY ||
         symbolProperty(target[REF], target, key) !== undefined;
     }
-    return fixedKeys(target).includes(key) || withGil(() => hasProperty(lend(target), key));
+    if (hidesThen(target[REF], key)) return false;
+    return fixedKeys(target).includes(key) || withGil(() => has(target, key));
   },
   construct(target, args) {
     const result = call(target[REF], args);

@@ -44,7 +44,7 @@ export class Ref {
   kept = false;
   /** Some awaitables return themselves. JavaScript would await one for ever, so this hides `then`. */
   awaited = false;
-  /** `Symbol.iterator` was read and not called, as a test framework does. See `equality.ts`. */
+  /** `Symbol.iterator` was read and not called, as a test framework does. See `guards/equality.ts`. */
   isProbed = false;
   /** How often JavaScript has set or deleted something through this reference. */
   writes = 0;

@@ -300,3 +300,12 @@ test("whatever runs Python code gives it a caller's frame", () => {
   }
   assert.ok(op.is(python.builtins.globals(), python.import("__main__").__dict__));
 });
+
+test("a program may take the text of what it has just asked about", () => {
+  const [sizes, bytes] = py`{1: 2}, b"abc"`;
+  const path = python.import("pathlib").PurePosixPath("a/b");
+  sizes[String(path)] = 3;
+  const show = (value) => value[Symbol.asyncIterator] ? "a stream" : String(value);
+  same([String(sizes), show(bytes)], ["{1: 2, 'a/b': 3}", "b'abc'"]);
+  throws(TypeError, () => py`{${path}.parent: 1}`[path] = 2, /at\(key\)/);
+});

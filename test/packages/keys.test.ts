@@ -1,5 +1,5 @@
 // Keys that JavaScript's [] and `in` leave in doubt, on the libraries where that matters.
-import { at, live, py, python, toPlain } from "../../mod.ts";
+import { at, live, op, py, python, scope, toPlain } from "../../mod.ts";
 import { raises, same, test, throws } from "../support/harness.ts";
 
 const [pd, pl, pa] = ["pandas", "polars", "pyarrow"].map((name) => () => python.import(name));
@@ -64,4 +64,22 @@ test("in searches a frame's columns, and a tag's attributes", () => {
 
 test("numpy takes a live typed array by its type, whole numbers or not", () => {
   same(python.import("numpy").array(live(new Float64Array([1, 2]))).dtype.name, "float64");
+});
+
+test("on every kind of object, `in` is true of each name that a read answers", () => {
+  const { MAKERS, NAMES } = python.import(new URL("../fixtures/keyed.py", import.meta.url));
+  const answers = (read) => {
+    try {
+      return read();
+    } catch {
+      return undefined;
+    }
+  };
+  for (const make of MAKERS) {
+    scope(() => {
+      const object = make();
+      const answered = [...NAMES].filter((name) => answers(() => object[name] ?? false));
+      same(answered.filter((name) => !(name in object)), [], op.repr(object));
+    });
+  }
 });

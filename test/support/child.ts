@@ -17,6 +17,9 @@ import { IS_WINDOWS, RUNTIME } from "./where.ts";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const MOD_URL = new URL("../../mod.ts", import.meta.url).href;
 
+/** Under Wine, Deno takes over a second to start each Worker and load its modules. */
+export const PATIENCE_MS = IS_WINDOWS ? 400_000 : 100_000;
+
 /** A temporary folder, with a space and an accent in its name. */
 export function folder(files = {}) {
   const path = realpathSync(mkdtempSync(join(tmpdir(), "dlpython é ")));
@@ -50,7 +53,7 @@ export function secondCopy(home) {
 }
 
 /** Runs a command with no variable that would choose a Python, besides those in `env`. */
-export function run(command, args, { cwd = ROOT, env = {}, timeout = 100_000 } = {}) {
+export function run(command, args, { cwd = ROOT, env = {}, timeout = PATIENCE_MS } = {}) {
   const { PATH, HOME } = process.env;
   // Without it, Node would strip the types of every source file in every child.
   const NODE_COMPILE_CACHE = join(ROOT, "node_modules/.cache/node-compiled");

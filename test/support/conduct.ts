@@ -1,6 +1,15 @@
 import { join } from "node:path";
 import { python } from "../../mod.ts";
-import { commandFor, folder, MOD_URL, output, ROOT, run, writeScript } from "./child.ts";
+import {
+  commandFor,
+  folder,
+  MOD_URL,
+  output,
+  PATIENCE_MS,
+  ROOT,
+  run,
+  writeScript,
+} from "./child.ts";
 import { thisPython } from "./project.ts";
 
 /** Runs a script in a child under conductor.py, and gives its status and all that it printed. */
@@ -13,7 +22,12 @@ export function conduct(mode, source, files = {}, { env, flags } = {}) {
     ...commandFor(writeScript(home, source), flags),
   ];
   return JSON.parse(
-    output(run(executable, args, { cwd: home.path, env: { ...thisPython(), ...env } })),
+    output(
+      run(executable, args, {
+        cwd: home.path,
+        env: { ...thisPython(), PATIENCE_SECONDS: `${PATIENCE_MS / 1000 - 10}`, ...env },
+      }),
+    ),
   );
 }
 

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 
 if sys.platform != "win32":
@@ -15,6 +16,19 @@ if sys.platform != "win32":
     import termios
 
 mode, *command = sys.argv[1:]
+child = None
+
+
+def give_up():
+    """A child that hangs would keep its pipes open, and with them the whole run waiting."""
+    if child:
+        child.kill()
+
+
+watchdog = threading.Timer(float(os.environ.get("PATIENCE_SECONDS", 90)), give_up)
+watchdog.daemon = True
+if mode != "agree":
+    watchdog.start()
 
 
 def read(descriptor):

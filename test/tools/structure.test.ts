@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join, posix } from "node:path";
 import { folder, output, ROOT, run } from "../support/child.ts";
+import { conduct, printed } from "../support/conduct.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { BUN, thisPython } from "../support/project.ts";
 
@@ -22,6 +23,27 @@ function layerOf(file) {
   return layer;
 }
 
+/** The file of each helper, by the name under which Python loads it. */
+const HELPERS = new Map(
+  FILES.filter((file) => file.endsWith(".ts")).flatMap((file) =>
+    [...read(file).matchAll(/new Helper\(\s*"(\w+)",\s*(\w+)/g)].map(([, name, variable]) => {
+      const [, path] = new RegExp(`import ${variable} from "(.+?)"`).exec(read(file));
+      return [name, posix.join(posix.dirname(file), path)];
+    })
+  ),
+);
+
+/** Helpers reach each other through attributes of `dlpython`, which no import shows. */
+function helpersUsedBy(file) {
+  if (!file.endsWith(".py") || file === "src/helpers/dlpython.py") return [];
+  const uses = read(file).matchAll(
+    /from dlpython import (?:\([^)]*|.*)|dlpython\._\w+|_load\w*\(.*/g,
+  );
+  return [...uses].flatMap(([use]) => [...use.matchAll(/(?:\b_|")([\w.]+)/g)])
+    .map(([, name]) => HELPERS.get(name) ?? `src/${name.replace(".", "/")}.py`)
+    .filter((target) => FILES.includes(target));
+}
+
 function importsOf(file) {
   const pattern = file.endsWith(".py")
     ? /^ *from \.(?<path>\w+) import/gm
@@ -41,6 +63,12 @@ test("no import points upward, but for the types that the table of upward calls 
       .map(({ target }) => `${file} imports ${target}`)
   );
   same(upward, []);
+});
+
+test("no helper uses one of a later row", () => {
+  const uses = FILES.flatMap((file) => helpersUsedBy(file).map((target) => [file, target]));
+  assert.ok(uses.length > 50);
+  same(uses.filter(([file, target]) => layerOf(target) > layerOf(file)), []);
 });
 
 test("no files import each other in a circle", () => {
@@ -87,6 +115,82 @@ for (const [subject, [check, home]] of Object.entries(HOMES)) {
     same(checking.filter((file) => !home.test(file)), []);
   });
 }
+
+const LIBRARIES = FILES.flatMap((file) => /^src\/libraries\/([a-z]\w*)\.py$/.exec(file)?.[1] ?? [])
+  .filter((name) => !["answers", "registry", "standard"].includes(name));
+
+/** Comments may give a library as an example, and so may the sentences of a message. */
+const codeOf = (file) =>
+  read(file).replace(
+    /"""[^]*?"""|\/\*[^]*?\*\/|(?:^| )(?:#|\/\/) .*|(["`])[^"`\n]* [^"`\n]* [^"`\n]*\1/gm,
+    "",
+  );
+
+test("an outside library is named only in its home, and each file there is registered", () => {
+  const others = [
+    "sqlalchemy",
+    "gevent",
+    "eventlet",
+    "uvloop",
+    "dask",
+    "cffi",
+    "transformers",
+    "fastapi",
+    "starlette",
+    "flask",
+  ];
+  const naming = new RegExp(`(?<![a-z])(${[...LIBRARIES, ...others].join("|")})s?(?![a-z])`, "i");
+  const core = FILES.filter((file) => !/^src\/(libraries|patches|tools\/typegen)\//.test(file));
+  // That one is the name of an option.
+  same(core.filter((file) => naming.test(codeOf(file).replaceAll("numpyScalars", ""))), []);
+  assert.ok(LIBRARIES.length > 10);
+  same(LIBRARIES.filter((name) => !read("src/libraries/registry.ts").includes(`  ${name},`)), []);
+});
+
+test("nothing is loaded for a library that a program does not use", () => {
+  const script = `
+    import { toPlain } from "dlpython";
+    toPlain(py\`__import__("numpy").zeros(2), __import__("decimal").Decimal(1)\`);
+    console.log(py\`" ".join(sorted(n for n in __import__("dlpython")._helpers if "libraries." in n))\`);`;
+  same(conduct("pipe", script), printed("libraries.numpy libraries.standard\n"));
+});
+
+test("Python's own modules are changed only through the one mechanism", () => {
+  const changing = FILES.filter((file) => file.endsWith(".py") && !file.startsWith("src/tools/"))
+    .filter((file) => {
+      const modules = [...read(file).matchAll(/^ *import (\w+)/gm)].map(([, name]) => name)
+        .filter((name) => name !== "dlpython");
+      const module = `(?:${[...modules, 'sys\\.modules\\["\\w+"\\]'].join("|")})`;
+      const forms = [
+        `^ *${module}(\\.\\w+)+ = `,
+        `setattr\\(${module}[,.]`,
+        `vars\\(${module}\\)\\[.*\\] = `,
+      ];
+      const isOutside = !/^src\/(patches|host\/hooks)\//.test(file) &&
+        /\b_patch\./.test(codeOf(file));
+      return isOutside || new RegExp(forms.join("|"), "m").test(codeOf(file));
+    });
+  same(changing, []);
+});
+
+test("the docs list every function that is patched, and only those", () => {
+  const script = `
+    python.exec("import asyncio, ctypes, logging, _cffi_backend, sys, warnings");
+    await threaded(py\`len\`)("");
+    python.onLog(() => {});
+    python.onUnraisable(() => {});
+    console.log(py\`
+      owners = {name: module for name, module in sys.modules.items() if "." not in name}
+      owners.update({f"{name}.{key}": kind for name, module in owners.items() for key, kind in vars(module).items() if isinstance(kind, type) and kind.__module__ == name})
+      " ".join(f"{name}.{key}" for name, owner in owners.items() for key, value in vars(owner).items() if type(value).__name__ == "function" and "__dlpython_routes__" in vars(value) and name != "signal")\`);`;
+  const patched = conduct("pipe", script).text.trim().split(" ").filter((name) =>
+    !name.startsWith("asyncio._")
+  );
+  const listed = [...read("docs/patches.md").matchAll(/^\| ([^|]*)/gm)]
+    .flatMap(([, cell]) => [...cell.matchAll(/`(\w+\.[\w.]+)`/g)].map(([, name]) => name));
+  same(patched.filter((name) => !listed.includes(name)), []);
+  same(listed.filter((name) => !patched.includes(name) && !/^(sys|os|builtins)\./.test(name)), []);
+});
 
 test("a bundle that uses one export of one entry point is still wired", () => {
   const from = (path) => JSON.stringify(join(ROOT, path));

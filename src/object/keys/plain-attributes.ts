@@ -3,12 +3,12 @@
  * the object's `__dict__`, or a method that is a plain function. Needs the GIL.
  */
 
-import { features, lookUpInType } from "../../ffi/compat.ts";
-import { c, statics } from "../../ffi/libpython.ts";
-import { typeOf } from "../../ffi/ownership.ts";
-import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL } from "../../ffi/runtime/mod.ts";
-import { lendName } from "../convert/names.ts";
+import { features, lookUpInType } from "../../../ffi/compat.ts";
+import { c, statics } from "../../../ffi/libpython.ts";
+import { typeOf } from "../../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../../ffi/pointer.ts";
+import { NULL } from "../../../ffi/runtime/mod.ts";
+import { lendName } from "../../convert/names.ts";
 
 /** The name `__getattribute__`, and the two of them that begin by searching in the usual way. */
 let usual: { name: Borrowed; ofObject: Borrowed | Null; ofModule: Borrowed | Null } | undefined;

@@ -8,17 +8,17 @@
  * that has been checked in that way, and not iterated, has a `constructor` that works as the symbol.
  */
 
-import { shared } from "../../ffi/copies.ts";
-import { hold } from "../../ffi/held.ts";
-import { statics } from "../../ffi/libpython.ts";
-import { newRef } from "../../ffi/ownership.ts";
-import type { Borrowed } from "../../ffi/pointer.ts";
-import { callHelperRaw } from "../errors/python-error.ts";
-import { isClosed, withGil } from "../gil/gil.ts";
-import { Helper } from "../helpers/helper.ts";
-import { libraries } from "../libraries/registry.ts";
-import type { Ref } from "../reference/ref.ts";
+import { hold } from "../../../ffi/held.ts";
+import { statics } from "../../../ffi/libpython.ts";
+import { newRef } from "../../../ffi/ownership.ts";
+import type { Borrowed } from "../../../ffi/pointer.ts";
+import { callHelperRaw } from "../../errors/python-error.ts";
+import { isClosed, withGil } from "../../gil/gil.ts";
+import { Helper } from "../../helpers/helper.ts";
+import { libraries } from "../../libraries/registry.ts";
+import type { Ref } from "../../reference/ref.ts";
 import source from "./equality.py" with { type: "text" };
+import { Recent } from "./recent.ts";
 
 const helper = new Helper("equality", source, libraries);
 
@@ -30,10 +30,10 @@ interface Mark {
 const newMark = (text: string): Mark => ({ symbol: Symbol(text), class: class PyObject {} });
 
 /** A comparison reads its two sides one after the other, so one is enough to remember. */
-const compared = shared("compared", (): { last?: { ref: Ref; mark: Mark } } => ({}));
+const compared = new Recent<{ ref: Ref; mark: Mark }>("comparison");
 
 function isEqualToLast(object: Borrowed, text: string): boolean {
-  const { last } = compared;
+  const last = compared.value;
   const other = last?.ref.pointer && hold(newRef(last.ref.pointer));
   if (!other) return false;
   // Its text must not be stale either.
@@ -45,10 +45,9 @@ export function equalityMark(ref: Ref, text: string): Mark {
   if (!ref.pointer || isClosed()) return newMark(text);
   return withGil(() => {
     const mark = isEqualToLast(hold(newRef(ref.borrow())), text)
-      ? compared.last!.mark
+      ? compared.value!.mark
       : newMark(text);
-    if (!compared.last) queueMicrotask(() => compared.last = undefined);
-    compared.last = { ref, mark };
+    compared.remember({ ref, mark });
     return mark;
   });
 }

@@ -1,19 +1,19 @@
 /** Looking for an item under a key whose type dlpython had to choose. Runs inside `withGil`. */
 
-import { hold } from "../../ffi/held.ts";
-import { c, exceptionType, statics } from "../../ffi/libpython.ts";
-import { hasType, newRef, release } from "../../ffi/ownership.ts";
-import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL } from "../../ffi/runtime/mod.ts";
-import { lendName } from "../convert/names.ts";
-import { isIndexer, isMapping, isSequence, supports } from "../convert/protocols.ts";
-import { lend } from "../convert/to-python.ts";
-import { values } from "../convert/values.ts";
-import { typeName } from "../errors/describe.ts";
-import { callHelperRaw, checkAndHold, clearOrThrow, takeError } from "../errors/python-error.ts";
-import { Helper } from "../helpers/helper.ts";
-import { callInFrame, operate, sizeInFrame } from "./frame.ts";
-import { type Index, isInteger, lendIndex, parseLiteral } from "./index-keys.ts";
+import { hold } from "../../../ffi/held.ts";
+import { c, exceptionType, statics } from "../../../ffi/libpython.ts";
+import { hasType, newRef, release } from "../../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../../ffi/pointer.ts";
+import { NULL } from "../../../ffi/runtime/mod.ts";
+import { lendName } from "../../convert/names.ts";
+import { isIndexer, isMapping, isSequence, supports } from "../../convert/protocols.ts";
+import { lend } from "../../convert/to-python.ts";
+import { values } from "../../convert/values.ts";
+import { typeName } from "../../errors/describe.ts";
+import { callHelperRaw, checkAndHold, clearOrThrow, takeError } from "../../errors/python-error.ts";
+import { Helper } from "../../helpers/helper.ts";
+import { callInFrame, operate, sizeInFrame } from "../frame.ts";
+import { type Index, isInteger, lendIndex, parseLiteral } from "../index-keys.ts";
 import source from "./keys.py" with { type: "text" };
 
 const helper = new Helper("keys", source, values);
@@ -155,14 +155,18 @@ export function findAtIndex(object: Borrowed, key: string, index: Index): Owned 
   return NULL;
 }
 
-/** Whether a mapping's first key is anything but a string. */
-export function hasOtherKeys(mapping: Borrowed): boolean {
+/** A mapping's first key, held by the current operation, or NULL if it has none. */
+export function firstKey(mapping: Borrowed): Borrowed | Null {
   const method = checkAndHold(c.PyObject_GetAttr(mapping, lendName("keys")));
   const keys = checkAndHold(c.PyObject_GetIter(checkAndHold(callInFrame(method))));
   const first = c.PyIter_Next(keys);
-  if (first) return !hasType(hold(first), statics.str);
-  if (c.PyErr_Occurred()) throw takeError();
-  return false;
+  if (!first && c.PyErr_Occurred()) throw takeError();
+  return first && hold(first);
+}
+
+function hasOtherKeys(mapping: Borrowed): boolean {
+  const first = firstKey(mapping);
+  return first ? !hasType(first, statics.str) : false;
 }
 
 /** The key that is present, or else the one that suits the object's other keys. */

@@ -1,21 +1,21 @@
 /**
  * The fast path for the items of an exact list, tuple or dict. It answers only where the item is
- * there, and leaves everything else to `properties.ts`. Needs the GIL.
+ * there, and leaves everything else to `meaning.ts`. Needs the GIL.
  */
 
-import { hold } from "../../ffi/held.ts";
-import { c, statics } from "../../ffi/libpython.ts";
-import { newRef } from "../../ffi/ownership.ts";
-import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL, wide } from "../../ffi/runtime/mod.ts";
-import { lendName } from "../convert/names.ts";
-import { containerOf } from "../convert/protocols.ts";
-import { pythonNumber } from "../convert/scalars.ts";
-import { Reader } from "../convert/to-js.ts";
-import { checkAndHold, checkStatus, clearOrThrow } from "../errors/python-error.ts";
-import type { Ref } from "../reference/ref.ts";
-import { mayBeCoerced, refuseContainerText } from "./coerced-keys.ts";
-import { parseIndex, parseLiteral, smallInteger } from "./index-keys.ts";
+import { hold } from "../../../ffi/held.ts";
+import { c, statics } from "../../../ffi/libpython.ts";
+import { newRef } from "../../../ffi/ownership.ts";
+import type { Borrowed, Null, Owned } from "../../../ffi/pointer.ts";
+import { NULL, wide } from "../../../ffi/runtime/mod.ts";
+import { lendName } from "../../convert/names.ts";
+import { containerOf } from "../../convert/protocols.ts";
+import { pythonNumber } from "../../convert/scalars.ts";
+import { Reader } from "../../convert/to-js.ts";
+import { checkAndHold, checkStatus, clearOrThrow } from "../../errors/python-error.ts";
+import type { Ref } from "../../reference/ref.ts";
+import { mayBeCoerced, refuseContainerText } from "../guards/coerced-keys.ts";
+import { parseIndex, parseLiteral, smallInteger } from "../index-keys.ts";
 
 let namesOfDict: Set<string> | undefined;
 
