@@ -26,7 +26,7 @@ export async function install(requirements: string[]): Promise<void> {
       ? JSON.stringify(requirement)
       : typeof requirement;
     throw new TypeError(
-      `Expected a requirement such as "pandas>=2", got ${shown}. Options are refused.`,
+      `Expected a requirement such as "name>=2", got ${shown}. Options are refused.`,
     );
   }
   if (requirements.length > 0) await inTurn(() => installNow(requirements));

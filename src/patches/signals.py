@@ -46,6 +46,6 @@ def apply() -> None:
         _patch.route(_signal, "getsignal", _with_signals_helper("get_handler"))
         _patch.route(_signal, "set_wakeup_fd", _with_signals_helper("set_wakeup_fd"))
         # Unlike the two above, the signal module offers this very function as its own.
-        _signal.set_wakeup_fd.__module__ = "signal"
+        _patch.replace(_signal.set_wakeup_fd, "__module__", "signal")
         _patch.route(faulthandler, "enable", _with_signals_helper("keep_fault_handlers"))
         _patch.route(faulthandler, "disable", _with_signals_helper("keep_fault_handlers"))

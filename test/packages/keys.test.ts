@@ -79,7 +79,7 @@ test("on every kind of object, `in` is true of each name that a read answers", (
     scope(() => {
       const object = make();
       const answered = [...NAMES].filter((name) => answers(() => object[name] ?? false));
-      same(answered.filter((name) => !(name in object)), [], op.repr(object));
+      same(answered.filter((name) => !(name in object)), [], op.repr(op.type(object)));
     });
   }
 });

@@ -170,7 +170,8 @@ test("Python's own modules are changed only through the one mechanism", () => {
         /\b_patch\./.test(codeOf(file));
       return isOutside || new RegExp(forms.join("|"), "m").test(codeOf(file));
     });
-  same(changing, []);
+  // That one passes on what the user sets on `__main__`.
+  same(changing, ["src/source/annotated_classes.py"]);
 });
 
 test("the docs list every function that is patched, and only those", () => {
@@ -181,7 +182,7 @@ test("the docs list every function that is patched, and only those", () => {
     python.onUnraisable(() => {});
     console.log(py\`
       owners = {name: module for name, module in sys.modules.items() if "." not in name}
-      owners.update({f"{name}.{key}": kind for name, module in owners.items() for key, kind in vars(module).items() if isinstance(kind, type) and kind.__module__ == name})
+      owners.update({f"{name}.{key}": kind for name, module in owners.items() for key, kind in vars(module).items() if isinstance(kind, type) and (kind.__module__, kind.__name__) == (name, key)})
       " ".join(f"{name}.{key}" for name, owner in owners.items() for key, value in vars(owner).items() if type(value).__name__ == "function" and "__dlpython_routes__" in vars(value) and name != "signal")\`);`;
   const patched = conduct("pipe", script).text.trim().split(" ").filter((name) =>
     !name.startsWith("asyncio._")
