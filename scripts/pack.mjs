@@ -64,21 +64,25 @@ function writeDeclarations(sources) {
 
 function build(bun) {
   const manifest = JSON.parse(fs.readFileSync("package.json", "utf8"));
-  const entries = Object.entries(manifest.exports).map(([name, source]) => ({
-    name,
-    source,
-    types: `./dist/types/${source.slice(2, -3)}.d.ts`,
-    code: `./dist/dlpython${name.slice(1).replace("/", "-")}.js`,
-  }));
+  const entries = Object.entries(manifest.exports).filter(([, source]) => source.endsWith(".ts"))
+    .map(([name, source]) => ({
+      name,
+      source,
+      types: `./dist/types/${source.slice(2, -3)}.d.ts`,
+      code: `./dist/dlpython${name.slice(1).replace("/", "-")}.js`,
+    }));
   writeDeclarations(entries.map(({ source }) => source));
   const pairs = entries.map(({ source, code }) => [source, code]);
   run(bun, "scripts/bundle.mjs", JSON.stringify([...pairs, ["src/tools/launcher.mjs", LAUNCHER]]));
   const packed = {
     ...manifest,
     types: entries[0].types,
-    exports: Object.fromEntries(
-      entries.map(({ name, types, code }) => [name, { types, default: code }]),
-    ),
+    exports: {
+      ...manifest.exports,
+      ...Object.fromEntries(
+        entries.map(({ name, types, code }) => [name, { types, default: code }]),
+      ),
+    },
     bin: { dlpython: LAUNCHER },
     sideEffects: true,
   };

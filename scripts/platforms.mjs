@@ -133,8 +133,9 @@ function setUp(part) {
  * The runs for some platforms, or with no names for all. It reports those that cannot be had.
  * @param {string[]} names
  * @param {Required<Runtimes>} runtimes
+ * @param {boolean} isRequired Whether one that cannot be had is a failure.
  */
-export function platformRuns(names, runtimes) {
+export function platformRuns(names, runtimes, isRequired = false) {
   const unknown = names.find((name) => !Object.hasOwn(PLATFORMS, name));
   if (unknown) {
     console.error(`Unknown platform "${unknown}". Known: ${Object.keys(PLATFORMS).join(", ")}.`);
@@ -146,6 +147,8 @@ export function platformRuns(names, runtimes) {
     if (part && !ready.has(part)) ready.set(part, setUp(part));
     if (!part || ready.get(part)) return runs(runtimes);
     console.log(`Not covered: ${name}, which could not be set up`);
+    // Whoever names a platform needs it to run. The matrix takes those that it can get.
+    if (isRequired) process.exitCode = 1;
     return [];
   });
 }

@@ -61,7 +61,7 @@ const tasks = {
   },
   async platforms() {
     if (flags.join() !== "here") installPythonPackages();
-    if (!await runSuite(platformRuns(flags, allRuntimes()))) process.exitCode = 1;
+    if (!await runSuite(platformRuns(flags, allRuntimes(), flags.length > 0))) process.exitCode = 1;
   },
   check() {
     installPythonPackages();

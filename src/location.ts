@@ -1,9 +1,15 @@
 /** Where dlpython's own files are: in its source, or in the JavaScript of the packed package. */
 
-const IS_PACKED = /\/dist\/dlpython[-\w]*\.js$/.test(import.meta.url);
-const IS_SOURCE = import.meta.url.endsWith("/location.ts");
+/** A CommonJS bundle has none. */
+const OWN_URL: string = import.meta.url ?? "";
 
-const beside = (path: string) => new URL(path, import.meta.url);
+const IS_PACKED = /\/dist\/dlpython[-\w]*\.js(\?.*)?$/.test(OWN_URL);
+const IS_SOURCE = /\/location\.ts(\?.*)?$/.test(OWN_URL);
+
+/** Whether this code is part of a program's own bundle or binary. */
+export const IS_BUNDLED: boolean = !IS_PACKED && !IS_SOURCE;
+
+const beside = (path: string) => new URL(path, OWN_URL);
 
 export const mainModule = (): URL => beside(IS_PACKED ? "./dlpython.js" : "../mod.ts");
 

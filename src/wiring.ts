@@ -17,6 +17,7 @@ import { watchStack } from "./host/stack.ts";
 import { callerOf } from "./object/call.ts";
 import { inspect } from "./object/protocols.ts";
 import { traps } from "./object/traps.ts";
+import { followEdits } from "./source/reloading.ts";
 import { type Upcalls, upcalls } from "./upcalls.ts";
 
 function attached(isNewThread: boolean): void {
@@ -25,6 +26,7 @@ function attached(isNewThread: boolean): void {
   watchStack();
   offerGlobals();
   if (isNewThread) watchForExit();
+  followEdits();
 }
 
 export function connect(): void {

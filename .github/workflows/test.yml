@@ -44,5 +44,5 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
-      - run: apt-get update && apt-get install -y python3-venv python3-pip python3-dev
+      - run: apt-get update && apt-get install -y python3-venv python3-pip python3-dev postgresql locales
       - run: git config --global --add safe.directory "$PWD" && ${{ matrix.command }}

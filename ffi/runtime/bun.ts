@@ -2,6 +2,7 @@ import { Buffer } from "node:buffer";
 import type { Socket } from "node:net";
 import type { Null, Pointer, Wide } from "../pointer.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
+import { importAsText } from "./watching.ts";
 
 const BUN_TYPES = {
   void: "void",
@@ -119,6 +120,8 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     awaitIsOnStack: false,
     withoutStores: storeClearer(),
     collectGarbage: () => bun.gc(true),
+    watcher: () =>
+      process.execArgv.some((flag) => /^--(hot|watch)$/.test(flag)) ? importAsText : undefined,
     isWorker: () => !bun.isMainThread,
     onSilentExit() {},
     exportsLibraries: false,

@@ -1,6 +1,7 @@
 import type { Pointer } from "../pointer.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
 import { v8Parts } from "./v8.ts";
+import { importAsText } from "./watching.ts";
 
 interface DenoSignature {
   parameters: string[];
@@ -114,6 +115,7 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
       for (let i = 0; i < text.length; i++) units[i] = text.charCodeAt(i);
     },
     withoutStores: storeClearer(deno),
+    watcher: (commandLine) => / --(watch|hmr)\b/.test(commandLine()) ? importAsText : undefined,
     isWorker,
     exportsLibraries: false,
     requestFfi() {

@@ -67,6 +67,8 @@ export interface Runtime {
   /** Runs `body` with no store in any `AsyncLocalStorage`. */
   withoutStores<T>(body: () => T): T;
   collectGarbage(): void;
+  /** If the program reloads when its files change, a function that adds one to those. */
+  watcher(commandLine: () => string): ((file: string) => void) | undefined;
   isWorker(): boolean;
   /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */
   onSilentExit(listener: () => void): void;

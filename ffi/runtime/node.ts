@@ -75,6 +75,10 @@ export function nodeRuntime(): Runtime {
     bufferAt: (address, byteLength) => ffi.toArrayBuffer(address, byteLength, false),
     writeUtf16: (text, buffer) => void Buffer.from(buffer).write(text, "utf16le"),
     withoutStores: storeClearer(),
+    watcher: () =>
+      process.env.WATCH_REPORT_DEPENDENCIES && process.send
+        ? (file) => void process.send!({ "watch:require": [file] })
+        : undefined,
     isWorker: () => !process.getBuiltinModule("node:worker_threads").isMainThread,
     onSilentExit() {},
     skipJoiningWorkers(exit) {

@@ -52,6 +52,9 @@ export interface System {
   /** Selects a locale for the encoding of text, and says whether the system has it. */
   tryLocale(name: string): boolean;
 
+  /** The account that the process runs as, where files have owners by number. */
+  userId(): number | undefined;
+
   standardInput(): Pointer;
   /** An unbuffered `FILE *` on a copy of a JavaScript descriptor, for the caller to close. */
   openFile(descriptor: number): Pointer | Null;

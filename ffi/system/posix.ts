@@ -18,6 +18,7 @@ const table = {
   getenv: { args: ["string"], returns: "string", nullable: true },
   setenv: { args: ["string", "string", "int"], returns: "int", error: -1 },
   unsetenv: { args: ["string"], returns: "int", error: -1 },
+  geteuid: { args: [], returns: "int" },
   tzset: { args: [], returns: "void" },
   setlocale: { args: ["int", "string?"], returns: "string", nullable: true },
   sigaction: { args: ["int", "pointer?", "pointer?"], returns: "int", error: -1 },
@@ -180,6 +181,10 @@ export abstract class Posix implements System {
 
   tryLocale(name: string): boolean {
     return this.c.setlocale(this.#dialect.LC_CTYPE, name) !== null;
+  }
+
+  userId(): number {
+    return this.c.geteuid() >>> 0;
   }
 
   standardInput(): Pointer {

@@ -169,6 +169,8 @@ export class Windows implements System {
     return false;
   }
 
+  userId(): undefined {}
+
   standardInput(): Pointer {
     return this.#crt.__acrt_iob_func(0);
   }

@@ -40,7 +40,7 @@ windows)
   export WINEDEBUG=-all WINEDLLOVERRIDES="mscoree,mshtml,winedbg.exe=" LANG=C.UTF-8
   # Runs may overlap, and each has a /run and so a Wine server of its own. A clone may be in /tmp.
   mount -t tmpfs none "$home/root/run"
-  export WINEPREFIX=/run/prefix XDG_RUNTIME_DIR=/run TMPDIR=/run
+  export WINEPREFIX=/run/prefix XDG_RUNTIME_DIR=/run
   # Wine's programs expect their standard streams to be pipes.
   in_root bash -o pipefail -c 'wineboot >/dev/null 2>&1; : | wine "$@" 2>&1 | cat; ended=$?
     wineserver -k; exit $ended' - "$@"

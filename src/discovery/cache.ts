@@ -5,11 +5,14 @@ import type { Surroundings } from "./choose.ts";
 import { findUpward, fs, isFile, listFolder, readText, realPath, stat } from "./files.ts";
 import { type Facts, startupVariables, venvConfig } from "./layout.ts";
 import { probe } from "./probe.ts";
+import { isTrusted } from "./trust.ts";
 
 export function cacheFolder({ platform, env }: Surroundings): string | undefined {
   const home = env.HOME && join(env.HOME, platform === "darwin" ? "Library/Caches" : ".cache");
   const root = env.XDG_CACHE_HOME || (platform === "win32" ? env.LOCALAPPDATA : home);
-  return root ? join(root, "dlpython") : undefined;
+  const folder = root && join(root, "dlpython");
+  // Its files become code that runs.
+  return folder && isTrusted(root) && isTrusted(folder) ? folder : undefined;
 }
 
 function fingerprint(path: string): unknown {
@@ -56,7 +59,9 @@ function load(file: string, question: string): Facts | undefined {
 export function writeCache(file: string, text: string): void {
   try {
     fs().mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    fs().writeFileSync(file, text);
+    // A new file, as the old one may be a link.
+    fs().rmSync(file, { force: true });
+    fs().writeFileSync(file, text, { flag: "wx" });
   } catch {
     // Without a cache, the work is done again next time.
   }

@@ -4,12 +4,15 @@ import { basename, dirname, join, resolve } from "node:path";
 import { system } from "../../ffi/system/mod.ts";
 import { expandHome, findUpward, isFile, isFolder, listFolder, realPath, stat } from "./files.ts";
 import { PythonNotFoundError, Unusable } from "./not-found.ts";
+import { isTrusted } from "./trust.ts";
 
 /** All that a search depends on besides files. As data, it lets any system's search be tested. */
 export interface Surroundings {
   readonly platform: string;
   readonly arch: string;
   readonly cwd: string;
+  /** Where the system's own folders are, if that is not `/`. */
+  readonly root?: string;
   readonly env: Readonly<Record<string, string | undefined>>;
 }
 
@@ -40,7 +43,10 @@ export function findCommand(name: string, surroundings: Surroundings): string | 
   return pathFolders(surroundings).map((folder) => join(folder, file))
     // WindowsApps holds aliases that open the Microsoft Store.
     .filter((path) => basename(dirname(path)) !== "WindowsApps")
-    .find((path) => isFile(path) && (windows || (stat(path)!.mode & 0o111) !== 0));
+    .find((path) =>
+      isFile(path) && (windows || (stat(path)!.mode & 0o111) !== 0) &&
+      !isAppleStub(path, surroundings)
+    );
 }
 
 /**
@@ -79,6 +85,38 @@ export function isCondaBase(prefix: string, { env }: Surroundings): boolean {
   return (isActive && env.CONDA_DEFAULT_ENV === "base") || isFolder(join(prefix, "condabin"));
 }
 
+export const NEAREST_VENV = "the nearest .venv";
+
+const passedOver = new Set<string>();
+
+/** Anyone can make /tmp/.venv. One in the working directory is there by its owner's leave. */
+function isOwnVenv(path: string, { cwd }: Surroundings): boolean {
+  if (!isFolder(path)) return false;
+  if (dirname(path) === cwd || isTrusted(path, cwd)) return true;
+  if (!passedOver.has(path)) {
+    console.warn(
+      `dlpython: ${path} belongs to another account, so it is not used. To use it, set DLPYTHON_PYTHON.`,
+    );
+  }
+  passedOver.add(path);
+  return false;
+}
+
+/** On a Mac with no developer tools, /usr/bin/python3 only offers to install them. */
+function isAppleStub(command: string, { platform, env, root = "/" }: Surroundings): boolean {
+  if (platform !== "darwin" || command !== join(root, "usr/bin/python3")) return false;
+  const tools = [
+    "var/db/xcode_select_link",
+    "Library/Developer/CommandLineTools",
+    "Applications/Xcode.app/Contents/Developer",
+  ];
+  return ![env.DEVELOPER_DIR, ...tools.map((folder) => join(root, folder))]
+    .some((folder) =>
+      folder &&
+      ["", "Contents/Developer"].some((inner) => isFile(join(folder, inner, "usr/bin/python3")))
+    );
+}
+
 export function choose(option: string | undefined, surroundings: Surroundings): Choice {
   const { DLPYTHON_PYTHON, VIRTUAL_ENV, CONDA_PREFIX } = surroundings.env;
   if (option) return { value: option, origin: "the python option" };
@@ -87,8 +125,8 @@ export function choose(option: string | undefined, surroundings: Surroundings): 
   if (CONDA_PREFIX && !isCondaBase(CONDA_PREFIX, surroundings)) {
     return { value: CONDA_PREFIX, origin: "CONDA_PREFIX" };
   }
-  const venv = findUpward(surroundings.cwd, ".venv", isFolder);
-  if (venv) return { value: venv, origin: "the nearest .venv" };
+  const venv = findUpward(surroundings.cwd, ".venv", (path) => isOwnVenv(path, surroundings));
+  if (venv) return { value: venv, origin: NEAREST_VENV };
   const command = findCommand("python3", surroundings) ?? findCommand("python", surroundings) ??
     findWindowsLauncher(surroundings);
   if (command) return { value: command, origin: "PATH", isDefault: true };
@@ -116,7 +154,7 @@ function executableInFolder(folder: string, { platform }: Surroundings): string 
   );
 }
 
-const LIBRARY_NAME = /^(libpython3[^/]*\.(so[.\d]*|dylib)|python3\d+t?\.dll|Python)$/;
+const LIBRARY_NAME = /^(libpython3[^/]*\.(so[.\d]*|dylib)|python3\d+t?\.dll|Python[3T]?)$/;
 
 /** Python finds its standard library from its executable, so a library alone is not enough. */
 function executableForLibrary(library: string): string {

@@ -20,6 +20,10 @@ def use_folder(folder: str) -> None:
     _folder = path_from_js(folder)
 
 
+def cache_folder() -> str:
+    return _folder
+
+
 def _seal(source: str, data: bytes) -> bytes:
     """Damaged code, or that of another build, would crash Python."""
     return _imp.source_hash(sys.flags.optimize, f"{sys.version}{source}".encode() + data)
@@ -41,7 +45,10 @@ def compile_cached(name: str, source: str) -> object:
         data = marshal.dumps(code)
         try:
             os.makedirs(_folder, 0o700, exist_ok=True)
-            with _io.FileIO(path, "w") as file:
+            # A new file, as the old one may be a link.
+            if os.path.lexists(path):
+                os.unlink(path)
+            with _io.FileIO(path, "x") as file:
                 file.write(_seal(source, data) + data)
         except OSError:
             pass

@@ -138,3 +138,28 @@ def event_loop_policy() -> Any:
     events = vars(sys.modules["asyncio.events"])
     get = events.get("_get_event_loop_policy") or events.get("get_event_loop_policy")
     return get() if get else None
+
+
+def command_line() -> str:
+    """That of the JavaScript runtime, with its own flags, or nothing if it cannot be read."""
+    try:
+        if sys.platform not in ("win32", "darwin"):
+            with open("/proc/self/cmdline", "rb") as file:
+                return file.read().replace(b"\0", b" ").decode("latin-1")
+        ctypes = __import__("ctypes")
+    except (ImportError, OSError):
+        return ""
+    if sys.platform == "win32":
+        read = ctypes.WINFUNCTYPE(ctypes.c_wchar_p)(("GetCommandLineW", ctypes.windll.kernel32))
+        return str(read())
+    strings = ctypes.POINTER(ctypes.POINTER(ctypes.c_char_p))
+    arguments = ctypes.CFUNCTYPE(strings)(("_NSGetArgv", ctypes.CDLL(None)))()[0]
+    count = ctypes.CFUNCTYPE(ctypes.POINTER(ctypes.c_int))(("_NSGetArgc", ctypes.CDLL(None)))()[0]
+    return b" ".join(arguments[:count]).decode("latin-1")
+
+
+def lacks_gui_thread() -> bool:
+    """macOS allows windows only on a process's first thread, and JavaScript may run on another."""
+    if sys.platform != "darwin":
+        return False
+    return not __import__("ctypes").CDLL(None).pthread_main_np()

@@ -17,9 +17,11 @@ if TYPE_CHECKING:
     import live
     import live_functions
     import loop
+    import modules
     import native
     import plain
     import pool
+    import project
     import sinks
     import statements
     import values
@@ -37,10 +39,12 @@ if TYPE_CHECKING:
     _live = live
     _live_functions = live_functions
     _loop = loop
+    _modules = modules
     _native = native
     _patch = patch
     _plain = plain
     _pool = pool
+    _project = project
     _sinks = sinks
     _statements = statements
     _values = values
@@ -63,6 +67,7 @@ _OPERATIONS, _GLOBALS, _CALLER = 0.0, -1.0, -2.0
 
 _compile_cached = sys.modules["_dlpython_bytecode"].compile_cached
 _path_from_js: "Callable[[str], str]" = sys.modules["_dlpython_bytecode"].path_from_js
+_cache_folder: "Callable[[], str]" = sys.modules["_dlpython_bytecode"].cache_folder
 _sources: "dict[str, str]" = {}
 _helpers: "dict[str, object]" = {}
 
@@ -148,6 +153,8 @@ _here = _Here()
 
 # The Workers that will call Python as their threads end.
 _workers: "set[int]" = set()
+# Each hears of a file that is about to be imported by its path.
+_file_observers: "list[Callable[[str], object]]" = []
 # What helpers must wind up before the process ends.
 _before_exit: "list[Callable[[], object]]" = []
 

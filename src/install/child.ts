@@ -10,7 +10,7 @@ export interface ChildOptions {
 
 export interface Finished {
   readonly succeeded: boolean;
-  /** The end of what it printed, or why it did not run. */
+  /** What it printed, or why it did not run. */
   readonly output: string;
   readonly stdout: string;
 }
@@ -33,7 +33,7 @@ export function runChild(
       stream?.setEncoding("utf8").on("data", (text: string) => {
         if (show) process.stderr.write(text);
         if (stream === child.stdout) stdout += text;
-        output = (output + text).slice(-KEPT_CHARACTERS);
+        output += text;
       });
     }
     child.on("error", (error) => resolve({ succeeded: false, output: error.message, stdout }));
@@ -51,7 +51,7 @@ export async function mustRun(
   options: ChildOptions = { show: true },
 ): Promise<string> {
   const { succeeded, output, stdout } = await runChild(command, options);
-  if (!succeeded) throw new Error(`Could not ${purpose}.\n${output}`);
+  if (!succeeded) throw new Error(`Could not ${purpose}.\n${output.slice(-KEPT_CHARACTERS)}`);
   return stdout;
 }
 

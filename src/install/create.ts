@@ -95,6 +95,7 @@ export async function createEnvironment(parent: string): Promise<void> {
   const purpose = [`make ${folder}`, ...requests.map(describeRequest)].join(". ");
   try {
     await mustRun(purpose, [...command, folder]);
+    fs().writeFileSync(join(folder, ".gitignore"), "*\n");
   } catch (error) {
     // Half an environment would be chosen, and refused, from then on.
     fs().rmSync(folder, { recursive: true, force: true });

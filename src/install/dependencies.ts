@@ -1,11 +1,18 @@
 /** Checks and installs a project's dependencies. uv reads its files where it can, or else pip. */
 
 import { writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { isUtf16, readSavedText } from "../discovery/files.ts";
 import { type ChildOptions, mustRun, runChild } from "./child.ts";
 import { isInEnvironment, prefixOf } from "./environment.ts";
-import { examine, findUv, installCommand, pipInstall } from "./installer.ts";
+import {
+  askAboutProject,
+  examine,
+  findUv,
+  pipInstall,
+  runInstaller,
+  uvInstall,
+} from "./installer.ts";
 import { declaresProject, filesOf, type Project } from "./project.ts";
 import { inScratchFolder } from "./scratch.ts";
 import { describeRequest, requiredVersion, versionOf } from "./versions.ts";
@@ -25,7 +32,7 @@ function uvCommand(project: Project, python: string): string[] | undefined {
   if (!uv || !isReadable) return undefined;
   if (!lock) {
     const needsBuild = kind === "pyproject" && wouldBeBuilt(file);
-    return needsBuild ? undefined : [...installCommand(python), "-r", file];
+    return needsBuild ? undefined : [...uvInstall(python)!, "-r", file];
   }
   // In order: change no lock file, remove nothing, and install what the other routes do.
   const limits = ["--locked", "--inexact", "--no-install-project", "--no-default-groups"];
@@ -34,7 +41,13 @@ function uvCommand(project: Project, python: string): string[] | undefined {
 
 function optionsFor({ folder }: Project, python: string): ChildOptions {
   const prefix = prefixOf(python);
-  return { cwd: folder, env: { UV_PROJECT_ENVIRONMENT: prefix, VIRTUAL_ENV: prefix } };
+  // The Python has been chosen, whichever kind uv would prefer.
+  const env = {
+    UV_PROJECT_ENVIRONMENT: prefix,
+    VIRTUAL_ENV: prefix,
+    UV_PYTHON_PREFERENCE: "system",
+  };
+  return { cwd: folder, env };
 }
 
 export async function refuseWrongVersion({ folder }: Project, python: string): Promise<void> {
@@ -52,7 +65,14 @@ export async function areInstalled(project: Project, python: string): Promise<bo
   const command = isInEnvironment(python) && uvCommand(project, python);
   if (!command) return (await examine(python, project.kind, filesOf(project))).isMet;
   const trial = await runChild([...command, "--dry-run", "--offline"], optionsFor(project, python));
-  return trial.succeeded && trial.output.includes("Would make no changes");
+  if (!/Would replace/.test(trial.output)) {
+    return trial.succeeded && trial.output.includes("Would make no changes");
+  }
+  // uv has then compared the lock with an empty environment.
+  return await examine(python, project.kind, filesOf(project)).then(
+    ({ isMet }) => isMet,
+    () => false,
+  );
 }
 
 async function askBuildBackend({ folder, file }: Project, python: string): Promise<string[]> {
@@ -61,24 +81,73 @@ async function askBuildBackend({ folder, file }: Project, python: string): Promi
   return JSON.parse(report).install[0].metadata.requires_dist ?? [];
 }
 
-export async function installDependencies(project: Project, python: string): Promise<void> {
-  const files = filesOf(project);
-  const run = (command: string[]) =>
-    mustRun(`install the dependencies of ${files.join(" and ")}`, command, {
-      ...optionsFor(project, python),
-      show: true,
-    });
-  const command = uvCommand(project, python) ??
-    (project.kind === "requirements" && [...pipInstall(python), "-r", project.file]);
-  if (command) return void await run(command);
+/** `uv sync` deletes an environment that it thinks stale, with all else that is in it. */
+async function syncWouldKeep(
+  project: Project,
+  python: string,
+  command: string[],
+): Promise<boolean> {
+  const { output } = await runChild([...command, "--dry-run"], optionsFor(project, python));
+  return /Would use project environment|Discovered existing environment/.test(output);
+}
 
-  const { declared, pins } = await examine(python, "pyproject", files);
-  const requirements = declared ?? await askBuildBackend(project, python);
-  if (requirements.length === 0) return;
-  await inScratchFolder((scratch) => {
-    const constraints = join(scratch, "locked-versions.txt");
-    writeFileSync(constraints, pins.join("\n"));
-    const limits = pins.length > 0 ? ["-c", constraints] : [];
-    return run([...installCommand(python), ...limits, "--", ...requirements]);
+/** Installs the same files through `uv pip`, which never replaces an environment. */
+function installExported(project: Project, python: string, purpose: string): Promise<unknown> {
+  return inScratchFolder(async (scratch) => {
+    const [uv, root] = [findUv(python)!, dirname(project.lock!)];
+    // The environment that it is told of does not exist, so it can do that no harm.
+    const env = { UV_PROJECT_ENVIRONMENT: join(scratch, "none"), UV_PYTHON_PREFERENCE: "system" };
+    const choice = ["--locked", "--no-emit-project", "--no-default-groups", "--python", python];
+    const options = { cwd: project.folder, env };
+    const text = await mustRun(purpose, [uv, "export", "--format=pylock.toml", ...choice], options);
+    const file = join(scratch, "pylock.toml");
+    writeFileSync(
+      file,
+      text.replace(
+        /\bpath = "(.*?)"/g,
+        (_, path) => `path = ${JSON.stringify(resolve(root, path))}`,
+      ),
+    );
+    await mustRun(purpose, [...uvInstall(python)!, "-r", file], { ...options, show: true });
   });
+}
+
+export async function installDependencies(project: Project, python: string): Promise<unknown> {
+  const { folder, file, kind, lock } = project;
+  const purpose = `install the dependencies of ${filesOf(project).join(" and ")}`;
+  const command = uvCommand(project, python);
+  if (command && lock && !await syncWouldKeep(project, python, command)) {
+    return installExported(project, python, purpose);
+  }
+  if (command) return mustRun(purpose, command, { ...optionsFor(project, python), show: true });
+  if (kind === "requirements") return runInstaller(python, { purpose, folder, args: ["-r", file] });
+
+  const { declared, steps } = await examine(python, "pyproject", filesOf(project));
+  for (const { flags, lines } of steps ?? []) {
+    await inScratchFolder((scratch) => {
+      writeFileSync(join(scratch, "locked.txt"), lines.join("\n"));
+      const args = [...flags, "-r", join(scratch, "locked.txt")];
+      return runInstaller(python, { purpose, folder: dirname(lock!), args, isLocked: true });
+    });
+  }
+  const requirements = steps ? [] : declared ?? await askBuildBackend(project, python);
+  if (requirements.length === 0) return;
+  await runInstaller(python, { purpose, folder, args: ["--", ...requirements] });
+}
+
+/** Whether the project is a package that is not yet installed from its folder. */
+export async function lacksItself({ kind, file }: Project, python: string): Promise<boolean> {
+  const mayBePackage = kind === "pyproject" && /build-system|package/.test(readSavedText(file)!);
+  return mayBePackage && isInEnvironment(python) &&
+    await askAboutProject(python, `read ${file}`, "lacks_itself", file);
+}
+
+/** Many projects work without, so a failure is only a warning. */
+export async function installItself({ folder }: Project, python: string): Promise<void> {
+  const purpose = `install the project in ${folder} itself, so its package may not import by name`;
+  try {
+    await runInstaller(python, { purpose, folder, args: ["--no-deps", "--editable", folder] });
+  } catch (error) {
+    console.warn(`dlpython: warning: ${(error as Error).message}`);
+  }
 }

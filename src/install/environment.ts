@@ -1,15 +1,25 @@
 /** Which environment dlpython may change, and how a running Python learns of the change. */
 
-import { basename, dirname, join } from "node:path";
-import { choose, currentSurroundings, isCondaBase } from "../discovery/choose.ts";
-import { fs, isFolder, listFolder, readText, stat } from "../discovery/files.ts";
+import { basename, dirname, join, sep } from "node:path";
+import { choose, currentSurroundings, isCondaBase, NEAREST_VENV } from "../discovery/choose.ts";
+import {
+  expandHome,
+  fs,
+  isFolder,
+  listFolder,
+  readText,
+  realPath,
+  stat,
+} from "../discovery/files.ts";
 import { chosenExecutable } from "../discovery/find.ts";
 import { venvConfig } from "../discovery/layout.ts";
 import { PythonNotFoundError } from "../discovery/not-found.ts";
 import { hasStarted } from "../gil/gil.ts";
 import { compat } from "../helpers/helper.ts";
 import { callHelper } from "../object/call.ts";
+import { scope } from "../reference/scope.ts";
 import { py } from "../source/run.ts";
+import { setup } from "../start/initialize.ts";
 import { settings } from "../start/options.ts";
 
 export function prefixOf(executable: string): string {
@@ -44,22 +54,27 @@ function isRunning(pid: number): boolean {
 }
 
 /** Another process may be making the same one. While it does, the file `lock` has its id. */
-async function makeEnvironmentIfNeeded(folder: string): Promise<void> {
+async function makeEnvironment(folder: string, isNeeded: () => boolean): Promise<void> {
   const lock = join(folder, ".venv-being-made");
   for (let owner; (owner = readText(lock)) !== undefined;) {
     const isNew = Date.now() - (stat(lock)?.mtimeMs ?? 0) < 1000;
     if (isNew || isRunning(Number(owner) || NaN)) await new Promise((done) => setTimeout(done, 50));
     else fs().rmSync(lock, { force: true });
   }
-  if (!needsEnvironment()) return;
+  if (!isNeeded()) return;
   try {
     fs().writeFileSync(lock, `${process.pid}`, { flag: "wx" });
   } catch (error) {
-    if ((error as { code?: string }).code === "EEXIST") return makeEnvironmentIfNeeded(folder);
-    throw error;
+    const { code } = error as { code?: string };
+    if (code === "EEXIST") return makeEnvironment(folder, isNeeded);
+    if (!["EACCES", "EPERM", "EROFS"].includes(code!)) throw error;
+    throw new Error(
+      `Cannot make .venv, as ${folder} is read-only. Make an environment elsewhere, and name it in DLPYTHON_PYTHON.`,
+      { cause: error },
+    );
   }
   try {
-    if (needsEnvironment()) await (await import("./create.ts")).createEnvironment(folder);
+    if (isNeeded()) await (await import("./create.ts")).createEnvironment(folder);
   } finally {
     fs().rmSync(lock, { force: true });
   }
@@ -67,8 +82,51 @@ async function makeEnvironmentIfNeeded(folder: string): Promise<void> {
 
 /** The Python that is in use or will be. If none was chosen, this makes a `.venv` in `folder`. */
 export async function targetPython(folder: string): Promise<string> {
-  if (!hasStarted()) await makeEnvironmentIfNeeded(folder);
-  return hasStarted() ? py`__import__("sys").executable` : chosenExecutable(settings.python);
+  if (!hasStarted()) await makeEnvironment(folder, needsEnvironment);
+  return hasStarted()
+    ? scope(() => callHelper(setup, "paths_for_js")[0])
+    : chosenExecutable(settings.python);
+}
+
+const isRepository = (folder: string) =>
+  [".git", ".hg", ".jj"].some((name) => stat(join(folder, name)));
+
+/**
+ * Whether a Python is that of a `.venv` which was only found, and lies outside the repository of
+ * `folder`. The one in the home folder belongs to no project either.
+ */
+export function isOthers(python: string, folder: string, caller: "sync" | "install"): boolean {
+  const { value, origin } = choose(settings.python, currentSurroundings());
+  if (origin !== NEAREST_VENV || prefixOf(python) !== value) return false;
+  for (
+    let at = folder;
+    at.startsWith(join(dirname(value), sep)) && at !== dirname(value);
+    at = dirname(at)
+  ) {
+    if (isRepository(at) || (caller === "sync" && dirname(value) === realPath(homeFolder()))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+const homeFolder = () => expandHome("~", process.env);
+
+/** `python`, or if that is not the project's to change, that of a new `.venv` in `folder`. */
+export async function ownPython(
+  python: string,
+  folder: string,
+  caller: "sync" | "install",
+): Promise<string> {
+  if (!isOthers(python, folder, caller)) return python;
+  if (hasStarted()) {
+    throw new Error(
+      `${prefixOf(python)} is outside this project, so dlpython does not change it. Await ` +
+        `python.${caller}() before the first use of Python, and it will make .venv.`,
+    );
+  }
+  await makeEnvironment(folder, () => !isFolder(join(folder, ".venv")));
+  return chosenExecutable();
 }
 
 /** Gives a function that makes what was installed meanwhile importable. */

@@ -1,15 +1,21 @@
 /** `python.install`. */
 
 import { isFile } from "../discovery/files.ts";
-import { changeEnvironment, inTurn, targetPython } from "./environment.ts";
-import { examine, installWith } from "./installer.ts";
+import { changeEnvironment, inTurn, ownPython, targetPython } from "./environment.ts";
+import { examine, runInstaller } from "./installer.ts";
 
 async function installNow(requirements: string[]): Promise<void> {
-  const python = await targetPython(process.cwd());
+  let python = await targetPython(process.cwd());
   // What cannot be examined, such as a path, is left to the installer.
   const found = await examine(python, "list", requirements).catch(() => undefined);
   if (found?.isMet) return;
-  await changeEnvironment(python, "install", () => installWith(python, requirements));
+  python = await ownPython(python, process.cwd(), "install");
+  const purpose = `install ${requirements.join(", ")}`;
+  await changeEnvironment(
+    python,
+    "install",
+    () => runInstaller(python, { purpose, folder: process.cwd(), args: ["--", ...requirements] }),
+  );
 }
 
 export async function install(requirements: string[]): Promise<void> {

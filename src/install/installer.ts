@@ -1,10 +1,15 @@
 /** Runs uv if there is one, and otherwise pip. */
 
+import { writeFileSync } from "node:fs";
 import { dirname, join, parse } from "node:path";
 import { currentSurroundings, executableName, findCommand } from "../discovery/choose.ts";
 import { findUpward, isFile, isUtf16 } from "../discovery/files.ts";
 import { askPython, mustRun } from "./child.ts";
-import examiner from "./requirements.py" with { type: "text" };
+import locked from "./locked.py" with { type: "text" };
+import project_files from "./project_files.py" with { type: "text" };
+import requirements from "./requirements.py" with { type: "text" };
+import { inScratchFolder } from "./scratch.ts";
+import uv_settings from "./uv_settings.py" with { type: "text" };
 import launcher from "./with_pip.py" with { type: "text" };
 
 /** Looks on PATH, and then beside `python`. */
@@ -14,10 +19,13 @@ export function findUv(python?: string): string | undefined {
   return findCommand("uv", surroundings) ?? (beside && isFile(beside) ? beside : undefined);
 }
 
+/** Has uv read the user's settings, and no project's. */
+const withoutProject = () => ["--project", parse(process.cwd()).root];
+
 /** uv looks for its settings in the nearest pyproject.toml, and stops if that is in UTF-16. */
 export function avoidingUtf16(): string[] {
   const file = findUpward(process.cwd(), "pyproject.toml", isFile);
-  return file && isUtf16(file) ? ["--project", parse(file).root] : [];
+  return file && isUtf16(file) ? withoutProject() : [];
 }
 
 /** Isolated, so that no file in the working directory can answer for pip. */
@@ -26,21 +34,60 @@ const withPip = (python: string, ...args: string[]) => [python, "-I", "-c", laun
 export const pipInstall = (python: string): string[] =>
   withPip(python, "pip", "install", "--disable-pip-version-check", "--no-input", "--no-user");
 
-/** The start of a command that installs into the environment of `python`. */
-export function installCommand(python: string): string[] {
-  const uv = findUv(python);
-  return uv ? [uv, "pip", "install", ...avoidingUtf16(), "--python", python] : pipInstall(python);
+/** Calls a function of requirements.py. `purpose` completes the sentence "Could not ...". */
+export function askAboutProject<T>(python: string, purpose: string, ...call: string[]): Promise<T> {
+  return inScratchFolder((scratch) => {
+    for (
+      const [name, source] of Object.entries({ locked, project_files, requirements, uv_settings })
+    ) {
+      writeFileSync(join(scratch, `${name}.py`), source);
+    }
+    return askPython<T>(purpose, withPip(python, join(scratch, "requirements.py"), ...call));
+  });
 }
 
-/** Installs into the environment of `python`, or else into the folder `target`. */
-export async function installWith(
-  python: string,
-  requirements: string[],
-  target?: string,
-): Promise<void> {
-  const place = target ? ["--target", target] : [];
-  const command = [...installCommand(python), ...place, "--", ...requirements];
-  await mustRun(`install ${requirements.join(", ")}`, command);
+/** The start of uv's command that installs into the environment of `python`, if there is a uv. */
+export function uvInstall(python: string, settings = avoidingUtf16()): string[] | undefined {
+  const uv = findUv(python);
+  return uv ? [uv, "pip", "install", ...settings, "--python", python] : undefined;
+}
+
+export interface Installation {
+  /** Completes the sentence "Could not ...". */
+  readonly purpose: string;
+  readonly args: readonly string[];
+  /** Where the project's settings for uv are looked for. */
+  readonly folder: string;
+  /** Whether `args` are what a lock file has chosen, in pip's own terms. */
+  readonly isLocked?: boolean;
+}
+
+/** Runs uv where it can read the project's settings, and otherwise gives those to pip. */
+export async function runInstaller(python: string, installation: Installation): Promise<void> {
+  const { purpose, args, folder, isLocked } = installation;
+  const options = { cwd: folder, show: true };
+  const uv = !isLocked && avoidingUtf16().length === 0 && uvInstall(python);
+  if (uv) return void await mustRun(purpose, [...uv, ...args], options);
+  const { flags, constraints } = await askAboutProject<Record<"flags" | "constraints", string[]>>(
+    python,
+    purpose,
+    "settings_for_pip",
+    folder,
+    isLocked ? "locked" : "",
+  );
+  await inScratchFolder((scratch) => {
+    const file = join(scratch, "constraints.txt");
+    writeFileSync(file, constraints.join("\n"));
+    const limits = constraints.length > 0 ? ["-c", file] : [];
+    const installer = !isLocked && uvInstall(python) || pipInstall(python);
+    return mustRun(purpose, [...installer, ...flags, ...limits, ...args], options);
+  });
+}
+
+/** Installs dlpython's own tools into the folder `target`, whatever the project's settings are. */
+export async function installAside(python: string, tools: string[], target: string): Promise<void> {
+  const installer = uvInstall(python, withoutProject()) ?? pipInstall(python);
+  await mustRun(`install ${tools.join(", ")}`, [...installer, "--target", target, "--", ...tools]);
 }
 
 /** What `requirements.py` finds. */
@@ -50,8 +97,8 @@ export interface Examination {
   readonly missing: string[];
   /** A pyproject.toml's dependencies, or null if its build backend must be asked. */
   readonly declared: string[] | null;
-  /** The versions of its lock file. */
-  readonly pins: string[];
+  /** With a lock file, the runs of pip that install it. */
+  readonly steps: { flags: string[]; lines: string[] }[] | null;
 }
 
 /** The operands are requirements, a file of them, or a pyproject.toml and perhaps its lock file. */
@@ -60,6 +107,5 @@ export function examine(
   kind: "list" | "requirements" | "pyproject",
   operands: string[],
 ): Promise<Examination> {
-  const command = withPip(python, examiner, kind, ...operands);
-  return askPython(`read ${operands.join(" and ")}`, command);
+  return askAboutProject(python, `read ${operands.join(" and ")}`, "examine", kind, ...operands);
 }

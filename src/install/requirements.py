@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import codecs
-import importlib
 import importlib.metadata
-import importlib.util
 import json
+import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
-Requirement = importlib.import_module("pip._vendor.packaging.requirements").Requirement
-canonical = importlib.import_module("pip._vendor.packaging.utils").canonicalize_name
+from locked import Lock
+from project_files import Requirement, canonical, declared_in, read_requirements, read_toml
+from uv_settings import Settings
 
 
 class Report:
@@ -67,73 +67,10 @@ def _applies(requirement: Any, extra: str) -> bool:
     return not requirement.marker or bool(requirement.marker.evaluate({"extra": extra}))
 
 
-def _read_toml(path: str) -> dict[str, Any]:
-    reader = "tomllib" if importlib.util.find_spec("tomllib") else "pip._vendor.tomli"
-    with open(path, "rb") as file:
-        data = file.read()
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
-        return dict(importlib.import_module(reader).loads(text))
-    except ValueError as error:
-        raise ValueError(f"{path} is not valid TOML: {error}") from None
-
-
-def _declared(path: str) -> list[str] | None:
-    """None if only the project's build backend knows its dependencies."""
-    tables = _read_toml(path)
-    project, tools = tables.get("project", {}), tables.get("tool", {})
-    if tools.get("uv", {}).get("sources"):
-        # pip would fetch whatever has the same name from its index.
-        raise ValueError(f"{path} has [tool.uv.sources], which needs uv and a file in UTF-8.")
-    if not project and "workspace" in tools.get("uv", {}):
-        raise ValueError(f'{path} is a workspace, which needs uv and a lock file. Run "uv lock".')
-    if "dependencies" in project.get("dynamic", ()):
-        return _from_files(path, tools.get("setuptools", {}).get("dynamic", {}))
-    if not project and ("poetry" in tools or "build-system" in tables):
-        return None
-    found = project.get("dependencies", [])
-    if not isinstance(found, list) or not all(isinstance(text, str) for text in found):
-        raise ValueError(f"The dependencies in {path} must be a list of strings.")
-    for text in found:
-        try:
-            Requirement(text)
-        except ValueError as error:
-            raise ValueError(f"{text!r} in {path} is no requirement. {error}") from None
-    return found
-
-
-def _from_files(path: str, dynamic: dict[str, Any]) -> list[str] | None:
-    names = dynamic.get("dependencies", {}).get("file")
-    if not names:
-        return None
-    files = [Path(path).parent / name for name in ([names] if isinstance(names, str) else names)]
-    return [line.requirement for file in files for line in _read_requirements(str(file))]
-
-
-def _read_requirements(path: str) -> Any:
-    parse = importlib.import_module("pip._internal.req.req_file").parse_requirements
-    return parse(path, importlib.import_module("pip._internal.network.session").PipSession())
-
-
-def _pins(path: str, declared: list[str]) -> Iterator[str]:
-    packages = _read_toml(path).get("package", [])
-    for wanted in map(Requirement, declared):
-        named = (p for p in packages if canonical(p["name"]) == canonical(wanted.name))
-        if not any(wanted.specifier.contains(p.get("version", "0"), True) for p in named):
-            raise ValueError(f'{path} does not have {wanted}. Run "uv lock".')
-    for package in packages:
-        if "git" in package["source"]:
-            raise ValueError(f"{path} locks a git commit, which needs uv.")
-        if "registry" in package["source"]:
-            where = " or ".join(f"({marker})" for marker in package.get("resolution-markers", ()))
-            yield f"{package['name']}=={package['version']}" + (where and f"; {where}")
-
-
 def _check_file(report: Report, path: str) -> None:
     texts: list[str] = []
     limits: list[str] = []
-    for line in _read_requirements(path):
+    for line in read_requirements(path):
         try:
             Requirement(line.requirement)
             (limits if line.constraint else texts).append(line.requirement)
@@ -143,23 +80,54 @@ def _check_file(report: Report, path: str) -> None:
 
 
 def examine(kind: str, *operands: str) -> dict[str, object]:
-    report = Report(follows_dependencies=kind != "list")
+    """Gives an `Examination` of installer.ts."""
+    report = Report(follows_dependencies=kind != "list" and len(operands) == 1)
     declared: list[str] | None = None
-    pins: list[str] = []
+    steps = None
     if kind == "list":
         report.check(operands)
     elif kind == "requirements":
         _check_file(report, operands[0])
     else:
-        declared = _declared(operands[0])
-        pins = [pin for lock in operands[1:] for pin in _pins(lock, declared or [])]
-        report.check(declared or (), pins)
-        report.is_certain &= declared is not None
+        declared = declared_in(operands[0])
+        settings = Settings(os.path.dirname(operands[-1]), is_locked=len(operands) > 1)
+        if settings.is_locked:
+            lock = Lock(operands[1], operands[0], settings)
+            lock.refuse_stale(declared)
+            report.check(f"{package['name']}=={package['version']}" for package in lock.needed())
+            steps = lock.steps()
+        else:
+            report.check(declared or (), settings.constraints())
+            report.is_certain &= declared is not None and not settings.values.get("sources")
     is_met = report.is_certain and not report.missing
-    return {"isMet": is_met, "missing": report.missing, "declared": declared, "pins": pins}
+    return {"isMet": is_met, "missing": report.missing, "declared": declared, "steps": steps}
+
+
+def settings_for_pip(folder: str, is_locked: str) -> dict[str, object]:
+    settings = Settings(folder, bool(is_locked))
+    return {"flags": settings.flags(), "constraints": settings.constraints()}
+
+
+def lacks_itself(path: str) -> bool:
+    """Whether a project is a package that should be installed from its folder, and is not."""
+    tables, folder = read_toml(path), Path(path).parent
+    tools = tables.get("tool", {})
+    name = tables.get("project", tools.get("poetry", {})).get("name", "")
+    if not tools.get("uv", {}).get("package", "build-system" in tables):
+        return False
+    for installed in importlib.metadata.distributions():
+        origin = json.loads(installed.read_text("direct_url.json") or "{}")
+        is_editable = origin.get("dir_info", {}).get("editable")
+        if is_editable and unquote(origin["url"]) == unquote(folder.as_uri()):
+            return False
+        if not is_editable and canonical(installed.metadata["Name"] or "?") == canonical(name):
+            # A deployment may have the wheel and this file, and none of the source.
+            tops = {file.parts[0] for file in installed.files or () if file.suffix == ".py"}
+            return any((at / top).exists() for at in (folder, folder / "src") for top in tops)
+    return True
 
 
 try:
-    print(json.dumps(examine(*sys.argv[1:])))
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
 except Exception as error:
     sys.exit(str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}")

@@ -1,8 +1,8 @@
 /** `python.sync`. */
 
 import { dirname } from "node:path";
-import { changeEnvironment, inTurn, targetPython } from "./environment.ts";
-import { findProject } from "./project.ts";
+import { changeEnvironment, inTurn, isOthers, ownPython, targetPython } from "./environment.ts";
+import { findProject, type Project } from "./project.ts";
 import { SyncRecord } from "./sync-record.ts";
 
 async function syncNow(): Promise<void> {
@@ -10,17 +10,27 @@ async function syncNow(): Promise<void> {
   if (!project) {
     throw new Error(`Found no pyproject.toml or requirements.txt at or above ${process.cwd()}.`);
   }
-  const python = await targetPython(dirname(project.lock ?? project.file));
+  const home = dirname(project.lock ?? project.file);
+  await syncInto(project, await targetPython(home), home);
+}
+
+async function syncInto(project: Project, python: string, home: string): Promise<void> {
   const record = new SyncRecord(project, python);
   if (record.isCurrent()) return;
-  const { areInstalled, installDependencies, refuseWrongVersion } = await import(
-    "./dependencies.ts"
-  );
-  const [isMet] = await Promise.all([
+  const { areInstalled, installDependencies, installItself, lacksItself, refuseWrongVersion } =
+    await import("./dependencies.ts");
+  const isOwn = !isOthers(python, home, "sync");
+  const [isMet, isLacking] = await Promise.all([
     areInstalled(project, python),
-    refuseWrongVersion(project, python),
+    lacksItself(project, python),
+    isOwn && refuseWrongVersion(project, python),
   ]);
-  if (!isMet) await changeEnvironment(python, "sync", () => installDependencies(project, python));
+  if (isMet && !isLacking) return record.save();
+  if (!isOwn) return syncInto(project, await ownPython(python, home, "sync"), home);
+  await changeEnvironment(python, "sync", async () => {
+    if (!isMet) await installDependencies(project, python);
+    if (isLacking) await installItself(project, python);
+  });
   record.save();
 }
 

@@ -24,4 +24,5 @@ program = sys.argv.pop(1)
 if program == "pip":
     runpy.run_module("pip", run_name="__main__", alter_sys=True)
 else:
-    exec(program, {"__name__": "__main__"})
+    sys.path.insert(0, os.path.dirname(program))
+    runpy.run_path(program)

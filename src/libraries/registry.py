@@ -91,3 +91,7 @@ def array_scalar_types() -> object:
 def when_stacks_can_switch(callback: Callable[[Any], object]) -> None:
     """Call back with the file of a library that moves C's stack, once that is imported."""
     _after_import("greenlet", __name__, lambda: callback(library("greenlet")))
+
+
+def on_load() -> None:
+    _after_import("matplotlib", __name__, lambda: library("matplotlib").on_import())

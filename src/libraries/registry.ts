@@ -1,6 +1,6 @@
 /** The files of this folder. registry.py says what they can answer. */
 
-import { Helper } from "../helpers/helper.ts";
+import { compat, Helper } from "../helpers/helper.ts";
 import answers from "./answers.py" with { type: "text" };
 import attrs from "./attrs.py" with { type: "text" };
 import bs4 from "./bs4.py" with { type: "text" };
@@ -50,6 +50,7 @@ const files = new Map(
 export const libraries: Helper = new Helper(
   "libraries",
   source,
+  compat,
   new Helper("answers", answers),
   ...files.values(),
 );

@@ -5,6 +5,7 @@ import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { fromPython } from "../convert/from-python.ts";
+import { lendName } from "../convert/names.ts";
 import { containerOf } from "../convert/protocols.ts";
 import { lend, toPy } from "../convert/to-python.ts";
 import { checkAndHold } from "../errors/python-error.ts";
@@ -16,7 +17,7 @@ import { call } from "./call.ts";
 import { noteBodyTest } from "./guards/bodies.ts";
 import { findInContainer, lengthOfContainer, replaceInList, setInDict } from "./keys/containers.ts";
 import { operate } from "./frame.ts";
-import { ask } from "./keys/items.ts";
+import { ask, hasItem, NO_SUCH_NAME } from "./keys/items.ts";
 import { holds, type Place } from "./keys/rules.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
 import { findPlainAttribute } from "./keys/plain-attributes.ts";
@@ -61,7 +62,8 @@ function has(target: Target, name: string): boolean {
   if (typeof meaning === "object") {
     hold(meaning.found as Owned);
     // A tag of Beautiful Soup gives None for whatever it lacks.
-    return meaning.kind !== "blank" || !ask("names_are_items", object);
+    return meaning.kind !== "blank" || !ask("names_are_items", object) ||
+      hasItem(object, lendName(name), NO_SUCH_NAME);
   }
   // This one is there only while a test framework compares two objects.
   return (meaning !== undefined && name !== "constructor") || holds(object, name);

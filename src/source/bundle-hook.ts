@@ -4,6 +4,7 @@ import { dirname, isAbsolute, join, normalize, resolve } from "node:path";
 import { checksum } from "../discovery/cache.ts";
 import { attempt, toPath } from "../discovery/files.ts";
 import { addBundle, type Bundle, BUNDLE_HOOK, type Mention, unpacked } from "../start/bundles.ts";
+import { findGenerated, GENERATED_HOOK, type Whereabouts } from "./generated.ts";
 import { importModule, isFileName } from "./modules.ts";
 
 /** `url` is the `import.meta.url` of the bundle, from which the program computes its paths. */
@@ -49,8 +50,20 @@ export function withBundleHook<T extends object>(python: T): T {
       importModule(isFileName(name) ? locate(bundle, source, url, name) : name);
     return Object.defineProperties({} as T, {
       ...Object.getOwnPropertyDescriptors(python),
+      [Symbol.for(GENERATED_HOOK)]: {
+        value(whereabouts: Whereabouts) {
+          const meant = new URL(whereabouts.url, whereabouts.base ?? "file:///");
+          const found = locate(bundle, source, url, meant);
+          return importModule(found === meant ? findGenerated(whereabouts) : found);
+        },
+      },
       import: { value: importBundled, enumerable: true, writable: true, configurable: true },
     });
   }
-  return Object.defineProperty(python, Symbol.for(BUNDLE_HOOK), { value: pythonFor });
+  return Object.defineProperties(python, {
+    [Symbol.for(BUNDLE_HOOK)]: { value: pythonFor },
+    [Symbol.for(GENERATED_HOOK)]: {
+      value: (where: Whereabouts) => importModule(findGenerated(where)),
+    },
+  });
 }

@@ -10,10 +10,14 @@ import { callHelper } from "../object/call.ts";
 import { exportBehind } from "../reference/exports.ts";
 import { isPlainObject } from "../reference/shapes.ts";
 import { isPyObject, type PyObject } from "../reference/wrapper.ts";
+import filesSource from "./files.py" with { type: "text" };
 import source from "./modules.py" with { type: "text" };
+import projectSource from "./project.py" with { type: "text" };
 import { compileModule } from "./run.ts";
 
 const helper = new Helper("modules", source);
+export const projectHelper: Helper = new Helper("project", projectSource);
+const files = new Helper("files", filesSource, helper, projectHelper);
 
 export const isFileName = (name: unknown): boolean =>
   name instanceof URL || (typeof name === "string" && /[\\/]|\.py$/.test(name));
@@ -24,18 +28,13 @@ export function importModule<T = PyObject>(name: string | URL): T {
   }
   if (isFileName(name)) {
     const isUrl = name instanceof URL || name.startsWith("file:");
-    return callHelper(helper, "import_file", isUrl ? toPath(name) : expandHome(name, process.env));
+    return callHelper(files, "import_file", isUrl ? toPath(name) : expandHome(name, process.env));
   }
   return withGil(() => fromPython(check(c.PyImport_Import(lend(name)))));
 }
 
 export function reload<T>(module: T): T {
   return callHelper(helper, "reload", module);
-}
-
-/** As `reload`, but the names that its source no longer defines are gone. */
-export function reloadAfresh(module: PyObject): void {
-  callHelper(helper, "reload_afresh", module);
 }
 
 /** The object whose members a module is to have, unless `content` is meant as source. */

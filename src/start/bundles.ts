@@ -44,10 +44,18 @@ export function addBundle(bundle: Bundle): void {
   if (!bundles.has(bundle)) bundles.set(bundle, undefined);
 }
 
+/** Removes any link on the way down from `top`, so that nothing is written or run through one. */
+function removeLinks(path: string, top: string, checked: Set<string>): void {
+  if (path === top || checked.has(path)) return;
+  removeLinks(dirname(path), top, checked.add(path));
+  if (fs().lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) fs().unlinkSync(path);
+}
+
 function writeFiles(bundle: Bundle, root: string): string {
-  const home = join(root, bundle.home);
+  const [home, checked] = [join(root, bundle.home), new Set<string>()];
   for (const [name, bytes] of Object.entries(bundle.files)) {
     const path = join(home, name);
+    removeLinks(path, dirname(root), checked);
     if (attempt(() => fs().readFileSync(path, "latin1")) === bytes) continue;
     fs().mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
     fs().rmSync(join(dirname(path), "__pycache__"), { recursive: true, force: true });
@@ -83,6 +91,8 @@ export function unpacked(bundle: Bundle, path: string): string {
   }
   return join(home, path);
 }
+
+export const hasBundles = (): boolean => bundles.size > 0;
 
 /** Gives the folders that must be on `sys.path`. */
 export const unpackBundles = (): string[] =>

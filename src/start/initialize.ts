@@ -13,7 +13,9 @@ import { neededOnPath } from "../discovery/layout.ts";
 import { Unusable } from "../discovery/not-found.ts";
 import { Helper } from "../helpers/helper.ts";
 import { createModule } from "../helpers/module.ts";
+import { IS_BUNDLED } from "../location.ts";
 import { startPatches } from "../patches/patches.ts";
+import { hasBundles } from "./bundles.ts";
 import { coerceLocale, exportEnvironment, wantsUtf8Mode } from "./environment.ts";
 import source from "./setup.py" with { type: "text" };
 
@@ -95,7 +97,9 @@ export function initialize(installation: Installation, guard: () => void): void 
     createModule();
     const exported = runtime.exportsLibraries ? "libraries" : "";
     startPatches.setUp("apply", exported, ...searchFolders(executable));
-    setup.setUp("search_working_folder");
+    setup.setUp(
+      IS_BUNDLED || hasBundles() ? "search_working_folder_last" : "search_working_folder",
+    );
   });
   if (!features.followsProgramName()) {
     startPatches.setUp("set_base_executable", join(basePrefix, "python.exe"));

@@ -3,7 +3,7 @@
 import { py, python, threaded } from "../../mod.ts";
 import { choose, currentSurroundings } from "../discovery/choose.ts";
 import { withChoice } from "../discovery/find.ts";
-import { areInstalled, refuseWrongVersion } from "../install/dependencies.ts";
+import { areInstalled, lacksItself, refuseWrongVersion } from "../install/dependencies.ts";
 import { isInEnvironment } from "../install/environment.ts";
 import { examine, findUv } from "../install/installer.ts";
 import { filesOf, findProject } from "../install/project.ts";
@@ -83,6 +83,14 @@ export async function doctor(): Promise<boolean> {
     if (step !== STEPS.Started) continue;
     const { executable, prefix } = python.info;
     for (const warning of await otherPythons(executable, prefix)) report("warn", "Python", warning);
+  }
+  const project = findProject(process.cwd());
+  if (project && await lacksItself(project, python.info.executable)) {
+    report(
+      "warn",
+      "Project",
+      'its own package is not installed from its folder. Run "dlpython sync".',
+    );
   }
   return true;
 }

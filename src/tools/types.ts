@@ -7,7 +7,7 @@ import { cacheFolder } from "../discovery/cache.ts";
 import { currentSurroundings } from "../discovery/choose.ts";
 import { chosenExecutable } from "../discovery/find.ts";
 import { runChild } from "../install/child.ts";
-import { installWith } from "../install/installer.ts";
+import { installAside } from "../install/installer.ts";
 import { inScratchFolder } from "../install/scratch.ts";
 import { mainModule } from "../location.ts";
 import { SOURCES } from "./typegen/sources.ts";
@@ -32,7 +32,7 @@ async function libraryFolder(python: string, scratch: string): Promise<string> {
   mkdirSync(cache, { recursive: true });
   const fresh = mkdtempSync(`${folder}-`);
   try {
-    await installWith(python, LIBRARIES, fresh);
+    await installAside(python, LIBRARIES, fresh);
     // Another run may have finished first.
     if (await works()) return folder;
     rmSync(folder, { recursive: true, force: true });

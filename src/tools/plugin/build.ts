@@ -1,6 +1,6 @@
 /** The plugin of `Bun.build`. It changes no file of the program, and runs none of its Python. */
 
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { attempt, isFile, readText, realPath } from "../../discovery/files.ts";
 import { BUNDLE_HOOK } from "../../start/bundles.ts";
 import {
@@ -59,7 +59,10 @@ async function moduleSource(request: PythonImport): Promise<string> {
 export function setUpBuild(builder: Builder): void {
   const collection = new Collection();
   const sources = new Map<string, () => string | Promise<string>>();
-  const { external = [], packages } = builder.config ?? {};
+  const { external = [], packages, outdir, compile } = builder.config ?? {};
+  const output = [outdir, compile?.outfile].flatMap((path) =>
+    path && path !== "." ? resolve(path) : []
+  );
   const isExternal = packages === "external" || external.some((name) => /^dlpython\*?$/.test(name));
   /** The copy of dlpython that the program imports, which need not be the plugin's. */
   let library: string | undefined;
@@ -114,6 +117,6 @@ export function setUpBuild(builder: Builder): void {
     const source = sources.get(path);
     if (source) return { contents: await source(), loader: "js" };
     await defer();
-    return { contents: `export default ${quoted(await collection.bundle())};`, loader: "js" };
+    return { contents: `export default ${quoted(await collection.bundle(output))};`, loader: "js" };
   });
 }

@@ -14,7 +14,12 @@ export interface Import {
 
 export interface Builder {
   /** Only a build has one. */
-  readonly config?: { readonly external?: readonly string[]; readonly packages?: string };
+  readonly config?: {
+    readonly external?: readonly string[];
+    readonly packages?: string;
+    readonly outdir?: string;
+    readonly compile?: { readonly outfile?: string };
+  };
   onResolve(
     options: { filter: RegExp; namespace?: string },
     resolver: (request: Import) => object | undefined,
@@ -39,6 +44,11 @@ export interface Plugin {
 interface BunGlobal {
   plugin(plugin: Plugin): void;
   resolveSync(specifier: string, folder: string): string;
+  TOML: { parse(text: string): Dynamic };
+  Glob: new (pattern: string) => {
+    match(path: string): boolean;
+    scanSync(options: object): Iterable<string>;
+  };
   Transpiler: new (options: object) => { transformSync(source: string): string };
 }
 

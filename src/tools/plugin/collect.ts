@@ -10,6 +10,7 @@ import { askPython } from "../../install/child.ts";
 import { inScratchFolder } from "../../install/scratch.ts";
 import type { Bundle, Mention } from "../../start/bundles.ts";
 import { codeOf } from "./bun.ts";
+import { dataFilesOf } from "./data-files.ts";
 import finder from "./find_imports.py" with { type: "text" };
 
 interface Found {
@@ -163,20 +164,20 @@ export class Collection {
     }
   }
 
-  async bundle(): Promise<Bundle> {
+  /** `output` is where the build writes. */
+  async bundle(output: readonly string[]): Promise<Bundle> {
     const [entries, names, folders] = [this.#entries, this.#names, this.#folders]
       .map((set) => [...set].sort());
-    const found = await findImports(entries!, names!, folders!);
+    let found = await findImports(entries!, names!, folders!);
+    const data = dataFilesOf(Object.keys(found.files), output);
+    const more = data.filter((file) => file.endsWith(".py") && !(file in found.files));
+    if (more.length > 0) found = await findImports([...entries!, ...more], names!, folders!);
     const [broken] = Object.entries(found.errors);
     if (broken) throw new Error(`${broken[0]} is not valid Python. ${broken[1]}`);
-    const paths = Object.keys(found.files).sort();
+    const paths = [...new Set([...Object.keys(found.files), ...data])].sort();
     const files = Object.fromEntries(
       paths.map((path) => [portable(path), readFileSync(path, "latin1")]),
     );
-    for (const [name, source] of Object.entries(files)) {
-      if (!/__file__|\bresources\b.*\b(files|read_\w+|open_\w+)\(/.test(source)) continue;
-      console.warn(`dlpython: ${name} may look for files beside itself. Only Python is bundled.`);
-    }
     const levelsUp = (path: string) => path.split("/").filter((part) => part === "..").length;
     const isUsed = (folder: string) => paths.some((path) => path.startsWith(folder + sep));
     // A package at the top must keep its name, which is its folder's.

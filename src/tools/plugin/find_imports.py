@@ -44,12 +44,20 @@ class Search:
             for folder in map(os.path.abspath, sys.path)
             if Path.cwd() in Path(folder).parents and not _is_installed(Path(folder))
         ]
-        self.searched = list(self._folders)
+        # Its source comes first even where a wheel of it, or nothing, is installed.
+        source = Path.cwd() / "src"
+        if source.is_dir() and not (source / "__init__.py").is_file():
+            self._folders.append(str(source))
+        self.searched = list(dict.fromkeys(self._folders))
 
     def add_entries(self, files: list[Path]) -> None:
         """`python.import` puts two folders of each on `sys.path`, where they serve them all."""
         for file in files:
-            self._folders += [str(_package_root(file)), str(file.parent)]
+            root = str(_package_root(file))
+            self._folders += [root, str(file.parent)]
+            # An installed package of the same name must not answer for the bundle's.
+            if root != str(file.parent) and root not in self.searched:
+                self.searched.append(root)
         for file in files:
             self.add_file(file)
 

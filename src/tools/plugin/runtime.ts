@@ -1,6 +1,5 @@
 /** The plugin of a running Bun, which imports each Python module to learn its names. */
 
-import { isFile, readText, stat } from "../../discovery/files.ts";
 import {
   type Builder,
   codeOf,
@@ -12,7 +11,6 @@ import {
   wordsOf,
 } from "./bun.ts";
 import { namesInBraces } from "./import-forms.ts";
-import { IS_WATCHING, watchThroughTrigger } from "./watch.ts";
 
 const requests = new Map<string, PythonImport>();
 
@@ -23,43 +21,17 @@ function toPath(request: PythonImport): object {
   return { path, namespace: NAMESPACE };
 }
 
-interface State {
-  /** How each file was when it was last loaded, and when that last worked. */
-  readonly tried: Map<string, string>;
-  readonly ran: Map<string, string>;
-  readonly failures: Map<string, unknown>;
-  readonly triggers: Map<string, string | undefined>;
-}
-
-/** `bun --hot` keeps globals, and Python keeps its modules. */
-const STATE = "dlpython.plugin";
-const { tried, ran, failures, triggers } =
-  (globalThis as unknown as Record<symbol, State>)[Symbol.for(STATE)] ??= {
-    tried: new Map(),
-    ran: new Map(),
-    failures: new Map(),
-    triggers: new Map(),
-  };
-
-const versionOf = (file: string) => `${stat(file)?.mtimeMs} ${readText(file)}`;
-
-function triggerFor(file: string): string | undefined {
-  if (IS_WATCHING && !isFile(triggers.get(file) ?? "")) {
-    triggers.set(file, watchThroughTrigger(file, () => tried.get(file) !== versionOf(file)));
-  }
-  return triggers.get(file);
-}
+/** What importing each module has raised, for the code that is made up below to throw. */
+const FAILURES = "dlpython.plugin";
+const failures =
+  (globalThis as unknown as Record<symbol, Map<string, unknown>>)[Symbol.for(FAILURES)] ??=
+    new Map();
 
 async function exportedNames(request: PythonImport, code: string): Promise<string[]> {
   const { target, specifier, isPath } = request;
   const { py, python, scope, toJS } = await import("../../../mod.ts");
-  const version = isPath ? versionOf(target) : "";
-  tried.set(target, version);
-  const { reloadAfresh } = await import("../../source/modules.ts");
   return scope(() => {
     const module = python.import(target);
-    if ((ran.get(target) ?? version) !== version) reloadAfresh(module);
-    ran.set(target, version);
     // As in "from urllib import parse", a name may be a submodule.
     if (!isPath) python.builtins.__import__(target, null, null, namesInBraces(code, specifier));
     // Reading a lazy attribute can import much, so only those that the importer mentions are read.
@@ -82,14 +54,12 @@ async function load({ path }: { path: string }): Promise<object> {
   } catch (error) {
     // Thrown from here, it would stop Bun from watching the file, and so from seeing the cure.
     failures.set(request.target, error);
-    check = `throw globalThis[Symbol.for("${STATE}")].failures.get(${target});`;
+    check = `throw globalThis[Symbol.for("${FAILURES}")].get(${target});`;
   }
-  const trigger = request.isPath && triggerFor(request.target);
   const contents = [
     `import { python } from ${main};`,
     // Importing the text is also what makes Bun watch the file.
     request.isPath ? `import text from ${target} with { type: "text" };` : "",
-    trigger ? `import ${JSON.stringify(trigger)};` : "",
     check,
     `const object = python.import(${target});`,
     `export default ${request.withText ? "text" : "object"};`,

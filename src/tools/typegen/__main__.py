@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import json
 import os
+import re
 import sys
 import sysconfig
 import time
@@ -50,6 +51,10 @@ def load(request: str) -> ModuleType:
     root, parts = file.parent, [] if file.stem == "__init__" else [file.stem]
     while (root / "__init__.py").exists():
         root, parts = root.parent, [root.name, *parts]
+    # In a folder with no __init__.py, a relative import needs the name from the working directory.
+    reach = max(map(len, re.findall(r"^\s*from\s+(\.+)", read(file) or "", re.M)), default=0)
+    if reach > len(parts) - (file.stem != "__init__") and Path.cwd() in root.parents:
+        root, parts = Path.cwd(), [*root.relative_to(Path.cwd()).parts, *parts]
     sys.path.insert(0, str(root))
     module = importlib.import_module(".".join(parts))
     if Path(getattr(module, "__file__", None) or "").resolve() != file:
@@ -57,14 +62,30 @@ def load(request: str) -> ModuleType:
     return module
 
 
-def argument_for(module: ModuleType, request: str) -> str:
+def project_of(file: str) -> Path:
+    """The nearest folder around both a file and the output that looks like a project's."""
+    common = Path(os.path.commonpath([file, out]))
+    marks = ("pyproject.toml", "package.json", "deno.json", "deno.jsonc")
+    around = (common, *common.parents)
+    return next((at for at in around if any((at / mark).exists() for mark in marks)), common)
+
+
+def import_lines(module: ModuleType, request: str) -> list[str]:
     """A module of the project is named by its place, so that any working directory will do."""
     file = os.path.abspath(getattr(module, "__file__", None) or os.sep)
     installed = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
     is_local = file.startswith(os.getcwd() + os.sep) and not file.startswith(tuple(installed))
-    if file.endswith(".py") and (is_local or request.endswith(".py")):
-        return f"new URL({json.dumps(quote(relative(file)))}, import.meta.url)"
-    return json.dumps(request)
+    if not (file.endswith(".py") and (is_local or request.endswith(".py"))):
+        return [f"const module: Module = python.import({json.dumps(request)});"]
+    # These are `Whereabouts` in generated.ts. A bundler would take `new URL` for an asset.
+    return [
+        'const module: Module = (python as any)[Symbol.for("dlpython.generated")]({',
+        "  base: import.meta.url,",
+        f"  url: {json.dumps(quote(relative(file)))},",
+        f"  path: {json.dumps(relative(file, project_of(file))[2:])},",
+        f"  name: {json.dumps(module.__name__)},",
+        "});",
+    ]
 
 
 def load_all() -> dict[str, tuple[ModuleType, str]]:
@@ -110,7 +131,8 @@ def generate(shared: Shared) -> dict[Path, str]:
                 *shared.imports("\n".join(body), f"./{SHARED}"),
                 "\nexport type { py };\n",
                 *body,
-                f"\nconst module: Module = python.import({argument_for(module, request)});",
+                "",
+                *import_lines(module, request),
                 "export default module;",
             ]
         )
