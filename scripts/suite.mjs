@@ -112,7 +112,7 @@ export function matrixRuns({ Bun, Deno, Node }) {
   return [
     ...runs,
     // These start every runtime themselves.
-    ...["./test/release/checks.ts", "./test/release/library-types.ts"]
+    ...["checks", "library-types", "project"].map((name) => `./test/release/${name}.ts`)
       .flatMap((path) => onEach({ Bun }, { python: venvPython, paths: [path] })),
   ];
 }

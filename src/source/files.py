@@ -176,10 +176,30 @@ def _is_taken_by_installed(parts: list[str]) -> bool:
     return parts[0] not in sys.modules and bool(origin) and _project.is_in_site(origin or "")
 
 
+def _settle_namesake(root: str, path: str) -> None:
+    """In app/app.py, `app` means the folder if its code imports from it as from a package."""
+    name = os.path.basename(root)
+    if (
+        not os.path.isfile(os.path.join(root, f"{name}.py"))
+        or _origin([name], sys.path) != "elsewhere"
+    ):
+        return
+    files = [os.path.join(root, file) for file in os.listdir(root) if file.endswith(".py")]
+    members = [
+        os.path.basename(file)[:-3] for file in files if file != os.path.join(root, f"{name}.py")
+    ]
+    for imported in (one for file in (path, *files) for one in _project.imports_of(file, "")):
+        first, second, *_ = (*imported.split("."), "")
+        if not first or (first == name and second in members):
+            importlib.import_module(name)
+            return
+
+
 def _find_name(path: str) -> str | None:
     """Join the file's folders to sys.path, and give a name that then leads to it."""
     root, folder = _root_of(path), os.path.dirname(path)
     own = _parts_from(root, path)
+    _settle_namesake(root, path)
     # A package must not run on an installed copy of itself. A json.py must not hide json.
     _join(root, is_first=root != folder and _is_taken_by_installed(own))
     _join(folder)

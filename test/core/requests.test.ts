@@ -84,8 +84,14 @@ test("a callback has its caller's stores, however Python schedules it", async ()
         }(),
       ),
   };
-  for (const [name, way] of Object.entries(ways)) {
-    same(await asEach(async () => await way()), ["a", "b", "c"], name);
+  // A timer of Python's loop does not keep the process alive.
+  const alive = setInterval(() => {}, 1000);
+  try {
+    for (const [name, way] of Object.entries(ways)) {
+      same(await asEach(async () => await way()), ["a", "b", "c"], name);
+    }
+  } finally {
+    clearInterval(alive);
   }
 });
 

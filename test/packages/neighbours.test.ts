@@ -164,3 +164,16 @@ test("JavaScript can await a subprocess after uvloop has set its policy", () => 
     async def run(): return await (await asyncio.create_subprocess_exec(sys.executable, "-c", "exit(3)")).wait()`);
   same(conduct("pipe", script + "console.log(await py`run()`);"), printed("3\n"));
 });
+
+test("on an imitated Mac, pyplot draws without windows unless a backend is chosen", () => {
+  using home = folder();
+  const script = `
+    py\`
+      import dlpython
+      dlpython._compat.lacks_gui_thread = lambda: True
+    \`;
+    console.log(py\`str(dict.get(__import__("matplotlib").rcParams, "backend")).lower()\`);`;
+  const backend = (MPLBACKEND) =>
+    output(runScript(home, script, { env: { ...thisPython(), MPLBACKEND } }));
+  same([backend(undefined), backend("svg")], ["agg", "svg"]);
+});

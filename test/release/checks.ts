@@ -1,71 +1,23 @@
 // Slow, and in need of git and Chromium, so the runner names this file: `npm test -- --matrix`.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readFileSync, realpathSync, rmSync, symlinkSync } from "node:fs";
+import { realpathSync, rmSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { python } from "../../mod.ts";
-import { installAside, installNode, runtimesIn } from "../../scripts/setup.mjs";
+import { installAside, runtimesIn } from "../../scripts/setup.mjs";
 import { folder, output, ROOT, run, writeScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { blocksOf, readPage } from "../support/pages.ts";
 import { BUN, DENO, denoCheck, registries, thisPython } from "../support/project.ts";
-
-const NODE = installNode();
-
-const program = (main, capi) => `
-  import { kw, py, python, type PyObject, share, threaded, toJS } from "${main}";
-  import { adopt, capi, withGil } from "${capi}";
-  const sorted: PyObject = python.builtins.sorted([1, 3, 2], kw({ key: (n: number) => -n }));
-  console.log(JSON.stringify([
-    toJS<number[]>(sorted),
-    await threaded(py\`sum\`)(share(Float64Array.of(1, 2))),
-    String(withGil(() => adopt(capi.Py_BuildValue("[i]", 7)))),
-    await python.install("pip"),
-  ]));`;
-const PRINTED = '[[3,2,1],3,"[7]",null]';
-const BY_NAME = {
-  "package.json": '{ "type": "module" }',
-  "main.ts": program("dlpython", "dlpython/capi"),
-};
-
-/** Runs a command in a folder outside the checkout, with caches of its own. */
-const within = (home) => (command, ...args) =>
-  output(run(command, args, {
-    cwd: home.path,
-    env: {
-      ...registries,
-      ...thisPython(),
-      DENO_DIR: home.at("cache/deno"),
-      BUN_INSTALL_CACHE_DIR: home.at("cache/bun"),
-    },
-  }));
-
-/** A repository of the files as they are now, committed or not. */
-function repository() {
-  const copy = folder();
-  const files = output(run("git", ["ls-files", "--cached", "--others", "--exclude-standard"]));
-  for (const file of files.split("\n")) cpSync(join(ROOT, file), copy.at(file));
-  const git = (...args) =>
-    within(copy)("git", "-c", "user.name=test", "-c", "user.email=test@localhost", ...args);
-  [["init"], ["add", "."], ["commit", "-m", "test"]].forEach((args) => git(...args));
-  return copy;
-}
-
-let packed;
-
-/** A project with the packed package in its `node_modules`. */
-function withTarball(files) {
-  const home = folder({ ...BY_NAME, ...files });
-  if (!packed) {
-    // Packing changes package.json for a moment, and other tests are reading the checkout's.
-    using source = repository();
-    symlinkSync(join(ROOT, "node_modules"), source.at("node_modules"));
-    packed = readFileSync(home.at(within(home)("npm", "pack", "--silent", source.path)));
-    same(within(source)("git", "status", "--porcelain", "--", ".", ":!node_modules"), "");
-  }
-  within(home)(BUN, "add", home.write("packed.tgz", packed));
-  return home;
-}
+import {
+  BY_NAME,
+  NODE,
+  PRINTED,
+  program,
+  repository,
+  within,
+  withTarball,
+} from "../support/release.ts";
 
 const ALL_ENTRIES = `
   import { python, PythonError } from "dlpython";
@@ -195,6 +147,26 @@ test("release: an extension that needs a newer library than the runtime's is tol
     within(home)(NODE, "--experimental-import-text", file),
     /GCC_99.*LD_PRELOAD=.*libgcc_s/,
   );
+});
+
+test("release: an esbuild CommonJS bundle runs, with its classes' own names", () => {
+  using home = withTarball({
+    "old.js": `const { py, PythonError, ConversionError } = require("dlpython");
+      console.log([py\`1 + 1\`, PythonError.name, ConversionError.name, require("dlpython/package.json").name].join());`,
+  });
+  const esbuild = join(installAside("esbuild@0.28.2"), "node_modules/.bin/esbuild");
+  within(home)(
+    esbuild,
+    "old.js",
+    "--bundle",
+    "--platform=node",
+    "--format=cjs",
+    "--outfile=out.cjs",
+  );
+  rmSync(home.at("node_modules"), { recursive: true });
+  for (const runtime of [[BUN], [NODE]]) {
+    same(within(home)(...runtime, "out.cjs"), "2,PythonError,ConversionError,dlpython");
+  }
 });
 
 test("release: tsc needs no special flag", () => {

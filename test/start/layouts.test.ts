@@ -97,3 +97,19 @@ test("old Pythons are refused, and a free-threaded one has a library of its own"
     "/p/lib/libpython3.12t.so.1.0",
   );
 });
+
+test("macOS: Apple's stub is passed over until there are developer tools, and Xcode's library is found", () => {
+  const framework = "Python3.framework/Versions/3.12";
+  using home = folder({ [`${framework}/Python3`]: "", [`${framework}/bin/python3`]: "" });
+  const stub = home.write("usr/bin/python3", "", 0o755);
+  const own = home.write("local/bin/python3.12", "", 0o755);
+  const env = { PATH: `${home.at("usr/bin")}:${home.at("local/bin")}` };
+  const place = { platform: "darwin", cwd: home.path, root: home.path, env };
+  same(choose(undefined, place).value, own);
+  home.write("Library/Developer/CommandLineTools/usr/bin/python3", "", 0o755);
+  same(choose(undefined, place).value, stub);
+  same(locate(`${framework}/Python3`, place).executable, home.at(framework, "bin/python3"));
+  assert.ok(
+    libraryCandidates(facts(home.at(framework)), "darwin").includes(home.at(framework, "Python3")),
+  );
+});

@@ -1,7 +1,9 @@
-import { mkdirSync, realpathSync, symlinkSync } from "node:fs";
+import { mkdirSync, readdirSync, realpathSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { py, python } from "../../mod.ts";
-import { folder } from "./child.ts";
+import { folder, output, run } from "./child.ts";
+import { same } from "./harness.ts";
+import { cli } from "./project.ts";
 
 /** A project with wheels of its own for an index, and a system Python and perhaps uv on PATH. */
 export function projectWithWheels(withUv, files = {}) {
@@ -45,4 +47,29 @@ export function projectWithWheels(withUv, files = {}) {
     UV_PYTHON_INSTALL_DIR: home.at("managed"),
   };
   return { ...home, system, uv, publish, options: { cwd: home.path, env } };
+}
+
+export const pyproject = (dependencies, more = "") =>
+  `[project]\nname = "app"\nversion = "1"\ndependencies = ${JSON.stringify(dependencies)}\n${more}`;
+
+export const minor = () => python.info.version.split(".").slice(0, 2).join(".");
+
+export function installed(home) {
+  const names = readdirSync(home.at(`.venv/lib/python${minor()}/site-packages`));
+  return names.flatMap((name) => /^(?!pip|setuptools)(.*)\.dist-info$/.exec(name)?.[1] ?? [])
+    .sort();
+}
+
+/** Gives what `dlpython sync` printed. */
+export function sync(home, status = 0) {
+  const result = cli(["sync"], home.options);
+  same(result.status, status, result.stderr);
+  return result.stdout + result.stderr;
+}
+
+/** An environment that is made quickly, for the tests that are not about making one. */
+export function withEnvironment(withUv, files) {
+  const home = projectWithWheels(withUv, files);
+  output(run(home.system, ["-m", "venv", "--without-pip", home.at(".venv")]));
+  return home;
 }

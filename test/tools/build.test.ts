@@ -134,3 +134,45 @@ test("a build that cannot work names the cause", () => {
     assert.match(stderr, cause);
   }
 });
+
+const PACKAGE = {
+  "app/src/shop/__init__.py": `
+import json, pathlib
+from importlib import resources
+here = pathlib.Path(__file__).parent
+def report():
+    names = sorted(path.name for path in here.rglob("*") if path.is_file() and not path.name.endswith((".py", ".pyc")))
+    picture = (here / "data/logo.bin").read_bytes().hex()
+    return json.dumps([names, resources.files("shop").joinpath("data/rates.csv").read_text(), picture])`,
+  "app/src/shop/data/rates.csv": "a,1",
+  "app/src/shop/data/logo.bin": Buffer.of(0xff, 0, 0xfe),
+  "app/src/shop/data/huge.tmp": "",
+  "app/src/shop/.env": "TOKEN=not for the bundle",
+  "app/src/shop/server.pem": "not for the bundle",
+  "app/src/shop/cities.db": "",
+  "app/pyproject.toml": '[tool.dlpython]\ninclude = ["src/shop/cities.db"]\nexclude = ["**/*.tmp"]',
+  "app/main.ts": 'import { python } from "dlpython"; console.log(python.import("shop").report());',
+};
+
+test("a binary holds its package's data but no secret, and nothing else shadows its code", () => {
+  using built = build(PACKAGE, { compile: { outfile: "out/app" } });
+  assert.match(built.result.stderr, /left out as private: .*\.env.*server\.pem/);
+  built.write("json.py", "raise SystemExit('the working directory')");
+  built.write("shop.py", "raise SystemExit('the working directory')");
+  output(run(thisPython().DLPYTHON_PYTHON, ["-m", "venv", "--without-pip", built.at("env")]));
+  const [lib] = readdirSync(built.at("env/lib"));
+  built.write(
+    `env/lib/${lib}/site-packages/shop/__init__.py`,
+    "raise SystemExit('an older wheel')",
+  );
+  const options = {
+    ...built.options,
+    env: { ...built.options.env, DLPYTHON_PYTHON: built.at("env") },
+  };
+  same(JSON.parse(output(run(built.at("bin/app"), [], options))), [
+    ["cities.db", "logo.bin", "rates.csv"],
+    "a,1",
+    "ff00fe",
+  ]);
+  assert.ok(!readFileSync(built.at("bin/app")).includes("not for the bundle"));
+});

@@ -1,9 +1,8 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { mkdirSync, renameSync, symlinkSync } from "node:fs";
 import { folder, output, ROOT, run } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { BUN, DENO, thisPython } from "../support/project.ts";
+import { watching } from "../support/watch.ts";
 
 function project(files) {
   const home = folder({ "bunfig.toml": 'preload = ["dlpython/plugin"]', ...files });
@@ -83,13 +82,8 @@ test("bun --hot picks up an edited .py file, and recovers from its errors", asyn
     "x.py": "def f(:",
     "main.ts": 'import x, { f } from "./x.py"; console.log(`got ${f()}`, typeof x.g);',
   });
-  const options = {
-    cwd: home.path,
-    env: { ...process.env, ...thisPython(), XDG_CACHE_HOME: home.at("cache") },
-  };
-  const child = spawn(BUN, ["--hot", "--no-clear-screen", "main.ts"], options);
-  let text = "";
-  for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => text += data);
+  const options = { cwd: home.path, env: { ...thisPython(), XDG_CACHE_HOME: home.at("cache") } };
+  await using program = watching([BUN, "--hot", "--no-clear-screen", "main.ts"], options);
   const edits = {
     SyntaxError: "def f(:",
     "got 1": "def f(): return 1",
@@ -105,16 +99,7 @@ test("bun --hot picks up an edited .py file, and recovers from its errors", asyn
     source.endsWith("# renamed")
       ? renameSync(home.write("draft", source), home.at("x.py"))
       : home.write("x.py", source);
-  try {
-    for (const [expected, source] of Object.entries(edits)) {
-      for (let waits = 0; !text.includes(expected); waits++) {
-        assert.ok(waits < 100, `no ${expected} in ${text}`);
-        // A watcher misses a save that comes while it is reloading.
-        if (waits % 10 === 0) save(source);
-        await new Promise((resolve) => setTimeout(resolve, 200));
-      }
-    }
-  } finally {
-    if (child.kill()) await once(child, "close");
+  for (const [expected, source] of Object.entries(edits)) {
+    await program.expect(expected, () => save(source));
   }
 });

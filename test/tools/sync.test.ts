@@ -1,37 +1,19 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { python } from "../../mod.ts";
 import { pinnedVersion, requiredVersion } from "../../src/install/versions.ts";
 import { commandFor, folder, MOD_URL, output, ROOT, run, runScript } from "../support/child.ts";
 import { assert, same, test } from "../support/harness.ts";
 import { cli } from "../support/project.ts";
-import { projectWithWheels } from "../support/wheels.ts";
-
-const pyproject = (dependencies, more = "") =>
-  `[project]\nname = "app"\nversion = "1"\ndependencies = ${JSON.stringify(dependencies)}\n${more}`;
+import {
+  installed,
+  minor,
+  projectWithWheels,
+  pyproject,
+  sync,
+  withEnvironment,
+} from "../support/wheels.ts";
 
 const utf16 = (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}`, "utf16le");
-const minor = () => python.info.version.split(".").slice(0, 2).join(".");
-
-function installed(home) {
-  const names = readdirSync(home.at(`.venv/lib/python${minor()}/site-packages`));
-  return names.flatMap((name) => /^(?!pip|setuptools)(.*)\.dist-info$/.exec(name)?.[1] ?? [])
-    .sort();
-}
-
-/** Gives what `dlpython sync` printed. */
-function sync(home, status = 0) {
-  const result = cli(["sync"], home.options);
-  same(result.status, status, result.stderr);
-  return result.stdout + result.stderr;
-}
-
-/** An environment that is made quickly, for the tests that are not about making one. */
-function withEnvironment(withUv, files) {
-  const home = projectWithWheels(withUv, files);
-  output(run(home.system, ["-m", "venv", "--without-pip", home.at(".venv")]));
-  return home;
-}
 
 for (const installer of ["uv", "pip"]) {
   const withUv = installer === "uv";

@@ -95,3 +95,29 @@ test("types: runs share their files, --check finds a change, and a file of forma
   output(generate(home, "b", "stored"));
   assert.ok(isCurrent("a") && !existsSync(home.at("types/_shared/uuid.ts")));
 });
+
+test("types: files of format 2 still work, also beside newer ones", () => {
+  const names = ["stored", "_shared/stored", "_shared/dataclasses", "_shared/py-values"];
+  using home = folder({
+    ...Object.fromEntries(
+      names.map((
+        name,
+      ) => [`types/${name}.ts`, resolveImports(fixture(`stored-v2/${name}.ts.txt`))]),
+    ),
+    "stored.py": fixture("stored.py"),
+    "b.py": "import stored\ndef x_of(point: stored.Point) -> int: return point.x",
+    "use.ts": resolveImports(`
+      import { kw, threaded, toJS } from "dlpython";
+      import stored, { type Point } from "./types/stored.ts";
+      const [point]: Iterable<Point> = stored.points(1, kw({ start: 5 }));
+      const copies: { x: number }[] = toJS(await threaded(stored.points)(1));
+      console.log([point.x, await stored.later(point), copies[0].x].join());
+      // @ts-expect-error
+      const wrong = () => stored.points(1, kw({ strat: 5 }));`),
+  });
+  for (const change of [() => {}, () => output(generate(home, "b"))]) {
+    change();
+    output(denoCheck(home.path, "use.ts"));
+    same(output(runFile(home.at("use.ts"), { env: thisPython() })), "5,5,0");
+  }
+});

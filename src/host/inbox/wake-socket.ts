@@ -38,7 +38,8 @@ function listenAtPipe(name: string, connect: () => void, serve: () => void): Han
     } catch {
       poll(serve);
     }
-    serve();
+    // Until the first microtask, Bun's `withoutStores` can have those of the call that loaded us.
+    queueMicrotask(serve);
   });
 }
 
