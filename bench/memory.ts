@@ -1,36 +1,119 @@
-/** Whether long loops and dropped arrays stay small in memory. It fails if one does not. */
+/** Whether memory stays flat with no `scope` or `using`. Each case has a process of its own. */
 
-import { py, python, scope } from "../mod.ts";
+import { spawnSync } from "node:child_process";
+import { fileURLToPath } from "node:url";
+import { py, python, scope, threaded } from "../mod.ts";
 
-const np = python.import("numpy");
-const math = python.import("math");
-const { Counter } = python.import(new URL("./workload.py", import.meta.url));
-const counter = Counter();
+const LIMIT_MB = 400;
 const megabytes = () => process.memoryUsage.rss() / 2 ** 20;
 
-function report(name: string, size: number, limit: number): void {
-  console.log(`${name}: ${size.toFixed(0)} MB (limit ${limit})`);
-  if (size > limit) process.exitCode = 1;
+interface Case {
+  readonly count: number;
+  /** Gives one round of the work. */
+  prepare(): (round: number) => unknown;
+  readonly isAsync?: true;
 }
 
-const loops: Record<string, (i: number) => unknown> = {
-  "o.m(i)": (i) => counter.plus(i),
-  "math.sqrt(i)": (i) => math.sqrt(i),
-  "a new object in a scope": () => scope(() => void Counter()),
+const workload = () => python.import(new URL("./workload.py", import.meta.url));
+
+const cases: Record<string, Case> = {
+  "o.m(i)": {
+    count: 1e6,
+    prepare() {
+      const counter = workload().Counter();
+      return (round) => counter.plus(round);
+    },
+  },
+  "small objects": {
+    count: 1e6,
+    prepare() {
+      const { Counter } = workload();
+      return () => void Counter();
+    },
+  },
+  "arrays of 4 MB": {
+    count: 5000,
+    prepare() {
+      const { ones } = python.import("numpy");
+      return () => void ones(2 ** 19);
+    },
+  },
+  "cycles of 4 MB": {
+    count: 5000,
+    prepare() {
+      const [{ ones }, { SimpleNamespace }] = [python.import("numpy"), python.import("types")];
+      return () => {
+        const holder = SimpleNamespace();
+        holder.data = ones(2 ** 19);
+        holder.callback = () => holder;
+      };
+    },
+  },
+  "threaded frames of 0.8 MB": {
+    count: 3000,
+    isAsync: true,
+    prepare() {
+      const make = threaded(
+        py`lambda: __import__("pandas").DataFrame(__import__("numpy").ones((10_000, 10)))`,
+      );
+      return () =>
+        Promise.all([make(), make(), make(), make()].map(async (one) => (await one).size));
+    },
+  },
 };
-for (const [name, body] of Object.entries(loops)) {
-  for (let i = 0; i < 1e6; i++) body(i);
-  const before = megabytes();
-  for (let i = 0; i < 1e7; i++) body(i);
-  report(`Growth over ten million of ${name}`, megabytes() - before, 50);
+
+interface Result {
+  growth: number;
+  seconds: number;
+  pause: number;
 }
 
-for (const [count, size] of [[200, 50], [2000, 5]] as const) {
-  let peak = 0;
-  for (let i = 0; i < count; i++) {
-    if (py`int(${np.ones(size * 2 ** 20, "uint8")}[-1])` !== 1) throw new Error("wrong array");
+async function measure({ count, prepare, isAsync }: Case, times: number, isScoped: boolean) {
+  python.import("pandas");
+  const round = prepare();
+  await round(0);
+  const [before, start] = [megabytes(), performance.now()];
+  // The clock and the size are read in a few thousand rounds only.
+  const stride = Math.ceil(count / 5000);
+  let [peak, pause, last] = [before, 0, start];
+  for (let index = 0; index < count * times; index++) {
+    if (isAsync) await round(index);
+    else if (isScoped) scope(() => round(index));
+    else round(index);
+    if (index % stride !== 0) continue;
     peak = Math.max(peak, megabytes());
-    await new Promise((resolve) => setTimeout(resolve));
+    pause = Math.max(pause, -last + (last = performance.now()));
   }
-  report(`Peak while dropping ${count} arrays of ${size} MB`, peak, 1500);
+  return { growth: peak - before, seconds: (performance.now() - start) / 1000, pause };
+}
+
+function inChild(...args: unknown[]): Result {
+  const flags = "Deno" in globalThis ? ["run", "-A"] : process.execArgv;
+  const command = [...flags, fileURLToPath(import.meta.url), JSON.stringify(args)];
+  const { stdout, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
+  if (!stdout) throw new Error(stderr);
+  return JSON.parse(stdout);
+}
+
+const [, , task = ""] = process.argv;
+if (task.startsWith("[")) {
+  const [name, times, isScoped] = JSON.parse(task);
+  console.log(JSON.stringify(await measure(cases[name]!, times, isScoped)));
+} else {
+  for (const [name, { count, isAsync }] of Object.entries(cases)) {
+    if (!name.includes(task)) continue;
+    const [once, tenTimes] = [inChild(name, 1, false), inChild(name, 10, false)];
+    const ratio = isAsync
+      ? ""
+      : `, ${
+        (once.seconds / inChild(name, 1, true).seconds).toFixed(2)
+      } times as long as with scope`;
+    console.log(
+      `${count} × ${name}: grew ${once.growth.toFixed(0)} MB, and ${
+        tenTimes.growth.toFixed(0)
+      } MB over ten times as many. ` +
+        `${once.seconds.toFixed(2)} s${ratio}. Longest pause ${once.pause.toFixed(0)} ms.`,
+    );
+    if (Math.max(once.growth, tenTimes.growth) > LIMIT_MB) process.exitCode = 1;
+  }
 }

@@ -46,7 +46,15 @@ const PLATFORMS = {
   "free-threaded": {
     part: "free-threaded",
     runs: (runtimes) =>
-      onEach(runtimes, { python: at("free-threaded/python/bin/python3.13t"), paths: PORTABLE }),
+      [PORTABLE, ["./test/core/collector.test.ts"], ["./test/reliability/heaps.test.ts"]].flatMap((
+        paths,
+      ) =>
+        onEach(runtimes, {
+          python: at("free-threaded/python/bin/python3.13t"),
+          paths,
+          variables: paths === PORTABLE ? {} : { OWN_PROCESS: "1" },
+        })
+      ),
   },
   musl: {
     part: "musl",

@@ -38,7 +38,15 @@ const tasks = {
   },
   memory() {
     installPythonPackages();
-    runOnBoth("bench/memory.ts");
+    runOnBoth("bench/memory.ts", ...flags);
+    console.log("\n== Node");
+    mustRun(
+      installNode(),
+      "--experimental-import-text",
+      "--no-warnings",
+      "bench/memory.ts",
+      ...flags,
+    );
   },
   soak: () => runOnBoth("bench/soak.ts", ...flags),
   regression: () => mustRun(process.execPath, "scripts/regression.mjs", ...flags),

@@ -106,7 +106,12 @@ export function matrixRuns({ Bun, Deno, Node }) {
   ];
   if (existsSync(DEBUG_PYTHON)) {
     const counts = "./test/debug/refcounts.ts";
-    runs.push(...onEach({ Bun }, { python: DEBUG_PYTHON, paths: ["./test/core/", counts] }));
+    runs.push(
+      ...onEach({ Bun }, {
+        python: DEBUG_PYTHON,
+        paths: ["./test/core/", "./test/reliability/heaps.test.ts", counts],
+      }),
+    );
     runs.push(...onEach({ Deno }, { python: DEBUG_PYTHON, paths: [counts] }));
   } else console.log(`Not covered: a debug build, as there is no ${DEBUG_PYTHON}`);
   return [

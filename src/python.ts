@@ -1,6 +1,7 @@
 import { c, libraryPath, pythonVersion } from "../ffi/libpython.ts";
 import { newThread, type PythonThread } from "./async/thread.ts";
 import { runWith, type WithOptions } from "./async/with.ts";
+import { collectEverything } from "./collector/collect.ts";
 import { lend } from "./convert/to-python.ts";
 import { structSequence } from "./data/struct-sequence.ts";
 import { check } from "./errors/python-error.ts";
@@ -16,7 +17,7 @@ import {
 import { type LogOptions, type LogRecord, onLog } from "./host/hooks/logs.ts";
 import { redirect, type Sinks } from "./host/hooks/output.ts";
 import { onUnraisable, type Unraisable } from "./host/hooks/unraisable.ts";
-import { sweepIfDropped } from "./host/inbox/inbox.ts";
+import { sweepThoroughly } from "./host/inbox/inbox.ts";
 import { callHelper } from "./object/call.ts";
 import { liveExports } from "./reference/exports.ts";
 import { liveRefs } from "./reference/ref.ts";
@@ -118,7 +119,7 @@ export interface Python {
   with<T>(manager: unknown, body: (value: Dynamic) => T, options?: WithOptions): T;
   /** One Python thread, for objects that must stay on theirs. Pass it to `threaded` or `stream`. */
   thread(): PythonThread;
-  /** Runs queued releases and Python's collector. */
+  /** Collects the garbage of both heaps at once, with the cycles that run through both. */
   collect(): void;
   /** Counts the references between the two heaps. */
   stats(): Stats;
@@ -166,13 +167,10 @@ export const python: Python = withBundleHook<Python>({
     withGil(() => wrap(check(c.PySlice_New(lend(start), lend(stop), lend(step))))),
   with: runWith as Python["with"],
   thread: newThread,
-  collect() {
-    // PyGC_Collect does nothing while the collector is disabled.
-    scope(() => importModule("gc").collect());
-  },
+  collect: collectEverything,
   stats() {
     // Any operation drops what either side has let go of since the last.
-    if (hasStarted() && !isClosed()) withGil(sweepIfDropped);
+    if (hasStarted() && !isClosed()) withGil(sweepThoroughly);
     return { pythonRefs: liveRefs(), jsRefs: liveExports() };
   },
 });

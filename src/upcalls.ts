@@ -17,7 +17,9 @@ export interface Upcalls {
   leaving(): void;
   /** And this before that, if Python has left work for then. It must not throw either. */
   runSoon(): void;
-  /** And these around it, while the async body of a `python.with` is pending. */
+  /** And this, with the GIL, once a collection has been requested. It must not throw. */
+  collect(): void;
+  /** And these around an operation, while the async body of a `python.with` is pending. */
   enterContext(): void;
   exitContext(): void;
 

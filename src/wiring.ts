@@ -4,6 +4,7 @@ import { iterateAsync, promiseMethod } from "./async/awaiting.ts";
 import { enterContext, exitContext, inWaitersContext } from "./async/contexts.ts";
 import { watchForAsyncio } from "./async/helpers.ts";
 import { settleAll } from "./async/pending.ts";
+import { collectUnderPressure } from "./collector/collect.ts";
 import { Reader } from "./convert/to-js.ts";
 import { share } from "./data/share.ts";
 import { watchForExit } from "./exit/exit.ts";
@@ -34,6 +35,7 @@ export function connect(): void {
     attached,
     leaving: sweepIfDropped,
     runSoon,
+    collect: collectUnderPressure,
     enterContext,
     exitContext,
     traps,

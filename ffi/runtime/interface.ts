@@ -66,6 +66,7 @@ export interface Runtime {
   readonly awaitIsOnStack: boolean;
   /** Runs `body` with no store in any `AsyncLocalStorage`. */
   withoutStores<T>(body: () => T): T;
+  /** Collects at once, also the targets of a `WeakRef` that the running job has made or read. */
   collectGarbage(): void;
   /** If the program reloads when its files change, a function that adds one to those. */
   watcher(commandLine: () => string): ((file: string) => void) | undefined;

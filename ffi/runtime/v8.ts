@@ -5,14 +5,17 @@ import type { Runtime } from "./interface.ts";
 
 /** V8 hands its collector only to contexts that are made while this flag is on. */
 function findCollector(): () => void {
-  const v8 = process.getBuiltinModule("node:v8");
+  const [v8, vm] = [process.getBuiltinModule("node:v8"), process.getBuiltinModule("node:vm")];
   v8.setFlagsFromString("--expose-gc");
-  const collect = process.getBuiltinModule("node:vm").runInNewContext("gc");
-  v8.setFlagsFromString("--no-expose-gc");
-  return collect;
+  // V8 keeps the targets of weak references until a queue of microtasks has run. This context has a
+  // queue of its own, which runs after each script, so the program's microtasks stay where they are.
+  const context = vm.createContext({}, { microtaskMode: "afterEvaluate" });
+  if (!("gc" in globalThis)) v8.setFlagsFromString("--no-expose-gc");
+  const script = new vm.Script("gc");
+  return () => script.runInContext(context)();
 }
 
-let collect = (globalThis as { gc?: () => void }).gc;
+let collect: (() => void) | undefined;
 
 /** Making a bigint takes 12 ns. */
 const SMALL = Array.from({ length: 64 }, (_, value) => BigInt(value));

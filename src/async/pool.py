@@ -56,6 +56,10 @@ class Pool:
             # Its thread may be stuck in C for long, so its place is given away now.
             self._finish(job)
 
+    def resting_threads(self) -> int:
+        """How many threads are sure to sleep until the next job is submitted."""
+        return 0 if self._running else len(self._idle) + (self._changes is not None)
+
     def _wake_admitter(self) -> None:
         if self._changes is None:
             changes: SimpleQueue[None] = SimpleQueue()
@@ -146,6 +150,10 @@ def submitter(host: Any, call: Callable[..., object]) -> Callable[..., Job]:
         return job
 
     return submit
+
+
+def resting_threads() -> int:
+    return _pool.resting_threads()
 
 
 def abort(job: Job) -> None:

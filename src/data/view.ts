@@ -56,7 +56,7 @@ export function view<T extends TypedArray = TypedArray>(object: PyObject): View<
     const buffer = bufferFor(layout);
     const owner = new Ref(newRef(memoryview), false);
     // No scope may release it, since a typed array cannot throw ReleasedError.
-    leaveToCollector(buffer, owner);
+    leaveToCollector(owner);
     viewOwners.set(buffer, owner);
     const { shape, strides, offset, format, readonly } = layout;
     return {

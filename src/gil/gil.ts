@@ -28,6 +28,8 @@ interface Thread {
   switchesContexts: boolean;
   /** Whether any copy of this package has joined the interpreter on this thread. */
   hasStarted: boolean;
+  /** Whether the garbage should be collected, at the next moment when that is safe. */
+  isCollectionDue: boolean;
   /** The memory of Python's `Status`, which its threads read. */
   status: Int32Array;
 }
@@ -40,6 +42,7 @@ const thread = shared("thread", (): Thread => ({
   closed: false,
   switchesContexts: false,
   hasStarted: false,
+  isCollectionDue: false,
   status: new Int32Array(STATUS_BYTES / 4),
 }));
 
@@ -125,11 +128,22 @@ export function enter(): void {
     const waited = takeGil(state!);
     if (thread.paused === 0) beginOutermost();
     if (waited) shortenSwitchInterval();
+    if (thread.isCollectionDue) collectNow();
   }
   if (abandoned.length > 0) releaseAbandoned();
 }
 
-function releaseAbandoned(): void {
+export function requestCollection(): void {
+  thread.isCollectionDue = true;
+}
+
+/** Only next to the user's JavaScript, which could release anything, is no pointer on loan. */
+function collectNow(): void {
+  upcalls.collect();
+  thread.isCollectionDue = false;
+}
+
+export function releaseAbandoned(): void {
   while (abandoned.length > 0) release(withdraw(...abandoned.pop()!));
 }
 
@@ -159,6 +173,7 @@ export function withGil<T>(body: () => T): T {
 }
 
 function pause<T>(body: () => T): T {
+  if (thread.isCollectionDue) collectNow();
   const { depth } = thread;
   const saved = c.PyEval_SaveThread();
   thread.depth = 0;

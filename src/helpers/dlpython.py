@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import annotated_classes
     import callers
     import compat
+    import finalizers
     import jobs
     import live
     import live_functions
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     import statements
     import values
 
+    import host
     from libraries import answers, registry
     from patches import patch
 
@@ -34,6 +36,8 @@ if TYPE_CHECKING:
     _answers = answers
     _callers = callers
     _compat = compat
+    _finalizers = finalizers
+    _host = host
     _jobs = jobs
     _libraries = registry
     _live = live
@@ -184,8 +188,8 @@ def _leave_javascript() -> None:
     """Runs in a forked child, which has only Python."""
     global _is_forked
     _is_forked = True
-    for host in _here.hosts:
-        host.disarm()
+    for one in _here.hosts:
+        one.disarm()
     _here.status = _here.entry = _here.inbox = None
     _here.is_main, _here.hosts = False, []
 

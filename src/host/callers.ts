@@ -60,7 +60,7 @@ export interface Capture extends Nested<Capture> {
 
 export const captures: BodyLocal<Capture> = new BodyLocal("captures");
 
-type Stores = <T>(body: () => T) => T;
+export type Stores = <T>(body: () => T) => T;
 
 const stores = shared("callers", () => new Map<number, Stores>());
 
@@ -98,6 +98,15 @@ export function onBehalfOfCaller<T>(start: () => T): T {
 /** Runs `body` with the stores of a caller. With 0 for its number, there are none. */
 export function asCaller<T>(number: number, body: () => T): T {
   return (stores.get(number) ?? runtime.withoutStores)(body);
+}
+
+export const liveCallers = (): number => stores.size;
+
+export const storesAt = (number: number): Stores | undefined => stores.get(number);
+
+/** With none, the work of that caller has no stores. */
+export function replaceStores(number: number, replacement: Stores = runtime.withoutStores): void {
+  stores.set(number, replacement);
 }
 
 /** Says whether the number was a caller's. */

@@ -32,9 +32,17 @@ class Key(float):
 class Watch(_weakref.ref):  # type: ignore[type-arg]
     """Reports a key's death without running Python code, so from any thread at any time."""
 
-    __slots__ = ("number", "proxy")
+    __slots__ = ("number", "proxy", "kept")
     number: float
+    # A weak reference to the proxy, and a strong one for as long as Inbox.review leaves it.
     proxy: object
+    kept: object
+
+
+class _OwnRef(_weakref.ref):  # type: ignore[type-arg]
+    """Python would hand a plain one to all who ask, and so it would not count theirs."""
+
+    __slots__ = ()
 
 
 def on_load() -> None:
@@ -95,11 +103,13 @@ class Host:
                 if variable.get(_UNSET) is not value:
                     variable.set(value)
 
-    def watch(self, key: Key, proxy: object) -> tuple[Watch, object]:
+    def watch(self, key: Key, proxy: object, keeps: bool) -> tuple[Watch, object]:
         """Give the watch, and a weak reference to the proxy that lasts as long."""
-        number, weak_proxy = float(key), _weakref.ref(proxy)
+        number, weak_proxy = float(key), _OwnRef(proxy)
         watch = Watch(key, self.inbox.dropped.append)
-        watch.number, watch.proxy = number, weak_proxy
+        watch.number, watch.proxy, watch.kept = number, weak_proxy, proxy if keeps else None
+        if keeps:
+            self.inbox.keep(watch)
         return watch, weak_proxy
 
 

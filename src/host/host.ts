@@ -20,7 +20,7 @@ import { upcalls } from "../upcalls.ts";
 import { deposit, keepForThread } from "../workers/thread-owned.ts";
 import { callersHelper } from "./callers.ts";
 import source from "./host.py" with { type: "text" };
-import { inboxObject } from "./inbox/inbox.ts";
+import { inboxObject, noteExport } from "./inbox/inbox.ts";
 import { defineCFunction, makeCFunction, stackFloor, stackObject } from "./stack.ts";
 
 export const hostHelper: Helper = new Helper("host", source, callersHelper, loggingPatch);
@@ -91,7 +91,7 @@ export interface ProxyPlan {
   receiver?: unknown;
   /** Where to find, and to record, the one proxy for `identity`. */
   identities?: Identities;
-  identity?: unknown;
+  identity?: object;
   dropped?: (hasReturned: boolean) => void;
   /** Makes the Python object from the host and the key. The object must hold the key. */
   make(host: Borrowed, key: Borrowed): Borrowed;
@@ -99,13 +99,16 @@ export interface ProxyPlan {
 
 /** The Python object for a JavaScript value, owned by the enclosing `withGil`. */
 export function lendProxy(plan: ProxyPlan): Borrowed {
-  const { value, receiver, identities, identity = value, dropped } = plan;
+  const { value, receiver, identities, identity = value as object, dropped } = plan;
   const existing = proxyOf(identities?.get(identity));
   if (existing) return hold(existing);
   const number = newExportNumber();
   const key = lendExportKey(number);
   const address = plan.make(hostObject(), key);
-  const weakPair = checkAndHold(callWith(host!.watch, key, address));
+  // A value that has one proxy keeps it for as long as Python refers to that weakly.
+  const keeps = identities && !dropped ? statics.True : statics.False;
+  const weakPair = checkAndHold(callWith(host!.watch, key, address, keeps));
+  noteExport();
   const watch = newRef(itemOf(weakPair, 0));
   addExport(number, {
     value,

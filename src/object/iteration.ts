@@ -35,7 +35,7 @@ export class PythonIterator extends Iterator<Dynamic> {
       const iterator = this.#isOfContainer ? c.PyObject_GetIter(object) : operate("iter", object);
       return new Ref(check(iterator), iterable.byRef);
     });
-    track(this, this.#ref);
+    track(this.#ref);
   }
 
   /** A generator receives `sent` as the value of its `yield`. */

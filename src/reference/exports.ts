@@ -8,14 +8,14 @@ import { NULL } from "../../ffi/runtime/mod.ts";
 import { withdraw } from "../workers/thread-owned.ts";
 
 /** The exports of one kind by what they were made for, so that a value has one proxy. */
-export type Identities = Map<unknown, Export>;
+export type Identities = WeakMap<object, Export>;
 
 export interface Export {
   readonly value: unknown;
   /** `this` for a method. */
   readonly receiver: unknown;
   readonly identities: Identities | undefined;
-  readonly identity: unknown;
+  readonly identity: object;
   /** Called, with the GIL, once Python has dropped it. */
   readonly dropped: ((hasReturned: boolean) => void) | undefined;
   /** Whether Python has given the value back to JavaScript. */
@@ -27,6 +27,8 @@ export interface Export {
   /** A weak reference to the proxy, which the watch holds. */
   readonly weakProxy: Borrowed;
   readonly slot: number;
+  /** During a search for cycles, what its proxy keeps alive, if the watch keeps the proxy. */
+  reaches?: unknown;
 }
 
 const byKey = shared("exports", () => new Map<number, Export>());
@@ -50,6 +52,25 @@ export function addExport(key: number, entry: Export): void {
 
 export function exportAt(key: number): Export {
   return byKey.get(key)!;
+}
+
+/** Stands for an export in the tables while the collector decides on it, and after if it has gone. */
+export function standInFor({ address, watch, weakProxy, slot }: Export): Export {
+  const nothing = { receiver: undefined, identities: undefined, identity: {}, dropped: undefined };
+  return {
+    get value(): never {
+      throw new ReferenceError("This JavaScript value was collected, in a cycle with Python.");
+    },
+    ...{ ...nothing, hasReturned: false, address, watch, weakProxy, slot },
+  };
+}
+
+/** Gives the export that was there. */
+export function replaceExport(key: number, entry: Export): Export {
+  const earlier = exportAt(key);
+  byKey.set(key, entry);
+  if (byAddress.get(entry.address) === earlier) byAddress.set(entry.address, entry);
+  return earlier;
 }
 
 export function removeExport(key: number): void {

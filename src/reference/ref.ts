@@ -38,6 +38,28 @@ export function liveRefs(): number {
   return live.count;
 }
 
+/** What the collector knows of a `Ref`: whether anything still reaches it, and what it owned. */
+export class Claim extends WeakRef<Ref> {
+  /** NULL once the reference has been given up. */
+  pointer: Owned | Null;
+  readonly slot: number;
+  readonly #isCounted: boolean;
+
+  constructor(ref: Ref, slot: number, isCounted: boolean) {
+    super(ref);
+    this.pointer = ref.pointer;
+    this.slot = slot;
+    this.#isCounted = isCounted;
+  }
+
+  /** Has the reference released by the next operation. Its `Ref` must be dead or closed. */
+  abandon(): void {
+    if (this.#isCounted) live.count--;
+    abandon(this.pointer as Owned, this.slot);
+    this.pointer = NULL;
+  }
+}
+
 export class Ref {
   pointer: Owned | Null;
   /** Set by `keep`: no scope releases this. */
@@ -60,6 +82,10 @@ export class Ref {
   /** What `containerOf` has found. */
   container: Container | undefined = undefined;
 
+  /** During a search for cycles, what its object keeps alive on JavaScript's side. */
+  reaches: unknown = undefined;
+
+  #claim: Claim | undefined = undefined;
   #counted = true;
   /** In a Worker, the thread holds the reference on this one's behalf. */
   readonly #slot: number;
@@ -98,6 +124,7 @@ export class Ref {
     const { pointer } = this;
     if (pointer && this.#counted) live.count--;
     this.pointer = NULL;
+    if (this.#claim) this.#claim.pointer = NULL;
     return pointer;
   }
 
@@ -116,7 +143,7 @@ export class Ref {
   dispose(): void {
     this.origin = undefined;
     if (!this.pointer || this.holders > 1) return;
-    if (isClosed()) return this.finalize();
+    if (isClosed()) return void this.#markDead();
     enter();
     try {
       release(this.take());
@@ -125,9 +152,12 @@ export class Ref {
     }
   }
 
-  finalize(): void {
-    const pointer = this.#markDead();
-    if (pointer) abandon(pointer, this.#slot);
+  /** Gives a record for the collector, unless it is released or has one. */
+  claim(): Claim | undefined {
+    if (!this.pointer || this.#claim) return undefined;
+    // A method that is kept must not keep its receiver's wrapper.
+    this.origin = undefined;
+    return this.#claim = new Claim(this, this.#slot, this.#counted);
   }
 }
 

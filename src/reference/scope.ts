@@ -1,5 +1,5 @@
 import { keysBehind } from "./item-keys.ts";
-import { leaveToCollector, track, trackingIn, WrapperList } from "./lifetime.ts";
+import { leaveToCollector, track, trackingIn } from "./lifetime.ts";
 import { type Ref, refOf } from "./ref.ts";
 import { isAsyncFunction, isMap, isPlainObject, isPromise, isSet } from "./shapes.ts";
 
@@ -23,11 +23,11 @@ function refsWithin(root: unknown): Set<Ref> {
   return refs;
 }
 
-function close({ wrappers, refs }: WrapperList, returned: Set<Ref> | undefined): void {
+function close(refs: Ref[], returned: Set<Ref> | undefined): void {
   for (let index = refs.length - 1; index >= 0; index--) {
     const ref = refs[index]!;
-    if (ref.kept) leaveToCollector(wrappers[index]!, ref);
-    else if (returned?.has(ref)) track(wrappers[index]!, ref);
+    if (ref.kept) leaveToCollector(ref);
+    else if (returned?.has(ref)) track(ref);
     else if (ref.holders > 1) ref.holders--;
     else ref.dispose();
   }
@@ -42,15 +42,15 @@ const ASYNC_BODY = "scope() takes a synchronous body. In async code, release wit
 export function scope<T>(body: () => T): T {
   if (typeof body !== "function") throw new TypeError("scope() takes a function.");
   if (isAsyncFunction(body)) throw new TypeError(ASYNC_BODY);
-  const wrappers = new WrapperList();
+  const refs: Ref[] = [];
   let returned: Set<Ref> | undefined;
   try {
-    const result = trackingIn(wrappers, body);
+    const result = trackingIn(refs, body);
     if (isPromise(result)) throw new TypeError(ASYNC_BODY);
-    if (mayHoldRefs(result) && wrappers.refs.length > 0) returned = refsWithin(result);
+    if (mayHoldRefs(result) && refs.length > 0) returned = refsWithin(result);
     return result;
   } finally {
-    close(wrappers, returned);
+    close(refs, returned);
   }
 }
 

@@ -85,7 +85,7 @@ export function wrap(reference: Owned, byRef = false, origin?: Origin): PyObject
   if (isCallable) ref.origin = origin;
   const target = isCallable ? callableTarget(ref) : new ObjectTarget(ref);
   const wrapper = new Proxy(target, upcalls.traps);
-  track(wrapper, ref);
+  track(ref);
   return wrapper as unknown as PyObject;
 }
 

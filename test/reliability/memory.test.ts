@@ -1,5 +1,5 @@
 import { py } from "../../mod.ts";
-import { folder, output, runFile, runScript } from "../support/child.ts";
+import { folder, output, runFile, runScript, writeScript } from "../support/child.ts";
 import { assert, same, test, testUnless } from "../support/harness.ts";
 import { IS_WINDOWS } from "../support/where.ts";
 import { thisPython } from "../support/project.ts";
@@ -54,4 +54,35 @@ failingTest("each failed allocation is a catchable error, and leaves Python usab
   for (const { name, failures, others } of lines.map((line) => JSON.parse(line))) {
     same([name, failures > 0, others], [name, true, []]);
   }
+});
+
+test("dead wrappers are released within synchronous code, and no microtask runs early", () => {
+  using home = folder();
+  const work = `
+    const loops = {
+      large: (note) => { for (let i = 0; i < 60; i++) note(py\`bytearray(b"x") * 50_000_000\`); },
+      small(note) {
+        const { object } = python.builtins;
+        for (let i = 0; i < 400_000; i++) if (object() && i % 10_000 === 0) note();
+      },
+      callback: (note) => py\`for _ in range(60): \${note}(bytearray(b"x") * 50_000_000)\`,
+    };
+    const held = py\`[1]\`;
+    let isEarly = false;
+    queueMicrotask(() => isEarly = true);
+    const peaks = Object.values(loops).map((loop) => {
+      let most = 0;
+      python.collect();
+      loop(() => void (most = Math.max(most, python.stats().pythonRefs)));
+      return most;
+    });
+    const verdict = [peaks[0] < 20, peaks[1] < 300_000, peaks[2] < 20, isEarly, held[0]].join();`;
+  writeScript(home, `${work}; postMessage(verdict);`, "worker.ts");
+  const script = `${work}
+    const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+    worker.onmessage = ({ data }) => (console.log(verdict, data), worker.terminate());`;
+  same(
+    output(runScript(home, script, { env: thisPython() })),
+    "true,true,true,false,1 true,true,true,false,1",
+  );
 });

@@ -12,16 +12,11 @@ import { classDefines } from "../../convert/protocols.ts";
 import { jsString } from "../../convert/scalars.ts";
 import { callHelperRaw } from "../../errors/python-error.ts";
 import { trackAgain } from "../../reference/lifetime.ts";
-import { type Ref, refOf } from "../../reference/ref.ts";
+import { refOf } from "../../reference/ref.ts";
 import { isPyObject, type PyObject } from "../../reference/wrapper.ts";
 import { hostHelper } from "../host.ts";
 
-interface Passed {
-  readonly wrapper: WeakRef<PyObject>;
-  readonly ref: Ref;
-}
-
-const passed = shared("arguments", () => new Map<Borrowed | string, Passed>());
+const passed = shared("arguments", () => new Map<Borrowed | string, WeakRef<PyObject>>());
 let tidyAt = 256;
 
 /** Each read of a method makes a new object. While one lives, these addresses stay its parts'. */
@@ -32,7 +27,7 @@ function identityOf(object: Borrowed): Borrowed | string {
 }
 
 function forgetReleased(): void {
-  for (const [identity, { ref }] of passed) if (!ref.pointer) passed.delete(identity);
+  for (const [identity, weak] of passed) if (!refOf(weak.deref())?.pointer) passed.delete(identity);
   tidyAt = 256 + 2 * passed.size;
 }
 
@@ -42,12 +37,12 @@ export function argumentFrom(object: Borrowed, anyObject: boolean): unknown {
   if (scalar !== undefined) return scalar;
   if (!anyObject && !c.PyCallable_Check(object)) return fromPython(newRef(object));
   const identity = identityOf(object);
-  const known = passed.get(identity);
-  const earlier = known?.ref.pointer && known.wrapper.deref();
-  if (earlier) return (trackAgain(earlier, known.ref), earlier);
+  const earlier = passed.get(identity)?.deref();
+  const known = refOf(earlier);
+  if (known?.pointer) return (trackAgain(known), earlier);
   const value = fromPython(newRef(object));
   if (!isPyObject(value) || refOf(value)!.pointer !== object) return value;
   if (passed.size >= tidyAt) forgetReleased();
-  passed.set(identity, { wrapper: new WeakRef(value), ref: refOf(value)! });
+  passed.set(identity, new WeakRef(value));
   return value;
 }

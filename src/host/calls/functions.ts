@@ -33,7 +33,7 @@ export class Method {
   }
 }
 
-const identities: Identities = shared("functions", () => new Map());
+const identities: Identities = shared("functions", () => new WeakMap());
 
 export function nameOf(fn: AnyFunction): string {
   return typeof fn.name === "string" && fn.name ? fn.name : "anonymous";

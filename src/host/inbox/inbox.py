@@ -8,7 +8,9 @@ from __future__ import annotations
 
 import _socket
 import os
+import sys
 from _collections import deque  # type: ignore[import-not-found]
+from _weakref import getweakrefcount
 
 from dlpython import _FORKED, _allocate_lock, _compat, _get_ident, _here, _monotonic
 
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 
 # How often a waiting thread looks for a reason to give up.
 _CHECK_SECONDS = 0.05
+_REVIEW_EVERY = 64
 
 
 class Inbox:
@@ -33,6 +36,9 @@ class Inbox:
         self.timeout = 0.0
         # The exports and callers that Python has let go of. Each has a `number`.
         self.dropped: list[Any] = []
+        # The watches that keep their proxies, and how many have come since the last review.
+        self.keeping: deque[Any] = deque()
+        self._unreviewed = 0
         self._soon: deque[Callable[[], object]] = deque()
         # The call that each thread is waiting for.
         self._calls: dict[int, Callable[[], object]] = {}
@@ -72,6 +78,7 @@ class Inbox:
         self.closed = True
         self._tasks.clear()
         self._soon.clear()
+        self.keeping.clear()
         self._outcomes.clear()
         if self._socket_end:
             self._socket_end.close()
@@ -120,6 +127,30 @@ class Inbox:
             if self._soon:
                 self._soon.popleft()()
 
+    def keep(self, watch: Any) -> None:
+        """Nothing can hear of a function's death before its weak references are cleared. So each
+        proxy is kept, until a review finds that Python has no reference to it of either kind."""
+        if self._unreviewed >= _REVIEW_EVERY:
+            self.review()
+        self.keeping.append(watch)
+        self._unreviewed += 1
+
+    def review(self, everything: bool = False) -> None:
+        """Look at the new proxies, and at some older ones in turn."""
+        queue, count = self.keeping, 2 * self._unreviewed + 2
+        self._unreviewed = 0
+        for _ in range(len(queue) if everything else min(count, len(queue))):
+            watch = queue[-1]
+            queue.rotate()
+            # The watch's reference and this call's, and the watch's weak one.
+            if watch.kept is None or (
+                sys.getrefcount(watch.kept) == 2 and getweakrefcount(watch.kept) <= 1
+            ):
+                queue.popleft()
+                watch.kept = None
+            if not queue:
+                return
+
     def sweep(self) -> tuple[float, ...]:
         """Give the numbers that nothing can use again."""
         numbers = []
@@ -157,6 +188,8 @@ class Inbox:
         except BaseException:
             self._wake()
             raise
+        if self.keeping:
+            self.review()
         take = self._outcomes.popleft
         return (take(),) if count == 1 else tuple([take() for _ in range(count)])
 

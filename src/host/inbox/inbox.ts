@@ -1,15 +1,23 @@
 /** JavaScript's end of this thread's inbox. Every copy of the package uses the same one. */
 
 import { shared } from "../../../ffi/copies.ts";
-import { c, exceptionType } from "../../../ffi/libpython.ts";
+import { c, exceptionType, statics } from "../../../ffi/libpython.ts";
 import { itemOf, release } from "../../../ffi/ownership.ts";
 import type { Borrowed } from "../../../ffi/pointer.ts";
 import { NULL, runtime } from "../../../ffi/runtime/mod.ts";
+import { callWith } from "../../../ffi/variadic.ts";
 import { fromBorrowed } from "../../convert/from-python.ts";
 import { callHelperRaw, checkAndHold, PythonError } from "../../errors/python-error.ts";
-import { inboxFlag, isClosed, serving, withGil } from "../../gil/gil.ts";
+import {
+  inboxFlag,
+  isClosed,
+  isInCallback,
+  requestCollection,
+  serving,
+  withGil,
+} from "../../gil/gil.ts";
 import { compat, Helper } from "../../helpers/helper.ts";
-import { removeExport } from "../../reference/exports.ts";
+import { liveExports, removeExport } from "../../reference/exports.ts";
 import { upcalls } from "../../upcalls.ts";
 import { keepForThread } from "../../workers/thread-owned.ts";
 import { forgetCaller } from "../callers.ts";
@@ -19,14 +27,19 @@ import { listen } from "./wake-socket.ts";
 
 const helper = new Helper("inbox", source, compat);
 
-const MEMBERS = ["serve", "run_soon", "sweep", "close", "dropped"] as const;
+const MEMBERS = ["serve", "run_soon", "review", "sweep", "close", "dropped"] as const;
 
 /** The `Inbox` of inbox.py and its members, which the thread owns. */
 type Inbox = Readonly<Record<"object" | typeof MEMBERS[number], Borrowed>>;
 
 const thread = shared(
   "inbox",
-  () => ({ inbox: undefined as Inbox | undefined, isSweeping: false }),
+  () => ({
+    inbox: undefined as Inbox | undefined,
+    isSweeping: false,
+    hasNewExports: false,
+    exportsAtSearch: 0,
+  }),
 );
 
 function createInbox(): Inbox {
@@ -85,18 +98,44 @@ export function closeInbox(): void {
   if (thread.inbox) checkAndHold(c.PyObject_CallNoArgs(thread.inbox.close));
 }
 
+/** The next sweep tries again. Anything but a lack of room came from a signal handler. */
+function leaveForLater(): void {
+  const lacksRoom = ["MemoryError", "RecursionError"].some((name) =>
+    c.PyErr_ExceptionMatches(exceptionType(name))
+  );
+  return lacksRoom ? c.PyErr_Clear() : c.PyErr_WriteUnraisable(NULL);
+}
+
+/** How many exports may be added before the collector looks for cycles among them. */
+const LEAST_PILE = 500;
+
+export function noteExport(): void {
+  thread.hasNewExports = true;
+  thread.exportsAtSearch = Math.min(thread.exportsAtSearch, liveExports());
+  if (haveExportsPiledUp()) requestCollection();
+}
+
+export function haveExportsPiledUp(): boolean {
+  return liveExports() >= 2 * thread.exportsAtSearch + LEAST_PILE;
+}
+
+export function noteSearchForCycles(): void {
+  thread.exportsAtSearch = liveExports();
+}
+
+function review(inbox: Inbox, everything: Borrowed): void {
+  thread.hasNewExports = false;
+  const result = callWith(inbox.review, everything);
+  if (!result) leaveForLater();
+  release(result);
+}
+
 function sweep(inbox: Inbox): void {
   if (thread.isSweeping) return;
   thread.isSweeping = true;
   const numbers = c.PyObject_CallNoArgs(inbox.sweep);
   thread.isSweeping = false;
-  if (!numbers) {
-    // The next sweep tries again. Anything but a lack of room came from a signal handler.
-    const lacksRoom = ["MemoryError", "RecursionError"].some((name) =>
-      c.PyErr_ExceptionMatches(exceptionType(name))
-    );
-    return lacksRoom ? c.PyErr_Clear() : c.PyErr_WriteUnraisable(NULL);
-  }
+  if (!numbers) return leaveForLater();
   for (let index = Number(c.PyTuple_Size(numbers)) - 1; index >= 0; index--) {
     const number = c.PyFloat_AsDouble(itemOf(numbers, index));
     if (!forgetCaller(number)) removeExport(number);
@@ -107,5 +146,13 @@ function sweep(inbox: Inbox): void {
 /** Lets go of what Python has dropped. Needs the GIL, and never throws. */
 export function sweepIfDropped(): void {
   const { inbox } = thread;
-  if (inbox && Number(c.PyList_Size(inbox.dropped)) > 0) sweep(inbox);
+  if (!inbox) return;
+  if (thread.hasNewExports && !isInCallback()) review(inbox, statics.False);
+  if (Number(c.PyList_Size(inbox.dropped)) > 0) sweep(inbox);
+}
+
+/** The same, with a look at every proxy that is kept. */
+export function sweepThoroughly(): void {
+  if (thread.inbox) review(thread.inbox, statics.True);
+  sweepIfDropped();
 }

@@ -15,7 +15,7 @@ import { lendProxy } from "../host.ts";
 import { liveHelper } from "./helpers.ts";
 import { deferRejection, isIndexed, sizeOf } from "./operations.ts";
 
-const identities: Identities = shared("objects", () => new Map());
+const identities: Identities = shared("objects", () => new WeakMap());
 
 const PYTHON_METHODS = [
   ..."append clear copy count extend index insert pop remove reverse sort".split(" "),

@@ -1,0 +1,105 @@
+/** Collects garbage at once, within synchronous code too. All but `collectEverything` need the GIL. */
+
+import { releaseHeld } from "../../ffi/held.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { system } from "../../ffi/system/mod.ts";
+import { releaseAbandoned, withGil } from "../gil/gil.ts";
+import { liveCallers } from "../host/callers.ts";
+import { haveExportsPiledUp, noteSearchForCycles, sweepThoroughly } from "../host/inbox/inbox.ts";
+import { sweepClaims } from "../reference/claims.ts";
+import { liveExports } from "../reference/exports.ts";
+import { emptyNursery } from "../reference/lifetime.ts";
+import { growth, noteCollection } from "../reference/pressure.ts";
+import { scope } from "../reference/scope.ts";
+import { importModule } from "../source/modules.ts";
+import { collectCycles } from "./cycles.ts";
+
+/** How many of Python's objects a search may visit, which takes about 30 ms. */
+const USUAL_BUDGET = 20_000;
+
+let budget = USUAL_BUDGET;
+let isCollecting = false;
+/** Where there were cycles, there will be more, and one collection can serve for both. */
+let expectsCycles = false;
+let pause = 0;
+
+const mayHaveCycles = () => liveExports() + liveCallers() > 0;
+
+function collectJavaScript(): void {
+  const start = performance.now();
+  runtime.collectGarbage();
+  pause = performance.now() - start;
+}
+
+function releaseDead(): void {
+  sweepClaims();
+  releaseAbandoned();
+  sweepThoroughly();
+}
+
+/** Says whether JavaScript's collector has run. */
+function search(most: number): boolean {
+  const { hasCollected, freed, wasCutShort } = releaseHeld(() =>
+    collectCycles(most, collectJavaScript)
+  );
+  releaseDead();
+  noteSearchForCycles();
+  expectsCycles = freed > 0;
+  // A cycle may run through more objects than were visited.
+  budget = wasCutShort && freed === 0 ? 2 * budget : wasCutShort ? budget : USUAL_BUDGET;
+  return hasCollected;
+}
+
+/** It releases references, which can run any code, and so come back here. */
+function exclusively(collect: () => void): void {
+  if (isCollecting) return;
+  isCollecting = true;
+  try {
+    // An overflow halfway through could lose a value, so one must come now if at all.
+    Reflect.apply(emptyNursery, undefined, new Array(8192));
+    releaseAbandoned();
+    sweepThoroughly();
+    collect();
+  } finally {
+    isCollecting = false;
+  }
+}
+
+function relievePressure(): void {
+  const hasSearched = haveExportsPiledUp() || (expectsCycles && mayHaveCycles());
+  if (!(hasSearched && search(budget))) {
+    collectJavaScript();
+    releaseDead();
+  }
+  // Memory that the allocator keeps would raise the floor with each collection.
+  if (growth() > 0.25) system.returnFreeMemory();
+  if (!hasSearched && mayHaveCycles() && growth() > 0.5 && search(budget)) {
+    system.returnFreeMemory();
+  }
+  noteCollection(pause);
+}
+
+export function collectUnderPressure(): void {
+  try {
+    exclusively(relievePressure);
+  } catch {
+    // The stack or Python's memory has run out. The pressure will ask again.
+  }
+}
+
+/** `python.collect`. */
+export function collectEverything(): void {
+  // PyGC_Collect does nothing while the collector is disabled.
+  const collectPython = () => scope(() => importModule("gc").collect());
+  withGil(() =>
+    exclusively(() => {
+      // What only Python's own garbage holds would look as if it were in use.
+      if (mayHaveCycles()) collectPython();
+      sweepThoroughly();
+      if (mayHaveCycles() && search(Infinity)) return;
+      collectJavaScript();
+      releaseDead();
+    })
+  );
+  collectPython();
+}

@@ -1,0 +1,196 @@
+"""Finds the objects that live only through JavaScript's references, and lead back to JavaScript.
+
+An object is in use if it has more references than the search can account for, or is reached from
+one that has. Whatever the search does not visit therefore only keeps more alive.
+"""
+
+from __future__ import annotations
+
+import gc
+import sys
+from _weakref import getweakrefs
+from itertools import chain, compress, repeat
+
+import dlpython
+from dlpython import _callers, _compat, _finalizers, _helpers, _here, _host, _workers
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+    from typing import Any
+
+_HEAP_TYPE = 1 << 9
+_CONTAINERS: tuple[Any, ...] = (list, dict, tuple, set, frozenset)
+_MODULE = type(sys)
+_KEYS = (_host.Key, _callers.Caller)
+# What sys.getrefcount says of an object that only a list holds.
+(_IN_LIST,) = map(sys.getrefcount, [object()])
+
+
+def _is_lasting(kind: type) -> bool:
+    """Whether a class is a built-in one, or a member of its module."""
+    read = type.__getattribute__
+    name = read(kind, "__dict__").get("__module__")
+    module = sys.modules.get(name) if type(name) is str else None
+    members = vars(module) if type(module) is _MODULE else {}
+    return not read(kind, "__flags__") & _HEAP_TYPE or members.get(read(kind, "__name__")) is kind
+
+
+def _reached(starts: Iterable[int], edges: list[list[int]]) -> set[int]:
+    reached = set(starts)
+    pending = list(reached)
+    for place in pending:
+        for target in edges[place]:
+            if target not in reached:
+                reached.add(target)
+                pending.append(target)
+    return reached
+
+
+def _is_alone() -> bool:
+    """With no GIL, the counts cannot be read all at one moment while another thread is at work."""
+    pool: Any = _helpers.get("pool")
+    resting = pool.resting_threads() if pool else 0
+    return not _workers and len(_compat.current_frames()) <= 1 + resting
+
+
+class _Walk:
+    """What some objects refer to, nearest first. `objects` alone holds them."""
+
+    def __init__(self, starts: list[object], inbox: object, budget: int) -> None:
+        self.objects: list[Any] = []
+        self.places: dict[int, int] = {}
+        # For each object, the addresses of all that it refers to, and the places of some.
+        self.referents: list[list[int]] = []
+        self.edges: list[list[int]] = []
+        self.was_cut_short = False
+        # The references of a Watch, and of the thread's own list, are counted as JavaScript's.
+        self._ends = {_MODULE, type(dlpython), type(inbox), _host.Host, _host.Route, _host.Watch}
+        modules = [dlpython, *_helpers.values(), *sys.modules.values()]
+        self._lasting = {
+            id(vars(module)) for module in modules if type(module) in (_MODULE, type(dlpython))
+        }
+        self._lasting.add(id(_here.owned))
+        self._add(starts)
+        for one in self.objects:
+            referents = [] if self._is_end(one, budget) else gc.get_referents(one)
+            self.referents.append(list(map(id, referents)))
+            self.edges.append(self._add(referents))
+
+    def _add(self, found: list[object]) -> list[int]:
+        places = []
+        for one in found:
+            if (place := self.places.get(id(one))) is None:
+                if not (gc.is_tracked(one) or type(one) is _host.Key) or id(one) in self._lasting:
+                    continue
+                place = self.places[id(one)] = len(self.objects)
+                self.objects.append(one)
+            places.append(place)
+        return places
+
+    def _is_end(self, one: Any, budget: int) -> bool:
+        kind = type(one)
+        if issubclass(kind, type):
+            if _is_lasting(one):
+                return True
+        elif type(kind) is type and (kind in self._ends or kind in _KEYS):
+            return True
+        size = 0
+        if issubclass(kind, _CONTAINERS):
+            size = next(base for base in _CONTAINERS if issubclass(kind, base)).__len__(one)
+        if len(self.referents) >= budget or size > budget:
+            self.was_cut_short = True
+            return True
+        return False
+
+
+def _number_of(key: Any, inbox: Any) -> float | None:
+    """None if it is no key, or that of another JavaScript thread."""
+    if type(key) is _callers.Caller:
+        return float(key.number) if key.inbox is inbox else None
+    watches: list[Any] = getweakrefs(key) if type(key) is _host.Key else []
+    is_ours = any(watch.__callback__.__self__ is inbox.dropped for watch in watches)
+    return float(key) if is_ours else None
+
+
+class Search:
+    """`graph` is the JSON of `Graph` in cycles.ts, and `objects` are in its order."""
+
+    collect = gc.collect
+
+    def __init__(self, claimed: list[object], inbox: Any, budget: int) -> None:
+        self._collected = False
+        claims = list(map(id, claimed))
+        watches = [watch for watch in inbox.keeping.copy() if watch.kept is not None]
+        kept = [(watch.number, id(watch.kept)) for watch in watches]
+        walk = _Walk([*(w.kept for w in watches), *reversed(claimed)], inbox, budget)
+        claimed.clear()
+        self.was_cut_short = walk.was_cut_short
+
+        counts = [_IN_LIST] * len(walk.objects)
+        held = (walk.places.get(address) for address in (*claims, *(at for _, at in kept)))
+        for place in chain(held, *walk.edges):
+            if place is not None:
+                counts[place] += 1
+        in_use = [
+            n for n, count in enumerate(map(sys.getrefcount, walk.objects)) if count != counts[n]
+        ]
+        in_use += _needed_by_finalizers(walk)
+        used = _reached(in_use, walk.edges)
+
+        numbers = enumerate(map(_number_of, walk.objects, repeat(inbox)))
+        keys = {n: number for n, number in numbers if number is not None and n not in used}
+        referrers: list[list[int]] = [[] for _ in walk.edges]
+        for place, targets in enumerate(walk.edges if keys else ()):
+            for target in targets:
+                referrers[target].append(place)
+        new = {old: n for n, old in enumerate(_reached(keys, referrers))}
+
+        def renumbered(pairs: Iterable[tuple[float, int]]) -> list[list[float]]:
+            places = ((first, walk.places.get(address)) for first, address in pairs)
+            return [[first, new[place]] for first, place in places if place in new]
+
+        graph = {
+            "edges": [[new[target] for target in walk.edges[old] if target in new] for old in new],
+            "claimed": renumbered(enumerate(claims)),
+            "kept": renumbered(kept),
+            "keys": [[number, new[old]] for old, number in keys.items()],
+        }
+        self.graph = repr(graph).replace("'", '"')
+        self.objects = [walk.objects[old] for old in new]
+        self._has_referents = [old not in keys for old in new]
+        referents = (walk.referents[old] for old in new if old not in keys)
+        self.expected = [True, *(counts[old] for old in new), *referents]
+
+    def recount(self) -> Iterator[object]:
+        """Gives `expected` if nothing has changed. It is all C, so it never gives up the GIL."""
+        self._collected = gc.isenabled()
+        gc.disable()
+        if not (_compat.has_gil() or _is_alone()):
+            return iter(())
+        # While a collection is under way, no other would run to clear the weak references.
+        garbage: list[object] = []
+        garbage.append(garbage)
+        referents = map(gc.get_referents, compress(self.objects, self._has_referents))
+        return chain(
+            map(bool, map(gc.collect, [0])),
+            map(sys.getrefcount, self.objects),
+            map(list, map(map, repeat(id), referents)),
+        )
+
+    def end(self) -> None:
+        if self._collected:
+            gc.enable()
+
+
+def _needed_by_finalizers(walk: _Walk) -> list[int]:
+    """A finalizer runs only after JavaScript's values have gone, so what it could use must stay."""
+    places = []
+    for place, one in enumerate(walk.objects):
+        if walk.edges[place] and _finalizers.has_finalizer(one):
+            needed = _finalizers.needed_by(one)
+            if needed is None:
+                places.append(place)
+            else:
+                places += [walk.places[id(value)] for value in needed if id(value) in walk.places]
+    return places

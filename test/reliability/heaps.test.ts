@@ -1,0 +1,136 @@
+// Random graphs over both heaps, beside a model that knows what is reachable.
+import { py, python, threaded, toJS } from "../../mod.ts";
+import { assert, collectUntil, cycleTest, rounds, same, seeded } from "../support/harness.ts";
+
+const SOURCE = `
+  import gc, threading, weakref
+  nodes, roots, faults, finalized = weakref.WeakValueDictionary(), {}, [], []
+  class Node:
+      def __init__(self, name):
+          self.name, self.out = name, {}
+          nodes[name] = self
+      def __call__(self, step=None):
+          return self.name if step is None else self.out[step]
+  class Mortal(Node):
+      def __del__(self): finalized.append(self.name)
+  class Needy(Node):
+      def __del__(self):
+          for name, target in self.out.items(): check(name, target)
+  def check(name, target):
+      try:
+          if target() != name: faults.append(f"{name} is another")
+      except BaseException as error:
+          faults.append(f"{name}: {error!r}")
+  def meddle(stop):
+      """Revives whatever a weak reference gives, and moves its edges about."""
+      while not stop.is_set():
+          for name in range(40):
+              if (node := nodes.get(name)) is not None:
+                  edges, node.spare = node.out.copy(), list(node.out.copy().values())
+                  del node.spare, node
+                  for key in edges: check(key, edges[key])
+                  del edges
+          stop.wait(0.001)`;
+
+function javaScriptNode(name) {
+  const out = new Map();
+  return Object.assign((step) => step === undefined ? name : out.get(step), { out });
+}
+
+class World {
+  edges = new Map();
+  roots = new Map();
+  pythonRoots = new Set();
+
+  constructor(module, random, kinds) {
+    Object.assign(this, { module, random, kinds });
+  }
+
+  pick(items) {
+    const all = [...items];
+    return all[Math.floor(this.random() * all.length)];
+  }
+
+  /** Every node that the model can reach, fetched through the real graph. */
+  reachable() {
+    const found = new Map(this.roots);
+    for (const name of this.pythonRoots) found.set(name, this.module.roots[name]);
+    for (const [name, node] of found) {
+      same(node(), name);
+      for (const next of this.edges.get(name)) if (!found.has(next)) found.set(next, node(next));
+    }
+    return found;
+  }
+
+  add() {
+    const [name, kind] = [this.edges.size, this.pick(this.kinds)];
+    this.edges.set(name, new Set());
+    this.roots.set(name, kind ? this.module[kind](name) : javaScriptNode(name));
+  }
+
+  change() {
+    const nodes = this.reachable();
+    if (nodes.size < 3 || (this.random() < 0.25 && this.edges.size < 40)) return this.add();
+    const [from, to] = [this.pick(nodes.keys()), this.pick(nodes.keys())];
+    const { out } = nodes.get(from);
+    const link = () => {
+      this.edges.get(from).add(to);
+      out instanceof Map ? out.set(to, nodes.get(to)) : out.__setitem__(to, nodes.get(to));
+    };
+    this.pick([
+      link,
+      link,
+      link,
+      link,
+      () => this.edges.get(from).delete(to) && (out instanceof Map ? out.delete(to) : out.pop(to)),
+      () => this.roots.delete(from),
+      () => this.roots.delete(from),
+      () => this.roots.set(from, nodes.get(from)),
+      () => (this.pythonRoots.add(from), this.module.roots.__setitem__(from, nodes.get(from))),
+      () => this.pythonRoots.delete(from) && this.module.roots.pop(from),
+    ])();
+  }
+}
+
+const livingIn = (module) => toJS(py`sorted(${module}.nodes)`);
+
+async function play(seed, kinds, hasThread) {
+  const module = python.module("heaps", SOURCE);
+  const world = new World(module, seeded(seed), kinds);
+  const stop = python.import("threading").Event();
+  const meddling = hasThread && threaded(module.meddle)(stop);
+  for (let step = 0; step < 150; step++) {
+    world.change();
+    if (world.random() < 0.06) python.collect();
+    if (world.random() < 0.2) await new Promise((done) => setTimeout(done));
+  }
+  stop.set();
+  await meddling;
+  const extra = () => {
+    const reachable = world.reachable();
+    return livingIn(module).filter((name) => !reachable.has(name));
+  };
+  // What a finalizer could call is kept, so with those only the safety is checked.
+  if (!kinds.includes("Needy")) {
+    await collectUntil(() => extra().length === 0);
+    same(extra(), [], `seed ${seed}`);
+  }
+  py`for node in list(${module}.nodes.values()): node.out.clear()`;
+  py`${module}.roots.clear()`;
+  same(toJS(module.faults), [], `seed ${seed}`);
+  const finalized = toJS(module.finalized);
+  assert.equal(new Set(finalized).size, finalized.length);
+}
+
+const WORLDS = {
+  "alone": [[null, null, "Node", "Mortal"], false],
+  "beside a thread that revives objects": [[null, null, "Node", "Mortal"], true],
+  "with finalizers that call JavaScript": [[null, null, "Node", "Needy"], true],
+};
+
+for (const [name, [kinds, hasThread]] of Object.entries(WORLDS)) {
+  cycleTest(`all that is reachable works, and the rest goes: ${name}`, async () => {
+    const seeds = Number(process.env.SEEDS ?? Math.ceil(rounds(3)));
+    for (let seed = 1; seed <= seeds; seed++) await play(seed * 7919, kinds, hasThread);
+  });
+}
