@@ -54,7 +54,7 @@ function weaken({ edges, claimed, kept, keys }: Graph, roots: readonly Claim[]):
   const twins = edges.map((): unknown[] => []);
   edges.forEach((targets, index) => targets.forEach((at) => twins[index]!.push(twins[at])));
   for (const [claim, object] of claimed) {
-    const ref = roots[claim]!.deref();
+    const ref = roots[claim]!.weak.deref();
     if (ref) ref.reaches = twins[object];
   }
   for (const [number, object] of kept) exportAt(number).reaches = twins[object];
@@ -80,7 +80,7 @@ function strengthen(weakened: Weakened[], { claimed, kept }: Graph, roots: reado
   }
   for (const [number] of kept) exportAt(number).reaches = undefined;
   for (const [claim] of claimed) {
-    const ref = roots[claim]!.deref();
+    const ref = roots[claim]!.weak.deref();
     if (ref) ref.reaches = undefined;
   }
   return gone;
@@ -141,7 +141,9 @@ export function collectCycles(budget: number, collectJavaScript: () => void): Ou
     collectJavaScript();
     const gone = strengthen(weakened, graph, roots);
     if (gone.size > 0) {
-      const dead = graph.claimed.map(([claim]) => roots[claim]!).filter((claim) => !claim.deref());
+      const dead = graph.claimed.map(([claim]) => roots[claim]!).filter((claim) =>
+        !claim.weak.deref()
+      );
       const unkept = graph.kept.flatMap(([number]) => gone.has(number) ? exportAt(number) : []);
       releaseHeld(() => bury(member("objects"), dead, unkept));
       c.PyObject_SetAttr(search, name, statics.None);

@@ -46,7 +46,7 @@ export function sweepClaims(): void {
   let count = 0;
   for (const claim of all) {
     if (!claim.pointer) continue;
-    if (claim.deref()) all[count++] = claim;
+    if (claim.weak.deref()) all[count++] = claim;
     else claim.abandon();
   }
   state.survivors = all.length = count;

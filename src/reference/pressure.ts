@@ -15,10 +15,10 @@ const LEAST_STEP = 8 * MEGABYTE;
 const MEASURE_EVERY_MS = 2;
 
 /** Releasing more at once would be a long pause. */
-const MOST_NEW_CLAIMS = 50_000;
+const MOST_NEW_CLAIMS = 30_000;
 
 /** Where JavaScript's own heap is large, a collection is slow, and must be that much rarer. */
-const CLAIMS_PER_MS_OF_PAUSE = 4000;
+const CLAIMS_PER_MS_OF_PAUSE = 1000;
 
 const state = shared("pressure", () => ({
   lastLook: 0,

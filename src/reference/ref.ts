@@ -39,14 +39,15 @@ export function liveRefs(): number {
 }
 
 /** What the collector knows of a `Ref`: whether anything still reaches it, and what it owned. */
-export class Claim extends WeakRef<Ref> {
+export class Claim {
+  readonly weak: WeakRef<Ref>;
   /** NULL once the reference has been given up. */
   pointer: Owned | Null;
   readonly slot: number;
   readonly #isCounted: boolean;
 
   constructor(ref: Ref, slot: number, isCounted: boolean) {
-    super(ref);
+    this.weak = new WeakRef(ref);
     this.pointer = ref.pointer;
     this.slot = slot;
     this.#isCounted = isCounted;

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { at, kw, live, py, python, threaded, toJS } from "../../mod.ts";
 import { stepFrom } from "../../src/reference/pressure.ts";
-import { assert, collectUntil, cycleTest, same, test } from "../support/harness.ts";
+import { assert, collectUntil, cycleTest, same, test, testUnless } from "../support/harness.ts";
 
 const kinds = () =>
   python.module(
@@ -65,8 +65,13 @@ const CYCLES = {
   },
 };
 
+const keepsClasses = testUnless(
+  py`"t" in getattr(__import__("sys"), "abiflags", "")`,
+  "free-threaded Python does not count the references to a class",
+);
+
 for (const [name, make] of Object.entries(CYCLES)) {
-  cycleTest(
+  (name === "class" ? keepsClasses : cycleTest)(
     `a cycle through both heaps works while it is held, and then goes: ${name}`,
     async () => {
       const module = kinds();
