@@ -4,6 +4,7 @@ import { readdirSync } from "node:fs";
 import process from "node:process";
 import { platformRuns } from "./platforms.mjs";
 import {
+  installModelPackages,
   installNode,
   installPythonPackages,
   installRuntimes,
@@ -66,6 +67,11 @@ const tasks = {
       );
     }
     if (!await runSuite(runs)) process.exitCode = 1;
+  },
+  async models() {
+    const variables = { HF_HUB_OFFLINE: "1", HF_HUB_DISABLE_TELEMETRY: "1" };
+    const run = { python: installModelPackages(), paths: ["./test/models/checks.ts"], variables };
+    if (!await runSuite(onEach(allRuntimes(), run))) process.exitCode = 1;
   },
   async platforms() {
     if (flags.join() !== "here") installPythonPackages();

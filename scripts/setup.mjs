@@ -92,3 +92,16 @@ export function installPythonPackages() {
     mustRun(venvPython, "-m", "pip", "install", "--quiet", "-r", "requirements-dev.txt");
   });
 }
+
+/** Gives the Python of an environment that has torch and transformers, which take gigabytes. */
+export function installModelPackages() {
+  if (process.env.MODELS_PYTHON) return process.env.MODELS_PYTHON;
+  const folder = resolve("node_modules/.cache/models");
+  const python = join(folder, WINDOWS ? "Scripts/python.exe" : "bin/python");
+  const packages = ["torch", "transformers", "numpy"];
+  once(folder, packages.join(), () => {
+    mustRun(WINDOWS ? "python" : "python3", "-m", "venv", folder);
+    mustRun(python, "-m", "pip", "install", "--quiet", ...packages);
+  });
+  return python;
+}

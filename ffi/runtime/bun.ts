@@ -117,6 +117,8 @@ export function bunRuntime(bun: BunGlobal): Runtime {
       delete error.stack;
       return () => framesOf(site);
     },
+    printsStack: false,
+    quotesPrototype: false,
     awaitIsOnStack: false,
     withoutStores: storeClearer(),
     collectGarbage: () => bun.gc(true),

@@ -62,6 +62,10 @@ export interface Runtime {
   deferStack(error: Error): () => string[];
   /** Whether `deferStack` needs the error to have been made with frames. If not, it is best without. */
   readonly defersOwnFrames: boolean;
+  /** Whether a printed error shows all of its `stack`, and not just the frames in that. */
+  readonly printsStack: boolean;
+  /** Whether `class extends` quotes a `prototype` that it cannot use. */
+  readonly quotesPrototype: boolean;
   /** Whether the line of an `await` is on the stack while it reads `then`. */
   readonly awaitIsOnStack: boolean;
   /** Runs `body` with no store in any `AsyncLocalStorage`. */

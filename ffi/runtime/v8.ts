@@ -29,6 +29,8 @@ type Shared =
   | "adoptSocket"
   | "defersOwnFrames"
   | "deferStack"
+  | "printsStack"
+  | "quotesPrototype"
   | "awaitIsOnStack"
   | "collectGarbage";
 
@@ -68,6 +70,8 @@ export const v8Parts: Pick<Runtime, Shared> = {
       return stack.split("\n").slice(message.split("\n").length);
     };
   },
+  printsStack: true,
+  quotesPrototype: true,
   awaitIsOnStack: true,
   collectGarbage: () => (collect ??= findCollector())(),
 };

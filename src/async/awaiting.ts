@@ -11,6 +11,7 @@ import { hostObject } from "../host/host.ts";
 import { lendException } from "../host/calls/js-errors.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
+import { refuseUnknownOptions } from "../start/check-options.ts";
 import type { PromiseMethod } from "../upcalls.ts";
 import { tasksHelper } from "./helpers.ts";
 import { type AbortOptions, callMethod, makeHandle, startWork } from "./pending.ts";
@@ -29,7 +30,9 @@ export function toPromise<T = Dynamic>(
  * ```
  */
 export function toPromise(awaitable: unknown, options?: AbortOptions): Promise<Dynamic>;
-export function toPromise(awaitable: unknown, { signal }: AbortOptions = {}): Promise<Dynamic> {
+export function toPromise(awaitable: unknown, options: AbortOptions = {}): Promise<Dynamic> {
+  refuseUnknownOptions(options, ["signal"]);
+  const { signal } = options;
   const ref = isPyObject(awaitable) && refOf(awaitable)!;
   // Using a released object is left to fail inside the promise.
   if (ref && (!ref.pointer || withGil(() => isAwaitable(lend(awaitable))))) {

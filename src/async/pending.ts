@@ -9,7 +9,13 @@ import { fromPython } from "../convert/from-python.ts";
 import { lendName } from "../convert/names.ts";
 import { lend } from "../convert/to-python.ts";
 import type { CallSite } from "../errors/call-site.ts";
-import { callHelperRaw, checkAndHold, errorFrom } from "../errors/python-error.ts";
+import {
+  callHelperRaw,
+  checkAndHold,
+  type Copies,
+  errorFrom,
+  withCopies,
+} from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import type { Helper } from "../helpers/helper.ts";
 import { onBehalfOfCaller } from "../host/callers.ts";
@@ -36,6 +42,8 @@ export interface Work {
   readonly byRef: boolean;
   /** Where the user's code asked for it. */
   readonly site: CallSite;
+  /** For a call, what the hint of its error depends on. */
+  readonly copies?: Copies;
   /** The address of the awaitable, only to be compared. */
   readonly awaited?: Borrowed | Null;
   /** Whether it is a step of an iterator, which has its own caller and gives `{ done, value }`. */
@@ -87,8 +95,8 @@ export class Pending {
 
   /** Needs the GIL. */
   settle(kind: number, object: Borrowed): void {
-    const { byRef, awaited, site, isStep } = this.#work;
-    if (kind === RAISED) return this.reject(errorFrom(site, newRef(object)));
+    const { byRef, awaited, site, isStep, copies = [] } = this.#work;
+    if (kind === RAISED) return this.reject(withCopies(errorFrom(site, newRef(object)), copies));
     const done = kind === DONE;
     const value = done && object === statics.None ? undefined : fromPython(newRef(object), byRef);
     if (object === awaited && isPyObject(value)) refOf(value)!.awaited = true;

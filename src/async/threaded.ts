@@ -6,8 +6,10 @@ import { captureCallSite } from "../errors/call-site.ts";
 import { checkAndHold } from "../errors/python-error.ts";
 import { withGil } from "../gil/gil.ts";
 import { callHelper, invoke } from "../object/call.ts";
+import { copiesAmong } from "../object/copies.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
+import { refuseUnknownOptions } from "../start/check-options.ts";
 import { poolHelper, poolSubmitter } from "./helpers.ts";
 import { type AbortOptions, callMethod, startWork } from "./pending.ts";
 import { noteOtherThread } from "./thread-bound.ts";
@@ -59,6 +61,7 @@ export function threaded(
   if (!isPyObject(fn) || typeof fn !== "function") {
     throw new TypeError("threaded() takes a Python callable. JavaScript cannot leave its thread.");
   }
+  refuseUnknownOptions(options, ["signal", "thread"]);
   const named = threadFrom(options.thread);
   const { byRef } = refOf(fn)!;
   return (...args) => {
@@ -66,7 +69,7 @@ export function threaded(
     noteOtherThread();
     const start = (ticket: number) =>
       checkAndHold(invoke(submitter(thread), [ticket, fn, ...args]));
-    const work = { start, byRef, site: captureCallSite() };
+    const work = { start, byRef, site: captureCallSite(), copies: copiesAmong(args) };
     return startWork(work, options.signal, thread ? abortOnThread : abortInPool);
   };
 }

@@ -42,6 +42,7 @@ const PROTOCOLS = [
  * namespace such as `Math` or a module's, a thenable, or one that takes part in a protocol.
  */
 export function keysOf(record: object, path: Path): string[] | undefined {
+  if (record === globalThis) return undefined;
   const symbols = Object.getOwnPropertySymbols(record);
   if (symbols.length > 0) {
     if (symbols.includes(Symbol.toStringTag) && isNamespace(record)) return undefined;

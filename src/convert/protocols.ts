@@ -69,3 +69,10 @@ export function isSequence(object: Borrowed): boolean {
   return supports(object, "__len__") &&
     callHelperRaw(values, "is_sequence", object) === statics.True;
 }
+
+/** An instance of `collections.abc.MutableSequence`. */
+export function isMutableSequence(object: Borrowed): boolean {
+  return hasType(object, statics.list) ||
+    (supports(object, "insert") &&
+      callHelperRaw(values, "is_mutable_sequence", object) === statics.True);
+}

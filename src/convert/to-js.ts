@@ -11,7 +11,7 @@ import { enter, leave, withoutGil } from "../gil/gil.ts";
 import { exportBehind } from "../reference/exports.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
-import { checkChoice, checkFunction } from "../start/check-options.ts";
+import { checkChoice, checkFunction, refuseUnknownOptions } from "../start/check-options.ts";
 import type { Views } from "../strings/scratch.ts";
 import { withBytes } from "../strings/text.ts";
 import { fromBorrowed, scalarValue } from "./from-python.ts";
@@ -304,7 +304,10 @@ export function toJS<T = Dynamic>(value: { readonly "~js": T } | (T & (boolean |
 /** Copies a Python value deeply, keeping shared references and cycles. Other values pass through. */
 export function toJS<T = Dynamic>(value: unknown, options?: ToJSOptions): T;
 export function toJS<T>(value: unknown, options?: ToJSOptions): T {
-  if (options !== undefined) checkToJSOptions(options);
+  if (options !== undefined) {
+    refuseUnknownOptions(options, ["depth", "dicts", "naive", "convert"]);
+    checkToJSOptions(options);
+  }
   if (!isPyObject(value)) return value as T;
   enter();
   const mark = heldMark();

@@ -11,7 +11,7 @@ import { withGil, withoutGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
 import { describe, isDate, isError, isMap, isPlainObject, isSet } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
-import { checkChoice, checkFunction } from "../start/check-options.ts";
+import { checkChoice, checkFunction, refuseUnknownOptions } from "../start/check-options.ts";
 import { upcalls } from "../upcalls.ts";
 import { keepForThread } from "../workers/thread-owned.ts";
 import { copyBinary, isBinary } from "./bytes.ts";
@@ -276,6 +276,7 @@ export function lendKey(value: unknown): Borrowed {
 
 /** Copies a value deeply into Python, keeping shared references and cycles. */
 export function toPy(value: unknown, options: ToPyOptions = {}): PyObject {
+  refuseUnknownOptions(options, ["numbers", "convert"]);
   checkFunction("convert", options.convert);
   checkChoice("numbers", options.numbers, ["auto", "float"]);
   return withGil(() => wrap(new DeepCopier(options).copy(value)));

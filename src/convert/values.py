@@ -42,6 +42,10 @@ def is_sequence(value: object) -> bool:
     return issubclass(type(value), sys.modules["_collections_abc"].Sequence)
 
 
+def is_mutable_sequence(value: object) -> bool:
+    return issubclass(type(value), sys.modules["_collections_abc"].MutableSequence)
+
+
 def list_of(value: Any) -> object:
     return value.tolist()
 

@@ -1,13 +1,17 @@
 /** Python's memory as a typed array. */
 
 import { shared } from "../../ffi/copies.ts";
+import { hold } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { bytesAt } from "../../ffi/memory.ts";
 import { newRef } from "../../ffi/ownership.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { fromBorrowed } from "../convert/from-python.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
-import { checkAndHold } from "../errors/python-error.ts";
+import { callHelperRaw, PythonError, takeError } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
+import { libraries } from "../libraries/registry.ts";
 import { leaveToCollector } from "../reference/lifetime.ts";
 import { Ref } from "../reference/ref.ts";
 import { describe } from "../reference/shapes.ts";
@@ -45,13 +49,23 @@ function bufferFor({ start, byteLength }: Layout): ArrayBuffer {
   }
 }
 
+/** An object that is no buffer may be of a library that has a way to one. */
+function lendMemoryView(object: Borrowed): Borrowed {
+  const memoryview = c.PyMemoryView_FromObject(object);
+  if (memoryview) return hold(memoryview);
+  const error = takeError();
+  const way = fromBorrowed(callHelperRaw(libraries, "rule", lend("TO_BUFFER"), object));
+  if (way && error instanceof PythonError) error.message += `. View what its ${way} gives.`;
+  throw error;
+}
+
 /** A typed array on the memory of a numpy array, `bytes` or any other buffer. Nothing is copied. */
 export function view<T extends TypedArray = TypedArray>(object: PyObject): View<T> {
   if (!isPyObject(object)) {
     throw new TypeError(`view() takes a Python buffer, not ${describe(object)}.`);
   }
   return withGil(() => {
-    const memoryview = checkAndHold(c.PyMemoryView_FromObject(lend(object)));
+    const memoryview = lendMemoryView(lend(object));
     const layout = layoutOf(memoryview);
     const buffer = bufferFor(layout);
     const owner = new Ref(newRef(memoryview), false);

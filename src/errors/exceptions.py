@@ -28,6 +28,23 @@ def format_frames(error: BaseException) -> str:
     return "".join(reversed(lines))
 
 
+def format_notes(error: BaseException) -> str:
+    notes = getattr(error, "__notes__", ())
+    return "\n".join(map(str, notes)) if isinstance(notes, (list, tuple)) else ""
+
+
+def format_members(error: BaseException, depth: int = 0) -> str:
+    """Those of a group, with their notes and frames. Python prints no more than this either."""
+    found, lines = members(error) or (), []
+    for member in found[:15] if depth < 10 else ():
+        heading = ": ".join(filter(None, (type(member).__name__, str(member))))
+        frames = format_frames(member).lstrip("\n").replace("    at ", "  in ")
+        parts = (heading, format_notes(member), frames, format_members(member, depth + 1))
+        first, *rest = "\n".join(filter(None, parts)).splitlines()
+        lines += [f"  + {first}", *(f"  | {line}" for line in rest)]
+    return "\n".join([*lines, *[f"  + and {len(found) - 15} more"] * (len(found) > 15)])
+
+
 def cause(error: BaseException) -> BaseException | None:
     if error.__cause__ is not None or error.__suppress_context__:
         return error.__cause__

@@ -18,8 +18,24 @@ import { newString } from "../strings/text.ts";
 import { type CallSite, OWN_FRAMES, withoutOwnFrames } from "./call-site.ts";
 import { describeException, textOr } from "./describe.ts";
 import source from "./exceptions.py" with { type: "text" };
+import hintsSource from "./hints.py" with { type: "text" };
 
 const helper = new Helper("exceptions", source);
+const hints = new Helper("hints", hintsSource);
+
+/**
+ * The positions and keywords of a call's arguments that were JavaScript's numbers or objects. With
+ * `true`, an Array method has made the call.
+ */
+export type Copies = readonly (number | string | true)[];
+
+let noteCopies: (error: object, copies: Copies) => void;
+
+/** Gives the error, which now knows that of the call that has thrown it. */
+export function withCopies(error: unknown, copies: Copies): unknown {
+  if (typeof error === "object" && error !== null) noteCopies(error, copies);
+  return error;
+}
 
 /** The site for the error that is being made, if that is not where it is made. */
 let earlierSite: CallSite | undefined;
@@ -28,6 +44,7 @@ let earlierSite: CallSite | undefined;
 export class PythonError extends Error {
   static {
     declareError(this, "PythonError");
+    noteCopies = (error, copies) => void (#site in error && (error.#copies ??= copies));
   }
 
   /** The `__name__` of the exception's class. */
@@ -37,6 +54,7 @@ export class PythonError extends Error {
   readonly #site: CallSite;
   /** The errors of one chain by address, so that a cycle of causes closes. */
   #chain: Map<Borrowed, PythonError> | undefined;
+  #copies: Copies | undefined;
   readonly #known: { stack?: string; cause?: unknown; errors?: Dynamic[] } = {};
 
   /** Wraps a Python exception instance. */
@@ -67,17 +85,46 @@ export class PythonError extends Error {
     return this.#askForText("format_traceback", `${this.message}\n`);
   }
 
-  /** The Python frames, innermost first, then the JavaScript frames. */
+  /** The likely remedy, if the failure comes from a difference between the two languages. */
+  get hint(): string | undefined {
+    if (!(#site in this)) return undefined;
+    return this.#askForText("find", "", hints, JSON.stringify(this.#copies ?? [])) || undefined;
+  }
+
+  /** Notes and the hint, the Python frames from the innermost, the JavaScript ones, and members. */
   override get stack(): string {
     if (!(#site in this)) return "";
-    return this.#known.stack ??= [
-      `${this.name}: ${this.message}${this.#askForText("format_frames", "")}`,
-      ...withoutOwnFrames(this.#site()),
-    ].join("\n");
+    return this.#known.stack ??= this.#describe();
   }
 
   override set stack(stack: string | undefined) {
     this.#known.stack = stack;
+  }
+
+  #describe(): string {
+    const { hint } = this;
+    const [notes, members] = ["format_notes", "format_members"].map((one) =>
+      this.#askForText(one, "")
+    );
+    if (!runtime.printsStack) {
+      // Its printer reads this first, but shows only the frames in it, and then own properties.
+      const shown = {
+        hint,
+        notes: notes && notes.split("\n"),
+        members: members && members.split("\n"),
+      };
+      for (const [name, value] of Object.entries(shown)) {
+        if (value) {
+          Reflect.defineProperty(this, name, { value, enumerable: true, configurable: true });
+        }
+      }
+    }
+    const heading = [`${this.name}: ${this.message}`, notes, hint && `Hint: ${hint}`];
+    return [
+      heading.filter(Boolean).join("\n") + this.#askForText("format_frames", ""),
+      ...withoutOwnFrames(this.#site()),
+      ...members ? [members] : [],
+    ].join("\n");
   }
 
   /** The chained exception, as Python's traceback would show it. */
@@ -113,18 +160,25 @@ export class PythonError extends Error {
   }
 
   /** Gives nothing for `None`, and when the exception is released or Python is closed. */
-  #ask<T>(question: string, read: (answer: Borrowed) => T): T | undefined {
+  #ask<T>(
+    question: string,
+    read: (answer: Borrowed) => T,
+    module: Helper = helper,
+    ...texts: string[]
+  ): T | undefined {
     const { pointer } = refOf(this.#exception)!;
     if (!pointer || isClosed()) return undefined;
     return withGil(() => {
-      const answer = callHelperRaw(helper, question, pointer);
+      const more = texts.map((text) => checkAndHold(newString(text)));
+      const answer = callHelperRaw(module, question, pointer, ...more);
       return answer === statics.None ? undefined : read(answer);
     });
   }
 
-  #askForText(question: string, fallback: string): string {
+  #askForText(question: string, fallback: string, module?: Helper, ...texts: string[]): string {
     try {
-      return this.#ask(question, (text) => textOr(fallback, newRef(text))) ?? fallback;
+      return this.#ask(question, (text) => textOr(fallback, newRef(text)), module, ...texts) ??
+        fallback;
     } catch {
       return fallback;
     }

@@ -109,6 +109,13 @@ class to_js:
         return f"dlpython.to_js({self.value!r})"
 
 
+def by_ref(proxy: object, /) -> "Any":
+    """The same JavaScript object, but what is read or returned through it stays live."""
+    if "live" not in _sources:
+        raise TypeError("by_ref() takes a live JavaScript value")
+    return _load("live").by_ref(proxy)
+
+
 class Status:
     """What any thread may know of a JavaScript thread. It reads memory that JavaScript writes."""
 

@@ -21,9 +21,16 @@ import { deposit, keepForThread } from "../workers/thread-owned.ts";
 import { callersHelper } from "./callers.ts";
 import source from "./host.py" with { type: "text" };
 import { inboxObject, noteExport } from "./inbox/inbox.ts";
+import { liveHelper } from "./live/helpers.ts";
 import { defineCFunction, makeCFunction, stackFloor, stackObject } from "./stack.ts";
 
-export const hostHelper: Helper = new Helper("host", source, callersHelper, loggingPatch);
+export const hostHelper: Helper = new Helper(
+  "host",
+  source,
+  callersHelper,
+  liveHelper,
+  loggingPatch,
+);
 
 /** The thread owns these. */
 interface Host {
@@ -92,6 +99,7 @@ export interface ProxyPlan {
   /** Where to find, and to record, the one proxy for `identity`. */
   identities?: Identities;
   identity?: object;
+  byRef?: boolean;
   dropped?: (hasReturned: boolean) => void;
   /** Makes the Python object from the host and the key. The object must hold the key. */
   make(host: Borrowed, key: Borrowed): Borrowed;
@@ -99,7 +107,7 @@ export interface ProxyPlan {
 
 /** The Python object for a JavaScript value, owned by the enclosing `withGil`. */
 export function lendProxy(plan: ProxyPlan): Borrowed {
-  const { value, receiver, identities, identity = value as object, dropped } = plan;
+  const { value, receiver, identities, identity = value as object, dropped, byRef = false } = plan;
   const existing = proxyOf(identities?.get(identity));
   if (existing) return hold(existing);
   const number = newExportNumber();
@@ -119,6 +127,7 @@ export function lendProxy(plan: ProxyPlan): Borrowed {
     watch,
     weakProxy: itemOf(weakPair, 1),
     dropped,
+    byRef,
     hasReturned: false,
     slot: deposit(watch),
   });

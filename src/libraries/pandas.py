@@ -43,3 +43,4 @@ TO_ARROW = {"pandas:DataFrame": _to_arrow}
 LABELS = {"pandas:_LocIndexer": lambda indexer: indexer.obj.index}
 FIRST_KEYS = {"pandas:Index": lambda index, count: index[:count]}
 IS_DATE = {"pandas:Period": True}
+TO_BUFFER = dict.fromkeys(("pandas:NDFrame", "pandas:Index"), ".to_numpy()")

@@ -21,3 +21,4 @@ CONTAINER = {"polars:DataFrame": _table, "polars:Series": lambda series: ("same"
 TO_ARROW = {"polars:DataFrame": lambda frame: frame.to_arrow()}
 NAMES_ARE_ITEMS = {"polars:DataFrame": True}
 NAMES_COLUMN = {"polars:DataFrame": lambda frame, text: text in frame.columns}
+TO_BUFFER = dict.fromkeys(("polars:DataFrame", "polars:Series"), ".to_numpy()")

@@ -12,6 +12,7 @@ CONTAINER     (value) -> how both copy a value for which toJS has no rule
 FIELDS        (value) -> the same, for an instance of a class that a decorator has marked
 DATACLASS     (value) -> the same, for a marked dataclass
 TO_ARROW      (table) -> a pyarrow Table
+TO_BUFFER     the methods, as text, that give a buffer for an object that is none
 COMPARABLE    (first, second) -> two arrays, changed so that their tolist() can be compared
 DISPLAY       (value) -> further forms for a notebook, by media type
 IS_NO_ITEM    (object, name) -> whether a name must not be tried as an item

@@ -1,4 +1,6 @@
-"""PyTorch keeps its modes for each thread."""
+"""PyTorch's tensors, and the modes that it keeps for each thread."""
+
+TO_BUFFER = {"torch:Tensor": ".detach().cpu().numpy()"}
 
 _GRADIENT_MODES = ("no_grad", "enable_grad", "set_grad_enabled", "inference_mode")
 

@@ -1,4 +1,4 @@
-/** The Array methods that change nothing, on a Python sequence. */
+/** Array methods on a Python sequence. */
 
 import { containerOf, isListOrTuple } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
@@ -36,18 +36,25 @@ function itemOrError(sequence: PyObject, index: number): unknown {
   return item === undefined ? op.getItem(sequence, index) : item;
 }
 
+const arrayLikes = new WeakSet<object>();
+
+/** Whether a value is what these methods pass to their callbacks as the array. */
+export const isArrayLike = (value: unknown): boolean => arrayLikes.has(value as object);
+
 /** Reads each item only when it is asked for, so that `range(10 ** 12).at(-1)` is cheap. */
 function arrayLike(sequence: PyObject): unknown[] {
   const items = itemsOf(sequence);
   const isIndex = (key: string | symbol) => typeof key === "string" && /^\d+$/.test(key);
-  return new Proxy({}, {
+  const array = new Proxy({}, {
     has: (_, key) => isIndex(key) && Number(key) < items.length(),
     set: (_, key, value) => Reflect.set(sequence, key, value),
     get(_, key) {
       if (key === "length") return items.length();
       return isIndex(key) ? items.at(Number(key)) : Reflect.get(sequence, key);
     },
-  }) as unknown[];
+  });
+  arrayLikes.add(array);
+  return array as unknown[];
 }
 
 /** A list or a tuple counts as an Array wherever JavaScript would spread one. */
@@ -97,3 +104,28 @@ export function arrayMethod(sequence: PyObject, name: string): Method {
   const method = Array.prototype[name as keyof unknown[]] as Method;
   return (...args) => method.apply(arrayLike(sequence), args);
 }
+
+const callMethod = (sequence: PyObject, name: string, ...args: unknown[]) =>
+  void scope(() => op.getAttr(sequence, name)(...args));
+
+/** Inserts first, so that nothing is lost if the sequence refuses an item. */
+function splice(sequence: PyObject, ...args: Dynamic[]): unknown[] {
+  const [length, items] = [op.len(sequence), args.slice(2)];
+  const from = Math.trunc(args[0]) || 0;
+  const start = from < 0 ? Math.max(length + from, 0) : Math.min(from, length);
+  const wanted = args.length === 1 ? length : Math.trunc(args[1]) || 0;
+  const count = Math.max(0, Math.min(wanted, length - start));
+  const removed = Array.from({ length: count }, (_, at) => op.getItem(sequence, start + at));
+  items.forEach((item, at) => callMethod(sequence, "insert", start + count + at, item));
+  for (let at = start + count - 1; at >= start; at--) op.delItem(sequence, at);
+  return removed;
+}
+
+/** Those that a `MutableSequence` has too. Its own `pop`, `sort` and `reverse` are Python's. */
+export const CHANGING_METHODS: Record<string, (sequence: PyObject, ...args: unknown[]) => unknown> =
+  {
+    push: (sequence, ...items) => (callMethod(sequence, "extend", items), op.len(sequence)),
+    shift: (sequence) => splice(sequence, 0, 1)[0],
+    unshift: (sequence, ...items) => (splice(sequence, 0, 0, ...items), op.len(sequence)),
+    splice,
+  };

@@ -5,23 +5,36 @@ import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
 import { callWith, pack } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
-import { keywordsIn } from "../convert/keywords.ts";
+import { keywordsIn, type KeywordSource } from "../convert/keywords.ts";
 import { lendName } from "../convert/names.ts";
 import { newNumber } from "../convert/scalars.ts";
 import { Copier, lend } from "../convert/to-python.ts";
-import { callHelperRaw, checkAndHold, checkStatus, Raised } from "../errors/python-error.ts";
+import {
+  callHelperRaw,
+  checkAndHold,
+  checkStatus,
+  Raised,
+  withCopies,
+} from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../gil/gil.ts";
 import type { Helper } from "../helpers/helper.ts";
 import type { Ref } from "../reference/ref.ts";
-import type { Dynamic } from "../reference/wrapper.ts";
+import { type Dynamic, isPyObject } from "../reference/wrapper.ts";
 import { newString } from "../strings/text.ts";
-import { callInFrame, frames } from "./frame.ts";
+import { copiesAmong } from "./copies.ts";
+import { callInFrame, frames, operate } from "./frame.ts";
 
-function keywordDict(keywords: Readonly<Record<string, unknown>>, copier: Copier): Borrowed {
+function keywordDict(sources: readonly KeywordSource[], copier: Copier): Borrowed {
   const dict = checkAndHold(c.PyDict_New());
-  for (const name of Object.keys(keywords)) {
-    const item = hold(copier.copy(keywords[name]));
-    checkStatus(c.PyDict_SetItem(dict, lendName(name), item));
+  for (const source of sources) {
+    if (isPyObject(source)) {
+      checkAndHold(operate("merge", dict, lend(source)));
+      continue;
+    }
+    for (const name of Object.keys(source)) {
+      const item = hold(copier.copy(source[name]));
+      checkStatus(c.PyDict_SetItem(dict, lendName(name), item));
+    }
   }
   return dict;
 }
@@ -98,14 +111,14 @@ function attempt(ref: Ref, receiver: unknown, args: unknown[]): Dynamic | Raised
 export function callerOf(ref: Ref): (...args: unknown[]) => Dynamic {
   return function (this: unknown, ...args) {
     const outcome = attempt(ref, this, args);
-    if (Raised.is(outcome)) throw outcome.toError();
+    if (Raised.is(outcome)) throw withCopies(outcome.toError(), copiesAmong(args));
     return outcome;
   };
 }
 
 export function call(ref: Ref, args: unknown[]): Dynamic {
   const outcome = attempt(ref, undefined, args);
-  if (Raised.is(outcome)) throw outcome.toError();
+  if (Raised.is(outcome)) throw withCopies(outcome.toError(), copiesAmong(args));
   return outcome;
 }
 

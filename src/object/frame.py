@@ -22,36 +22,19 @@ def __getattr__(name: str) -> object:
 
 
 def _in_main(function: Any) -> Any:
+    """Each is a lambda of one line, so that a warning for its caller shows no line of this file."""
     main = vars(sys.modules["__main__"])
-    code = function.__code__.replace(co_filename="<JavaScript>", co_name="<call>")
+    code = function.__code__.replace(co_filename="<JavaScript>", co_name="<call>", co_firstlineno=1)
     return type(function)(code, main, None, function.__defaults__)
 
 
-@_in_main
-def call_none(_js_callee: Any) -> object:
-    return _js_callee()
+call_none = _in_main(lambda _js_f: _js_f())
+call_one = _in_main(lambda _js_f, _js_0: _js_f(_js_0))
+call_two = _in_main(lambda _js_f, _js_0, _js_1: _js_f(_js_0, _js_1))
+call = _in_main(lambda _js_f, _js_a, _js_k=None: _js_f(*_js_a, **_js_k) if _js_k else _js_f(*_js_a))
+find_attribute = _in_main(lambda _js_o, _js_n, _g=getattr, _m=MISSING: _g(_js_o, _js_n, _m))
 
-
-@_in_main
-def call_one(_js_callee: Any, _js_first: object) -> object:
-    return _js_callee(_js_first)
-
-
-@_in_main
-def call_two(_js_callee: Any, _js_first: object, _js_second: object) -> object:
-    return _js_callee(_js_first, _js_second)
-
-
-@_in_main
-def call(_js_callee: Any, _js_args: Any, _js_keywords: Any = None) -> object:
-    return _js_callee(*_js_args, **_js_keywords) if _js_keywords else _js_callee(*_js_args)
-
-
-@_in_main
-def find_attribute(
-    _js_object: object, _js_name: str, _js_get: Any = getattr, _js_missing: object = MISSING
-) -> object:
-    return _js_get(_js_object, _js_name, _js_missing)
+merge = dict.update
 
 
 def send(generator: Any, value: object) -> object:

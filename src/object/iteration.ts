@@ -27,15 +27,26 @@ export class PythonIterator extends Iterator<Dynamic> {
   #isOfContainer = false;
   #done = false;
 
-  constructor(iterable: Ref) {
+  constructor(iterable: Ref, isIterator = false) {
     super();
     this.#ref = withGil(() => {
       const object = hold(newRef(iterable.borrow()));
+      if (isIterator) return new Ref(newRef(object), iterable.byRef);
       this.#isOfContainer = containerOf(iterable) !== "other";
       const iterator = this.#isOfContainer ? c.PyObject_GetIter(object) : operate("iter", object);
       return new Ref(check(iterator), iterable.byRef);
     });
     track(this.#ref);
+  }
+
+  /** One step of a Python iterator, which is left as it is. */
+  static step(iterator: Ref, sent: unknown): IteratorResult<Dynamic> {
+    const stepper = new PythonIterator(iterator, true);
+    try {
+      return stepper.next(sent);
+    } finally {
+      stepper.#finish();
+    }
   }
 
   /** A generator receives `sent` as the value of its `yield`. */

@@ -1,14 +1,16 @@
 /** How a `PyObject` answers JavaScript's own protocols, where Python has no answer. */
 
+import { hold } from "../../ffi/held.ts";
 import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { hasType } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
 import { primitiveOf } from "../convert/checked.ts";
-import { isAwaitable, isSequence, supports } from "../convert/protocols.ts";
+import { isAwaitable, isMutableSequence, isSequence, supports } from "../convert/protocols.ts";
 import { toJsonData } from "../convert/to-plain.ts";
 import { lend } from "../convert/to-python.ts";
 import { ConversionError } from "../errors/conversion-error.ts";
-import { checkAndHold, PythonError } from "../errors/python-error.ts";
+import { PythonError, takeError } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { type Ref, refOf, ReleasedError } from "../reference/ref.ts";
 import { scope } from "../reference/scope.ts";
@@ -22,7 +24,7 @@ import {
 } from "../reference/shapes.ts";
 import { EQUALITY, isPyObject, type PyObject, type Target } from "../reference/wrapper.ts";
 import { upcalls } from "../upcalls.ts";
-import { arrayMethod, isArrayMethod } from "./array-methods.ts";
+import { arrayMethod, CHANGING_METHODS, isArrayMethod } from "./array-methods.ts";
 import { refuseBytesAsBody } from "./guards/bodies.ts";
 import { noteText } from "./guards/coerced-keys.ts";
 import { DISPLAY, mediaBundle } from "./display.ts";
@@ -63,10 +65,33 @@ function textOf(wrapper: unknown): string {
   return text;
 }
 
+const OPERATORS = {
+  __or__: "or",
+  __and__: "and",
+  __mul__: "mul",
+  __sub__: "sub",
+  __truediv__: "div",
+};
+
+/** JavaScript does not say whether it wants this for `Number()` or for an operator. */
+function toNumber(wrapper: unknown): number {
+  return withGil(() => {
+    const object = lend(wrapper);
+    const number = operate("float", object);
+    if (number) return c.PyFloat_AsDouble(hold(number));
+    const error = takeError();
+    const names = Object.entries(OPERATORS).filter(([method]) => supports(object, method));
+    if (names.length > 0 && error instanceof PythonError) {
+      const listed = names.map(([, name]) => `op.${name}`).join(", ");
+      error.message +=
+        `. JavaScript's operators do not reach Python: use ${listed} and the rest of op.`;
+    }
+    throw error;
+  });
+}
+
 function toPrimitive(wrapper: unknown, hint: string): unknown {
-  if (hint === "number") {
-    return withGil(() => c.PyFloat_AsDouble(checkAndHold(operate("float", lend(wrapper)))));
-  }
+  if (hint === "number") return toNumber(wrapper);
   if (hint === "string") return textOf(wrapper);
   // With `+` and `==`, a numpy scalar counts as its number. As a string, 3 + 1 would be "31".
   const primitive = primitiveOf(wrapper);
@@ -88,6 +113,15 @@ function isInstanceOf(value: unknown, kind: unknown): boolean {
   return withGil(() => isExceptionClass(lend(kind))) && value.matches(kind as PyObject);
 }
 
+export const EXTENDING =
+  "A JavaScript class cannot extend a Python class. Use python.class(name, bases, members).";
+
+/**
+ * `assert.throws` tries `instanceof` only if a class has a prototype. Where the engine's error would
+ * not show our advice, `class extends` is let through, and `new` throws.
+ */
+const NO_PROTOTYPE = runtime.quotesPrototype ? Symbol(EXTENDING) : Object.freeze({});
+
 /** Gives the value of one of JavaScript's own names. It runs inside `withGil`. */
 export type Member = (wrapper: PyObject) => unknown;
 
@@ -107,9 +141,16 @@ export function javaScriptMember(object: Borrowed, name: string): Member | undef
     case "toString":
       return (wrapper) => (form?: unknown) => toText(wrapper, form);
     case "prototype":
-      // `assert.throws` tries `instanceof` only if this is defined. An object would let a
-      // JavaScript class seem to extend the Python one.
-      return isExceptionClass(object) ? () => false : undefined;
+      return hasType(object, statics.type) ? () => NO_PROTOTYPE : undefined;
+    case "next":
+      if (!supports(object, "__next__")) return undefined;
+      return (wrapper) => (sent?: unknown) => PythonIterator.step(refOf(wrapper)!, sent);
+    case "push":
+    case "shift":
+    case "unshift":
+    case "splice":
+      if (!isMutableSequence(object)) return undefined;
+      return (wrapper) => (...args: unknown[]) => CHANGING_METHODS[name]!(wrapper, ...args);
     case "toJSON":
       return (wrapper) => () => scope(() => forJson(toJsonData(wrapper, op.str), new Set()));
     default:

@@ -12,7 +12,14 @@ import { checkAndHold } from "../errors/python-error.ts";
 import { enter, leave, withGil } from "../gil/gil.ts";
 import { keysBehind } from "../reference/item-keys.ts";
 import { REF, type Ref } from "../reference/ref.ts";
-import { EQUALITY, INSPECT, type PyObject, SPREAD, type Target } from "../reference/wrapper.ts";
+import {
+  EQUALITY,
+  INSPECT,
+  isPyObject,
+  type PyObject,
+  SPREAD,
+  type Target,
+} from "../reference/wrapper.ts";
 import { call } from "./call.ts";
 import { noteBodyTest } from "./guards/bodies.ts";
 import { findInContainer, lengthOfContainer, replaceInList, setInDict } from "./keys/containers.ts";
@@ -22,7 +29,7 @@ import { holds, type Place } from "./keys/rules.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
 import { findPlainAttribute } from "./keys/plain-attributes.ts";
 import { meaningOf } from "./keys/meaning.ts";
-import { symbolProperty } from "./protocols.ts";
+import { EXTENDING, symbolProperty } from "./protocols.ts";
 
 function read(ref: Ref, wrapper: PyObject, name: string): unknown {
   enter();
@@ -138,7 +145,8 @@ export const traps: ProxyHandler<Target> = {
     if (hidesThen(target[REF], key)) return false;
     return fixedKeys(target).includes(key) || withGil(() => has(target, key));
   },
-  construct(target, args) {
+  construct(target, args, made) {
+    if (isPyObject(Object.getPrototypeOf(made))) throw new TypeError(EXTENDING);
     const result = call(target[REF], args);
     // JavaScript's `new` must give an object, even for `new int("7")`.
     return Object(result) === result ? result : toPy(result);

@@ -16,6 +16,8 @@ export interface Export {
   readonly receiver: unknown;
   readonly identities: Identities | undefined;
   readonly identity: object;
+  /** Whether what Python gets through it stays live, where it would be copied. */
+  readonly byRef: boolean;
   /** Called, with the GIL, once Python has dropped it. */
   readonly dropped: ((hasReturned: boolean) => void) | undefined;
   /** Whether Python has given the value back to JavaScript. */
@@ -61,7 +63,7 @@ export function standInFor({ address, watch, weakProxy, slot }: Export): Export 
     get value(): never {
       throw new ReferenceError("This JavaScript value was collected, in a cycle with Python.");
     },
-    ...{ ...nothing, hasReturned: false, address, watch, weakProxy, slot },
+    ...{ ...nothing, byRef: false, hasReturned: false, address, watch, weakProxy, slot },
   };
 }
 

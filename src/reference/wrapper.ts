@@ -42,7 +42,9 @@ export const INSPECT: unique symbol = Symbol.for("nodejs.util.inspect.custom");
 export const EQUALITY: unique symbol = shared("equality", () => Symbol("Python")) as never;
 
 /** For a plain object that has got that key, and so was meant to get a dict's. */
-export const SPREAD = "A PyObject has no keys to spread. Use toJS() first";
+export const SPREAD: string =
+  "A PyObject has no keys to spread. For keyword arguments, write kw(mapping, { ... }). " +
+  "For data, copy it first with toJS() or toPlain()";
 
 export interface Target {
   readonly [REF]: Ref;

@@ -1,6 +1,8 @@
 /** Checks that every function with an object of options shares. */
 
 export function refuseUnknownOptions(options: unknown, known: readonly string[]): void {
+  // As the callback of `map`, a function gets an index there.
+  if (typeof options === "number") return;
   if (typeof options !== "object" || options === null) {
     throw new TypeError(`Expected an object of options: ${known.join(", ")}.`);
   }

@@ -52,6 +52,7 @@ function ownLocation(): string {
 
 export async function writeTypes(modules: string[], out: string, check: boolean): Promise<boolean> {
   const python = chosenExecutable();
+  console.error(`Importing ${modules.join(", ")}`);
   return await inScratchFolder(async (scratch) => {
     const libraries = await libraryFolder(python, scratch);
     mkdirSync(join(scratch, PACKAGE));

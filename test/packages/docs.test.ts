@@ -21,7 +21,8 @@ function setUp(home, blocks) {
 }
 
 // In the docs, `expression; // => value` is a claim, and here it becomes an assertion.
-for (const page of PAGES) {
+// `npm run models` runs the page for models, whose packages are too large for this suite.
+for (const page of PAGES.filter((page) => page !== "docs/models.md")) {
   const blocks = blocksOf(readPage(page));
   const programs = blocks.filter(({ language, file = "main.ts" }) =>
     language === "ts" && file === "main.ts"

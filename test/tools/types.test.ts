@@ -121,3 +121,24 @@ test("types: files of format 2 still work, also beside newer ones", () => {
     same(output(runFile(home.at("use.ts"), { env: thisPython() })), "5,5,0");
   }
 });
+
+test("types: one output on Linux and macOS, with docstrings on signatures, whatever uv's settings", () => {
+  using home = folder({
+    "pyproject.toml": '[tool.uv]\nexclude-newer = "2001-01-01"',
+    "uv.toml": 'exclude-newer = "2001-01-01"',
+    "files.py":
+      'import os, pathlib\ndef where(size: tuple[int, int]) -> pathlib.Path:\n    "Says where."\ndef about() -> os.stat_result: ...',
+    "mac/sitecustomize.py":
+      'import os, pathlib, shutil, subprocess, sys, sysconfig\nsysconfig.get_config_vars()\nsys.platform = "darwin"\ndel os.sched_getaffinity, os.O_DIRECT\nos.O_EXLOCK = 32',
+    "use.ts":
+      'import files from "./types/files.ts"; files.where([1, 2]);\n// @ts-expect-error\nfiles.where(["a"]);',
+  });
+  const { stderr } = generate(home, "files", "os");
+  assert.match(stderr, /^Importing files, os$/m);
+  output(denoCheck(home.path, "use.ts"));
+  assert.match(
+    readFileSync(home.at("types/_shared/files.ts"), "utf8"),
+    /\/\*\* Says where\. \*\/ \(size/,
+  );
+  output(generateTypes(home, ["files", "os", "--check"], { PYTHONPATH: home.at("mac") }));
+});

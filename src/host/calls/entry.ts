@@ -12,6 +12,7 @@ import { convertWithoutCopy, toPython } from "../../convert/to-python.ts";
 import { withoutGil } from "../../gil/gil.ts";
 import { exportAt } from "../../reference/exports.ts";
 import { isInstance } from "../../reference/shapes.ts";
+import { isPyObject } from "../../reference/wrapper.ts";
 import { upcalls } from "../../upcalls.ts";
 import { asCaller, lendCaller } from "../callers.ts";
 import { argumentFrom } from "./arguments.ts";
@@ -45,10 +46,11 @@ function readKeywords(dict: Borrowed, isMethod: boolean): object {
 }
 
 function callFunction(key: number, positional: Borrowed, keywords: Borrowed | Null): unknown {
-  const { value, receiver } = exportAt(key);
+  const { value, receiver, byRef } = exportAt(key);
   const args = readArguments(positional, receiver !== undefined);
   if (keywords) args.push(readKeywords(keywords, receiver !== undefined));
-  return withoutGil(() => callOrConstruct(value as AnyFunction, receiver, args));
+  const result = withoutGil(() => callOrConstruct(value as AnyFunction, receiver, args));
+  return byRef ? new Uncopied(result, true) : result;
 }
 
 function dispatch(key: number, call: Borrowed): unknown {
@@ -58,7 +60,7 @@ function dispatch(key: number, call: Borrowed): unknown {
     return callFunction(key, positional, keywords === statics.None ? NULL : keywords);
   }
   const [name, proxyKey, ...rest] = readArguments(positional, false);
-  return withoutGil(() => perform(name as string, exportAt(proxyKey as number).value, rest));
+  return withoutGil(() => perform(name as string, exportAt(proxyKey as number), rest));
 }
 
 /**
@@ -76,12 +78,20 @@ function callByKey(call: Borrowed): Owned {
   );
 }
 
+function liveAnswer({ value, byRef }: Uncopied): Owned {
+  if (isInstance(value, Method) || (typeof value === "function" && !isPyObject(value))) {
+    return newRef(lendFunction(value as AnyFunction, byRef));
+  }
+  const isCopied = typeof value === "bigint" || (Object(value) === value && !isPyObject(value));
+  return isCopied ? newRef(lendLiveProxy(value as object, byRef)) : answerFor(value);
+}
+
 function answerFor(result: unknown): Owned {
   const direct = convertWithoutCopy(result);
   if (direct) return direct;
   if (result === ABSENT) return newRef(statics.NotImplemented);
   if (isInstance(result, Method)) return newRef(lendFunction(result));
-  return isInstance(result, Uncopied) ? newRef(lendLiveProxy(result.object)) : toPython(result);
+  return isInstance(result, Uncopied) ? liveAnswer(result) : toPython(result);
 }
 
 /**

@@ -34,6 +34,7 @@ export class Method {
 }
 
 const identities: Identities = shared("functions", () => new WeakMap());
+const identitiesByRef: Identities = shared("functions by reference", () => new WeakMap());
 
 export function nameOf(fn: AnyFunction): string {
   return typeof fn.name === "string" && fn.name ? fn.name : "anonymous";
@@ -63,14 +64,15 @@ function makeFunction(fn: AnyFunction, host: Borrowed, key: Borrowed): Borrowed 
   return callHelperRaw(functionsHelper, "adapt", plain, host, key, ...facts);
 }
 
-export function lendFunction(callable: AnyFunction | Method): Borrowed {
+export function lendFunction(callable: AnyFunction | Method, byRef = false): Borrowed {
   const fn = callable instanceof Method ? callable.fn : callable;
   // A class is the same wherever it was read from.
   const isBound = callable instanceof Method && !isClass(fn);
   return lendProxy({
     value: fn,
     receiver: isBound ? callable.receiver : undefined,
-    identities,
+    byRef,
+    identities: byRef ? identitiesByRef : identities,
     identity: isBound ? callable : fn,
     make: (host, key) => makeFunction(fn, host, key),
   });

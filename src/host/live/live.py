@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def ask(proxy: object, operation: str, *args: object) -> Any:
-    """Run one of the operations of live-operations.ts. NotImplemented is its word for "absent"."""
+    """Run one of the operations of operations.ts. NotImplemented is its word for "absent"."""
     host, key = object.__getattribute__(proxy, "__dlpython__")
     return host.call(dlpython._OPERATIONS, (operation, float(key), *args), None)
 
@@ -26,6 +26,29 @@ def require(answer: object, error: type[Exception], *args: object) -> Any:
 
 def is_special(name: str) -> bool:
     return name.startswith("__") and name.endswith("__")
+
+
+def _property(proxy: object, name: str) -> str:
+    """`from_` stands for `from`, unless the object has a `from_`."""
+    is_escaped = name.endswith("_") and iskeyword(name[:-1])
+    return name[:-1] if is_escaped and not ask(proxy, "has", name) else name
+
+
+def by_ref(proxy: Any) -> object:
+    function = getattr(proxy, "__closure__", None) if type(proxy) is type(ask) else None
+    if function and proxy.__globals__.get("__name__") == "dlpython.host":
+        cells = dict(zip(proxy.__code__.co_freevars, function))
+        host, key = cells["host"].cell_contents, cells["key"].cell_contents
+    else:
+        try:
+            host, key = object.__getattribute__(proxy, "__dlpython__")
+        except AttributeError:
+            kind = type(proxy).__name__
+            raise TypeError(
+                f"by_ref() takes a live JavaScript value, not a {kind}. If that is a copy, use "
+                "by_ref() on the object that it was read from."
+            ) from None
+    return host.call(dlpython._OPERATIONS, ("byRef", float(key)), None)
 
 
 def exception_of(kind: Any, error: object = None, traceback: object = None) -> object:
@@ -43,16 +66,18 @@ class JSObject:
 
     def __getattr__(self, name: str) -> object:
         # Libraries probe for special names, and __proto__ is no attribute either.
-        found = NotImplemented if is_special(name) else ask(self, "get", name)
-        if found is NotImplemented and name.endswith("_") and iskeyword(name[:-1]):
-            found = ask(self, "get", name[:-1])
+        found = NotImplemented if is_special(name) else ask(self, "get", _property(self, name))
         return require(found, AttributeError, f"the JavaScript object has no attribute {name!r}")
 
     def __setattr__(self, name: str, value: object) -> None:
-        require(ask(self, "set", name, value), AttributeError, f"{name!r} is read-only")
+        require(
+            ask(self, "set", _property(self, name), value), AttributeError, f"{name!r} is read-only"
+        )
 
     def __delattr__(self, name: str) -> None:
-        require(ask(self, "delete", name), AttributeError, f"cannot delete {name!r}")
+        require(
+            ask(self, "delete", _property(self, name)), AttributeError, f"cannot delete {name!r}"
+        )
 
     def __getitem__(self, key: Any) -> object:
         return require(ask(self, "getItem", key), KeyError, key)
@@ -88,6 +113,27 @@ class Sized:
 
     def __len__(self) -> int:
         return int(ask(self, "length"))
+
+    def __bool__(self) -> bool:
+        return len(self) > 0
+
+
+class BigInt:
+    """One that by_ref() has kept from becoming an int, so that it goes back as a bigint."""
+
+    __slots__ = ()
+
+    def __index__(self) -> int:
+        return int(ask(self, "str"))
+
+    def __bool__(self) -> bool:
+        return bool(int(self))
+
+    def __eq__(self, other: object) -> bool:
+        return int(self) == (int(other) if isinstance(other, BigInt) else other)
+
+    def __hash__(self) -> int:
+        return hash(int(self))
 
 
 def _returned(iterator: object) -> object:

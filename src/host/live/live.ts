@@ -16,6 +16,7 @@ import { liveHelper } from "./helpers.ts";
 import { deferRejection, isIndexed, sizeOf } from "./operations.ts";
 
 const identities: Identities = shared("objects", () => new WeakMap());
+const identitiesByRef: Identities = shared("objects by reference", () => new WeakMap());
 
 const PYTHON_METHODS = [
   ..."append clear copy count extend index insert pop remove reverse sort".split(" "),
@@ -34,6 +35,7 @@ function ownMethods(object: object): string[] {
 
 /** The names of the mixins that suit an object, as `make_proxy` in live.py takes them. */
 function protocolsOf(object: Dynamic): string {
+  if (typeof object === "bigint") return "BigInt";
   const has = (method: string | symbol) => typeof object[method] === "function";
   const [iterable, asyncIterable] = [has(Symbol.iterator), has(Symbol.asyncIterator)];
   const steppable = (iterable || asyncIterable) && has("next");
@@ -61,10 +63,11 @@ function protocolsOf(object: Dynamic): string {
   return [...own, ...Object.keys(protocols).filter((name) => protocols[name])].join(" ");
 }
 
-/** A module, the environment, or a plain object that only its `then` has kept from being copied. */
+/** A module, the environment, or a plain object that is nothing else to Python. */
 function isNamespace(object: Dynamic): boolean {
+  const isIterable = Symbol.iterator in object || Symbol.asyncIterator in object;
   return object[Symbol.toStringTag] === "Module" || object === process.env ||
-    (isPlainObject(object) && typeof object.then === "function");
+    (isPlainObject(object) && !isIterable && object !== globalThis);
 }
 
 /** As Python closes an async generator of its own that it drops, unless JavaScript has it too. */
@@ -76,18 +79,21 @@ function closing(generator: AsyncGenerator): (hasReturned: boolean) => void {
   };
 }
 
-export function lendLiveProxy(value: object): Borrowed {
+export function lendLiveProxy(value: object | bigint, byRef = false): Borrowed {
+  const make = (host: Borrowed, key: Borrowed) =>
+    callHelperRaw(liveHelper, "make_proxy", host, key, lend(protocolsOf(value)));
+  if (typeof value === "bigint") return lendProxy({ value, byRef, make });
   const isPythons = startedByPython.has(value);
   return lendProxy({
     value,
-    identities,
+    byRef,
+    identities: byRef ? identitiesByRef : identities,
     dropped: isPromise(value)
       ? deferRejection(value)
       : isPythons
       ? closing(value as AsyncGenerator)
       : undefined,
-    make: (host, key) =>
-      callHelperRaw(liveHelper, "make_proxy", host, key, lend(protocolsOf(value))),
+    make,
   });
 }
 

@@ -3,8 +3,9 @@
 import { toJS } from "../../convert/to-js.ts";
 import { isClosed } from "../../gil/gil.ts";
 import { op } from "../../object/operators.ts";
+import type { Export } from "../../reference/exports.ts";
 import { keep } from "../../reference/scope.ts";
-import { isDate, isMap, isSet, tagOf } from "../../reference/shapes.ts";
+import { isDate, isInstance, isMap, isSet, tagOf } from "../../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../../reference/wrapper.ts";
 import { upcalls } from "../../upcalls.ts";
 import { Method, startedByPython } from "../calls/functions.ts";
@@ -14,10 +15,13 @@ export const ABSENT: unique symbol = Symbol("absent");
 
 /** An answer that must cross as a live proxy, though it may be a plain object. */
 export class Uncopied {
-  readonly object: object;
+  readonly value: unknown;
+  /** Whether what Python gets through it stays live too. */
+  readonly byRef: boolean;
 
-  constructor(object: object) {
-    this.object = object;
+  constructor(value: unknown, byRef = false) {
+    this.value = value;
+    this.byRef = byRef;
   }
 }
 
@@ -133,7 +137,7 @@ export function deferRejection(promise: Promise<unknown>): (hasReturned: boolean
 }
 
 /** Calls `settle` with a function that gives the promise's value or throws its reason. */
-function subscribe(promise: PromiseLike<unknown>, settle: PyObject): void {
+function subscribe(promise: PromiseLike<unknown>, settle: PyObject, byRef: boolean): void {
   startedByPython.delete(promise);
   const report = (fulfilled: boolean) => (result: unknown) => {
     using released = settle;
@@ -141,7 +145,7 @@ function subscribe(promise: PromiseLike<unknown>, settle: PyObject): void {
     const box = [result];
     if (isClosed()) return;
     released(() => {
-      if (fulfilled) return box.pop();
+      if (fulfilled) return byRef ? new Uncopied(box.pop(), true) : box.pop();
       throw box.pop();
     });
   };
@@ -186,13 +190,26 @@ const arrayOperations: Record<string, (array: unknown[], args: Dynamic[]) => voi
   },
 };
 
-export function perform(name: string, object: Dynamic, args: unknown[]): unknown {
+/** Their answers are for dlpython's own use, so `by_ref` leaves them to be copied. */
+const INTERNAL = ["dir", "keys", "takeLast"];
+
+export function perform(
+  name: string,
+  { value, receiver, byRef }: Export,
+  args: unknown[],
+): unknown {
+  const object: Dynamic = Object(value);
+  if (name === "byRef") return new Uncopied(receiver ? Method.of(object, receiver) : value, true);
+  if (name === "subscribe") return subscribe(object, args[0] as PyObject, byRef);
   const operation = operations[name];
-  return operation ? operation(object, ...args) : arrayOperations[name]!(object, args);
+  const answer = operation ? operation(object, ...args) : arrayOperations[name]!(object, args);
+  if (!byRef || INTERNAL.includes(name)) return answer;
+  return new Uncopied(isInstance(answer, Uncopied) ? answer.value : answer, true);
 }
 
 const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknown> = {
   get,
+  has: (object, name) => name in object,
   set: (object, name, value) => orAbsent(Reflect.set(object, name, value)),
   delete: (object, name) =>
     orAbsent(Object.hasOwn(object, name) && Reflect.deleteProperty(object, name)),
@@ -203,7 +220,8 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
     }
     if (meansEntry(object, key)) return object.has(key) ? object.get(key) : ABSENT;
     const name = itemName(object, key);
-    return name === undefined ? ABSENT : object[name];
+    if (name === undefined) return ABSENT;
+    return isIndexed(object) ? object[name as number] : get(object, name);
   },
   setItem,
   deleteItem,
@@ -230,7 +248,6 @@ const operations: Record<string, (object: Dynamic, ...args: Dynamic[]) => unknow
   takeLast,
   hasInstance: (kind, value) => value instanceof kind,
   share: (data) => upcalls.share(data),
-  subscribe,
   iterateAsync: (object) => new Uncopied(object[Symbol.asyncIterator]()),
   nextAsync: async (iterator, ...sent) => yielded(await iterator.next(...sent)),
   throwAsync: async (generator, error) => yielded(await generator.throw(error)),

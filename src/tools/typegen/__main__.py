@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import json
 import os
 import re
 import sys
 import sysconfig
+import threading
 import time
 import warnings
 from pathlib import Path
@@ -16,6 +18,7 @@ from urllib.parse import quote
 
 from .declarations import Declarations
 from .instances import instance_interface
+from .libraries import prepare
 from .lookup import Library
 from .modules import class_exports, module_interface
 from .output import PRELUDE_FILE, SHARED, Shared, is_ours, read, with_header
@@ -30,7 +33,20 @@ sys.path[:2], sys.argv[:] = [""], [""]
 
 
 def say(text: str) -> None:
-    print(text, flush=True)
+    print(f"{text}\n", end="", flush=True)
+
+
+class Progress:
+    """Reports from a thread, as an import or one large file can take long."""
+
+    def __init__(self) -> None:
+        self.name, self.count = requests[0], 0
+        threading.Thread(target=self._report, daemon=True).start()
+
+    def _report(self) -> None:
+        while True:
+            time.sleep(_PROGRESS_SECONDS)
+            say(f"Reading {self.name}: {self.count} classes and functions so far")
 
 
 def relative(path: str, start: Path = out) -> str:
@@ -95,6 +111,7 @@ def load_all() -> dict[str, tuple[ModuleType, str]]:
         if {"/", os.sep} & set(request) and not request.endswith(".py"):
             request = os.path.join(request, "__init__.py")
         try:
+            prepare()
             module = load(request)
         except (Exception, SystemExit) as error:
             problem = f"{type(error).__name__}: {error}"
@@ -105,6 +122,7 @@ def load_all() -> dict[str, tuple[ModuleType, str]]:
 
 def generate(shared: Shared) -> dict[Path, str]:
     """The text of every file that the output folder is to have from this run."""
+    progress = Progress()
     library = Library(Path(libraries, "typeshed_client", "typeshed"))
     declarations = Declarations(library, instance_interface)
     modules = load_all()
@@ -115,15 +133,12 @@ def generate(shared: Shared) -> dict[Path, str]:
     ]
     siblings = {*modules, *(file.stem for file in others)}
     files = {}
-    count, reported = 0, time.monotonic()
     for name, (module, request) in modules.items():
+        progress.name = name
         interface = module_interface(module, library, declarations, siblings)
         for reference, lines in declarations.write_mentioned():
             shared.declare(reference, lines)
-            count += 1
-            if time.monotonic() - reported > _PROGRESS_SECONDS:
-                say(f"Reading {name}: {count} classes and functions so far")
-                reported = time.monotonic()
+            progress.count += 1
         body = [*interface, "", *class_exports(module, interface, shared, declarations)]
         files[out / f"{name}.ts"] = with_header(
             [
@@ -146,6 +161,8 @@ def generate(shared: Shared) -> dict[Path, str]:
 
 
 def main() -> bool:
+    # Nearly all that is read stays in use, so the collector would only cost time.
+    gc.disable()
     shared = Shared(out)
     files = generate(shared)
     changed = [file for file, text in files.items() if read(file) != text]

@@ -21,6 +21,7 @@ from .model import (
     Literal,
     Type,
     Variable,
+    union,
 )
 from .names import VARIABLE, Scope
 from .reading import griffe
@@ -208,9 +209,13 @@ class Arguments:
         if head == "set":
             return [Choice(f"ReadonlySet<{first}>", "set", meant), own]
         if head in ("tuple", "frozenset"):
-            # An Array arrives as a list, which is neither of these.
             is_uniform = subject.arg(1) == ELLIPSIS or head == "frozenset"
-            return [own, *self._revealing(own, first if is_uniform else "", context)]
+            found = [own, *self._revealing(own, first if is_uniform else "", context)]
+            if head == "tuple" and not context.is_strict:
+                # An Array arrives as a list, which most code that names a tuple takes as well.
+                items = [item for item in subject.args if item != ELLIPSIS] or [ANY]
+                found.append(Choice(f"ReadonlyArray<{self.text(union(items), context)}>", "array"))
+            return found
         if head not in SEQUENCES:
             return [Choice(f"Iterable<{first}>", "", meant)]
         if context.is_strict:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from .comments import summary_of
 from .declarations import Declarations
 from .functions import is_cached
 from .libraries import MEMBER_CLASSES
-from .lookup import package_of
+from .lookup import package_of, running
 from .model import (
     ANY,
     SELF_VARIABLE,
@@ -19,16 +20,23 @@ from .signatures import Signatures
 
 
 def callable_interface(
-    shared: Declarations, name: str, overloads: list[Overload], scope: Scope, variables: list[str]
+    shared: Declarations,
+    name: str,
+    overloads: list[Overload],
+    scope: Scope,
+    variables: list[str],
+    declared: Any,
 ) -> tuple[str, list[str], list[str]]:
     """The opening of its interface, the signatures, and the aliases that those use."""
     tools = (shared.annotations, shared.classes, shared.arguments, shared.results)
     writer = Signatures(*tools, scope, name)
-    lines = writer.lines(overloads)
-    declared = with_arguments(name, ['Mode$ = "call"', *(f"{v} = any" for v in variables)])
+    # An editor's signature help shows the comment of the signature, not that of the member.
+    summary = summary_of(running(declared), declared)
+    lines = [f"{summary}{line}" for line in writer.lines(overloads)]
+    heading = with_arguments(name, ['Mode$ = "call"', *(f"{v} = any" for v in variables)])
     threaded = with_arguments(name, ['"thread"', *variables])
     aliases = [f"export type {alias} = {text};" for text, alias in writer.aliases.items()]
-    return f"export interface {declared} extends py.Function<{threaded}>", lines, aliases
+    return f"export interface {heading} extends py.Function<{threaded}>", lines, aliases
 
 
 def _function_interface(
@@ -37,7 +45,9 @@ def _function_interface(
     owner = group[0].parent
     scope = shared.scope_of(owner, "Self$") if owner.is_class else Scope(package_of(owner), {})
     variables = ["Self$", *shared.variable_names(owner)] if owner.is_class else []
-    opening, lines, aliases = callable_interface(shared, name, overloads, scope, variables)
+    opening, lines, aliases = callable_interface(
+        shared, name, overloads, scope, variables, group[0]
+    )
     lines += ["cache_clear(): null;", "cache_info(): any;"] * is_cached(group[0])
     return [*block(opening, lines), *aliases]
 

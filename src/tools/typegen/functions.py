@@ -85,6 +85,18 @@ def _for_pandas(overload: Overload) -> Iterator[Overload]:
         yield Overload((*before, last._replace(type=Type("PandasObject")), *ANY_ARGUMENTS), ANY)
 
 
+def _for_none(overloads: list[Overload], implementation: Any) -> Iterator[Overload]:
+    """Overloads may leave out a first argument of None that the code does provide for."""
+    node = node_of(implementation)
+    firsts = [overload.parameters[0] for overload in overloads if overload.parameters]
+    if not (node and firsts) or any({NONE, ANY} & {*first.type.options} for first in firsts):
+        return
+    tests = (ast.unparse(part.test) for part in node.body if isinstance(part, ast.If))
+    if f"{firsts[0].name} is None" in tests:
+        given = firsts[0]._replace(kind="positional_only", type=NONE, is_required=True)
+        yield Overload((given, *ANY_ARGUMENTS), ANY)
+
+
 def _is_overridden(method: Any) -> bool:
     """Whether another class of its module has a method of this name."""
     others = (kind for kind in method.module.members.values() if isinstance(kind, griffe.Class))
@@ -115,7 +127,9 @@ class Functions:
             first.parent.is_module or first.name == "__call__"
         ):
             return [*_for_pandas(found[0]), *found]
-        return _with_none_only_in_place(found[0]) if len(found) == 1 else found
+        if len(found) == 1:
+            return _with_none_only_in_place(found[0])
+        return [*found, *_for_none(found, first.parent.members.get(first.name))]
 
     def _overload(self, function: Any, variables: list[Variable]) -> tuple[Overload, bool]:
         parameters = [self._parameter(p, function) for p in function.parameters]

@@ -12,7 +12,7 @@ from .classes import Member
 from .comments import comment
 from .copies import copies_of
 from .declarations import Declarations
-from .libraries import ITEM_CLASSES
+from .libraries import CALLS_THROUGH, CLOSED, ITEM_CLASSES
 from .lookup import running
 from .members import members_of
 from .model import (
@@ -77,6 +77,8 @@ def _protocols(shared: Declarations, kind: Any, scope: Scope) -> Iterator[str]:
 def _named_item(shared: Declarations, kind: Any, scope: Scope) -> str | None:
     """The type of a name that is no attribute, or None if there can be no such name."""
     members = shared.classes.members(kind)
+    if kind.path in CLOSED:
+        return None
     path = next(filter(None, map(ITEM_CLASSES.get, shared.classes.names(kind))), None)
     if path and isinstance(known := shared.library.find(path), griffe.Class):
         return shared.results.text(Type(known), scope)
@@ -116,7 +118,9 @@ def instance_interface(shared: Declarations, kind: Any, name: str) -> list[str]:
     bases = [f"py.{'Open' if named else 'Instance'}<{' | '.join(map(json.dumps, names))}>"]
     lines = [*copies_of(shared, kind, scope), *_protocols(shared, kind, scope)]
     if "__call__" in members:
-        group = members["__call__"].value
+        group, owner = members["__call__"]
+        if (method := members.get(CALLS_THROUGH.get(owner.path, ""))) and method.owner is not owner:
+            group = method.value
         called = isinstance(group, list) and function_type(shared, group, kind, scope)
         bases.insert(0, called or "py.AnyFunction")
     generic = [t for t in lineage.values() if t.args and isinstance(t.head, griffe.Class)]

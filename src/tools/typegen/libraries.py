@@ -1,6 +1,10 @@
-"""What some libraries do, but do not declare. They are known by name, and never imported here."""
+"""What some libraries do, but do not declare. They are known by name."""
 
 from __future__ import annotations
+
+import importlib
+import os
+from typing import Any
 
 _FRAME = "pandas.core.frame.DataFrame"
 _SERIES = "pandas.core.series.Series"
@@ -44,7 +48,14 @@ PANDAS_OBJECT = f'py.Of<"pandas.core.generic.NDFrame"> | py.Is<"{_INDEX}">'
 EVERYDAY_SUBMODULES = {"numpy.fft", "numpy.linalg", "numpy.random"}
 
 # What a name that is no attribute gives: a column, or a field of a structured array.
-ITEM_CLASSES = {_FRAME: _SERIES, _FRAME_GROUPS: _SERIES_GROUPS, NDARRAY: NDARRAY}
+# A frame's own are dynamic, as TypeScript has one type for reading a column and for setting it.
+ITEM_CLASSES = {_FRAME_GROUPS: _SERIES_GROUPS, NDARRAY: NDARRAY}
+
+# They have items and unread bases, but no name that is not an attribute.
+CLOSED = {"torch._tensor.Tensor", "torch._C.TensorBase"}
+
+# Calling an instance of one of these calls this method of its subclass.
+CALLS_THROUGH = {"torch.nn.modules.module.Module": "forward"}
 
 # What `toJS` gives for an instance, and so `toPlain` too.
 COPIES = {
@@ -63,3 +74,30 @@ PLAIN_FORMS = {
     "pathlib.PurePath": "string",
     **dict.fromkeys((_FRAME, _SERIES, _INDEX, "polars.dataframe.frame.DataFrame"), "any[]"),
 }
+
+_FIELD_TYPES = {
+    "BooleanField": "bool",
+    "FloatField": "float",
+    "IntegerField": "int",
+    "CharField": "str",
+    "TextField": "str",
+}
+
+
+def prepare() -> None:
+    """Django's models cannot be imported until it has been set up."""
+    if os.environ.get("DJANGO_SETTINGS_MODULE"):
+        importlib.import_module("django").setup()
+
+
+def field_type(real: Any, name: str) -> tuple[str, bool] | None:
+    """The scalar that a Django model's field holds, and whether it may be None."""
+    if type(real).__module__ != "django.db.models.base" or not hasattr(real, "_meta"):
+        return None
+    for field in real._meta.fields:
+        # A field of the project's own may convert its value.
+        if field.name == name and type(field).__module__ == "django.db.models.fields":
+            for base in type(field).__mro__:
+                if base.__name__ in _FIELD_TYPES:
+                    return _FIELD_TYPES[base.__name__], field.null
+    return None

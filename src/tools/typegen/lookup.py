@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import importlib.machinery
 import importlib.metadata
+import importlib.util
 import pkgutil
 import re
 import sys
@@ -24,6 +25,9 @@ class Library:
         self._typeshed = typeshed
         self._modules: dict[str, Any] = {}
         self._searching: set[tuple[str, str]] = set()
+        self._stars = functools.cache(self._read_stars)
+        self._outline = functools.cache(self._read_outline)
+        self._is_standard = functools.cache(self._find_standard)
         sys.modules["logging"].getLogger("griffe").disabled = True
 
     def _file(self, name: str) -> Path | None:
@@ -48,7 +52,7 @@ class Library:
         files = (Path(f"{place}{suffix}") for place in places for suffix in suffixes)
         return next(filter(Path.is_file, files), None)
 
-    def _is_standard(self, package: str) -> bool:
+    def _find_standard(self, package: str) -> bool:
         module = self.module(package)
         return module is None or package in _SPECIAL or self._typeshed in module.filepath.parents
 
@@ -107,13 +111,38 @@ class Library:
             return self.find(found.target_path)
         if found is not None or not owner.is_module:
             return found
-        for key, star in owner.members.items():
-            if key.endswith("*") and not name.startswith("_"):
-                found = self.member(self.module(star.target_path), name)
+        real = vars(sys.modules[owner.path]).get(name) if owner.path in sys.modules else None
+        if isinstance(real, ModuleType) and real.__name__ == f"{owner.path}.{name}":
+            return self.module(real.__name__)
+        for path in () if name.startswith("_") else self._stars(owner.path):
+            if self._may_have(path, name, set()):
+                found = self.member(self.module(path), name)
                 is_invented = isinstance(found, str) and not hasattr(typing, found)
                 if found is not None and not is_invented:
                     return found
         return self.module(f"{owner.path}.{name}")
+
+    def _read_stars(self, name: str) -> list[str]:
+        return [
+            one.target_path for key, one in self.module(name).members.items() if key.endswith("*")
+        ]
+
+    def _read_outline(self, name: str) -> tuple[str, list[str]] | None:
+        """The text of a module and its star imports. That is far quicker than parsing it."""
+        file = None if name in _SPECIAL else self._file(name)
+        if file is None:
+            return None
+        text = file.read_bytes().decode(errors="replace")
+        package = name if file.stem == "__init__" else name.rpartition(".")[0]
+        stars = re.findall(r"^\s*from\s+([\w.]+)\s+import\s+\*", text, re.M) if " *" in text else []
+        return text, [importlib.util.resolve_name(star, package) for star in stars]
+
+    def _may_have(self, module: str, name: str, seen: set[str]) -> bool:
+        seen.add(module)
+        outline = self._outline(module)
+        if outline is None or name in outline[0]:
+            return True
+        return any(star not in seen and self._may_have(star, name, seen) for star in outline[1])
 
     def resolve(self, expression: Any) -> Any:
         """What a name or a dotted name means where it was written."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import enum
 import inspect
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -14,19 +15,22 @@ from .callables import callable_interface, function_type, known_class
 from .classes import Member, Stored
 from .comments import comment
 from .declarations import Declarations
+from .libraries import field_type
 from .lookup import package_of, running
 from .model import (
     ANY,
     ANY_ARGUMENTS,
+    NONE,
     SELF_VARIABLE,
     Overload,
     Parameter,
     Type,
     substitute,
+    union,
     walk,
 )
 from .names import Scope, block, reference_to
-from .reading import griffe
+from .reading import griffe, is_by_platform
 from .results import either
 
 
@@ -59,6 +63,13 @@ def _attribute(
 ) -> list[str]:
     value, key = member.value, json.dumps(name)
     declared = shared.classes.attribute_type(member, kind)
+    if field := kind and field_type(running(kind), name):
+        # It takes expressions too, and text for a number.
+        held = union([Type(field[0]), *[NONE] * field[1]])
+        return [
+            f"get {key}(): {shared.results.text(held, scope)};",
+            f"set {key}(value: {VALUE.text});",
+        ]
     if kind is None:
         arrives = shared.results.text(declared, scope)
     else:
@@ -108,7 +119,9 @@ def members_of(shared: Declarations, kind: Any, scope: Scope, of_class: bool) ->
         is_shared = bool(labels & {"staticmethod", "classmethod"}) or (
             value is not None and not hasattr(type(value), "__get__") and "property" not in labels
         )
-        if isinstance(value, enum.Enum) and type(value) is real:
+        if is_by_platform(member.value):
+            yield f"{json.dumps(name)}: any;"
+        elif isinstance(value, enum.Enum) and type(value) is real:
             yield f"readonly {json.dumps(name)}: {shared.instances_of(kind)};"
         elif is_shared or not of_class:
             yield from comment(value, member.value, is_brief=member.owner is not kind and of_class)
@@ -144,8 +157,12 @@ def _class_interface(shared: Declarations, name: str, kind: Any) -> list[str]:
     # Overloads set the arguments of a generic class in ways of their own.
     made = shared.classes.generic(kind) if len(makers) == 1 else Type(kind)
     overloads = [Overload(parameters, made) for parameters in makers]
-    opening, calls, aliases = callable_interface(shared, name, overloads, scope, [])
-    lines = [*calls, *(f"new {call}" for call in calls), f'readonly "~makes": {instance};']
+    opening, calls, aliases = callable_interface(shared, name, overloads, scope, [], kind)
+    lines = [
+        *calls,
+        *(re.sub(r"^(/\*\*.*?\*/ )?", r"\1new ", call) for call in calls),
+        f'readonly "~makes": {instance};',
+    ]
     metaclasses = [
         m for m in type(running(kind)).__mro__ if m.__module__ not in ("abc", "builtins")
     ]

@@ -16,7 +16,9 @@ from .lookup import Library, package_of, running
 from .members import is_public, member_lines
 from .names import Scope, block, last_name, reference_to, with_arguments
 from .output import Shared
-from .reading import griffe
+from .reading import griffe, is_by_platform
+
+_MOST_NAMES = 3000
 
 
 def _followed(library: Library, member: Any) -> Any:
@@ -41,10 +43,20 @@ def module_interface(
     declared = library.module(module.__name__)
     listed = [name for name in getattr(module, "__all__", ()) if isinstance(name, str)]
     names = {*filter(is_public, dir(module)), *listed, *{"__version__"} & vars(module).keys()}
+    names |= {
+        name
+        for name, one in getattr(declared, "members", {}).items()
+        if is_by_platform(one) and is_public(name)
+    }
     lines = []
     for name in sorted(names):
-        member = _followed(library, library.member(declared, name))
-        first = member[0] if isinstance(member, list) else member
+        # Reading all that such a module gathers from others would take minutes, and gigabytes.
+        is_skipped = len(names) > _MOST_NAMES and name not in getattr(declared, "members", ())
+        member = None if is_skipped else _followed(library, library.member(declared, name))
+        if is_skipped or is_by_platform(member):
+            lines.append(f"{json.dumps(name)}: any;")
+            continue
+        first: Any = member[0] if isinstance(member, list) else member
         is_module = getattr(first, "is_module", False)
         real = None if is_module else vars(module).get(name)
         is_submodule = is_module and first.path == f"{module.__name__}.{name}"
@@ -64,13 +76,10 @@ def module_interface(
             lines += comment(real, member, is_brief=not is_own or is_module)
             lines += member_lines(declarations, name, Member(member, None), Scope(package, {}))
     submodules = sorted(library.submodules(module) - {*names & set(listed)})
-    lines += [f'"{name}": any;' for name in submodules if not _declares(lines, name)]
+    written = {line.split('"')[1] for line in lines if line.startswith(('"', 'get "'))}
+    lines += [f'"{name}": any;' for name in submodules if name not in written]
     opening = f'export interface {title} extends py.Instance<"types.ModuleType">'
     return [*comment(module, None), *block(opening, lines)]
-
-
-def _declares(lines: list[str], name: str) -> bool:
-    return any(line.startswith((f'"{name}"', f'get "{name}"')) for line in lines)
 
 
 def class_exports(

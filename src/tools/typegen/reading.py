@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import ast
+import os
 import sys
 import tokenize
 import typing
 from collections.abc import Iterator
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 griffe: Any = __import__("griffe")
+
+# What is written on one of these systems must be the same on the other.
+_PLATFORMS = ("win32",) if os.name == "nt" else ("linux", "darwin")
+_BY_PLATFORM = "by platform"
 
 _nodes: dict[Any, Any] = {}
 
@@ -26,12 +32,12 @@ def expression_of(node: ast.AST, scope: Any) -> Any:
     return griffe.safe_get_expression(node, parent=scope, parse_strings=False)
 
 
-def _holds(test: ast.expr) -> bool | None:
+def _holds(test: ast.expr, platform: str) -> bool | None:
     """The value of a test on Python's version or platform, or None for any other."""
     if ast.unparse(test) in ("TYPE_CHECKING", "typing.TYPE_CHECKING"):
         return True
     if isinstance(test, ast.UnaryOp) and isinstance(test.op, ast.Not):
-        holds = _holds(test.operand)
+        holds = _holds(test.operand, platform)
         return None if holds is None else not holds
     for node in ast.walk(test):
         if isinstance(node, ast.Name) and node.id != "sys":
@@ -43,18 +49,37 @@ def _holds(test: ast.expr) -> bool | None:
         ):
             return None
     try:
-        return bool(eval(compile(ast.Expression(test), "<test>", "eval"), {"sys": sys}))
+        system = SimpleNamespace(version_info=sys.version_info, platform=platform)
+        return bool(eval(compile(ast.Expression(test), "<test>", "eval"), {"sys": system}))
     except (AttributeError, IndexError, TypeError):
         return None
+
+
+def is_by_platform(member: Any) -> bool:
+    """Whether a member exists on only some systems, or differs between them. It stays dynamic."""
+    return isinstance(member, griffe.Attribute) and _BY_PLATFORM in member.labels
 
 
 class _Prepare(ast.NodeTransformer):
     """Keeps only the branches that apply here. griffe would read them all."""
 
+    def __init__(self) -> None:
+        self._by_platform: list[set[str]] = []
+
+    def visit_Module(self, node: Any) -> Any:
+        self._by_platform.append(set())
+        self.generic_visit(node)
+        node.by_platform = self._by_platform.pop()
+        return node
+
+    visit_ClassDef = visit_Module
+
     def visit_If(self, node: ast.If) -> Any:
         self.generic_visit(node)
-        holds = _holds(node.test)
-        return node if holds is None else node.body if holds else node.orelse
+        holds, *others = {_holds(node.test, platform) for platform in _PLATFORMS}
+        if others:
+            self._by_platform[-1].update(_names_in(node))
+        return node if others or holds is None else node.body if holds else node.orelse
 
     def visit_ImportFrom(self, node: ast.ImportFrom) -> Any:
         # griffe knows `overload` only by where it was imported from.
@@ -83,6 +108,18 @@ def _bindings(body: list[Any], is_certain: bool) -> Iterator[tuple[str, bool, bo
                 yield from _bindings(getattr(node, block, []), False)
 
 
+def _names_in(branch: ast.If) -> Iterator[str]:
+    for node in (*branch.body, *branch.orelse):
+        if isinstance(node, ast.If):
+            yield from _names_in(node)
+        elif isinstance(node, ast.AnnAssign):
+            yield ast.unparse(node.target)
+        elif hasattr(node, "name"):
+            yield node.name
+        else:
+            yield from (name for name, _, _ in _bindings([node], True) if name != "*")
+
+
 def _forget_rebound(node: Any, scope: Any) -> None:
     """A definition that may not be the one in force, as in `f = cache(f)`, is left dynamic."""
     defined: dict[str, bool] = {}
@@ -93,9 +130,11 @@ def _forget_rebound(node: Any, scope: Any) -> None:
         elif name in defined and (is_definition or defined[name]):
             unsure.add(name)
         defined[name] = is_definition
-    for name in unsure:
+    by_platform: set[str] = getattr(node, "by_platform", set())
+    for name in sorted(unsure | by_platform):
         scope.overloads.pop(name, None)
         scope.members[name] = griffe.Attribute(name, parent=scope)
+        scope.members[name].labels |= {_BY_PLATFORM} if name in by_platform else set()
 
 
 class _Extension(griffe.Extension):  # type: ignore[misc]

@@ -69,10 +69,15 @@ class Results:
         return "any"
 
     def _union(self, options: tuple[Type, ...], scope: Scope) -> str:
-        """A library leaves it to its caller to know which of several classes will come."""
+        """A library leaves it to its caller to know which of several kinds will come."""
         values = [option.head for option in options if option.head != "None"]
         has_class = any(isinstance(head, (griffe.Class, Variable)) for head in values)
-        if has_class and len(values) > 1 and not self._library.is_project(scope.package):
+        is_mixed = (
+            len({SCALARS[head] for head in values if isinstance(head, str) and head in SCALARS}) > 1
+        )
+        if (is_mixed or (has_class and len(values) > 1)) and not self._library.is_project(
+            scope.package
+        ):
             return "any"
         return either(self.text(option, scope) for option in options)
 
