@@ -119,3 +119,10 @@ def data(kind: str, count: int) -> list[object]:
         _made.clear()
         _made[key] = [i + 0.5 if kind == "floats" else _record(i) for i in range(int(count))]
     return _made[key]
+
+
+def count_up(rounds: int) -> int:
+    total = 0
+    for number in range(int(rounds)):
+        total ^= number
+    return total

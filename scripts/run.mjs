@@ -36,6 +36,8 @@ const tasks = {
     runOnBoth("bench/concurrency.ts", "0");
     runOnBoth("bench/streaming.ts", "0");
     runOnBoth("bench/cores.ts");
+    runOnBoth("bench/processes.ts");
+    runOnBoth("bench/http.ts");
   },
   memory() {
     installPythonPackages();

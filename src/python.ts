@@ -19,6 +19,7 @@ import { redirect, type Sinks } from "./host/hooks/output.ts";
 import { onUnraisable, type Unraisable } from "./host/hooks/unraisable.ts";
 import { sweepThoroughly } from "./host/inbox/inbox.ts";
 import { callHelper } from "./object/call.ts";
+import { type ProcessOptions, startProcess } from "./process/process.ts";
 import { liveExports } from "./reference/exports.ts";
 import { liveRefs } from "./reference/ref.ts";
 import { scope } from "./reference/scope.ts";
@@ -62,6 +63,8 @@ export interface Python {
   readonly builtins: PyObject;
   /** A module by dotted name, or a `.py` file by path or `file:` URL. */
   import<T = PyObject>(name: string | URL): T;
+  /** A module that is imported in child processes, where a crash costs one call. Disposal ends them. */
+  process<T = PyObject>(module: string | URL, options?: ProcessOptions): T & Disposable;
   /** Runs a module's source again. */
   reload<T>(module: T): T;
   /** Evaluates an expression in `__main__`, or in a copy of it that also holds `variables`. */
@@ -142,6 +145,7 @@ export const python: Python = withBundleHook<Python>({
     return importModule("builtins");
   },
   import: importModule,
+  process: startProcess,
   reload,
   eval: (source, variables) => run(source, "eval", variables),
   exec: (source, variables) => void run(source, "exec", variables),

@@ -6,7 +6,7 @@ import { pipeline } from "node:stream/promises";
 
 declare const Bun: { serve(options: object): { port: number } };
 
-type Answer = (request: Request) => Response | Promise<Response>;
+type Answer = (request: Request, connection?: unknown) => Response | Promise<Response>;
 
 /** Node has no server for `Request` and `Response`, so this adapts its own. */
 async function serveOnNode(answer: Answer, hostname: string, port: number): Promise<number> {
@@ -14,11 +14,13 @@ async function serveOnNode(answer: Answer, hostname: string, port: number): Prom
     const left = new AbortController();
     outgoing.on("close", () => left.abort());
     const { method, url } = incoming;
-    const body = method === "POST" ? Buffer.concat(await incoming.toArray()) : null;
-    const response = await answer(
-      new Request(`http://${hostname}${url}`, { method, body, signal: left.signal }),
-    );
-    outgoing.writeHead(response.status, Object.fromEntries(response.headers));
+    const headers = incoming.headers as Record<string, string>;
+    const body = method === "GET" || method === "HEAD" ? null : ReadableStream.from(incoming);
+    const options = { method, headers, body, duplex: "half", signal: left.signal };
+    const response = await answer(new Request(`http://${headers.host}${url}`, options), {
+      incoming,
+    });
+    outgoing.writeHead(response.status, [...response.headers].flat());
     // It fails only when the client has left.
     await pipeline(Readable.from(response.body ?? []), outgoing).catch(() => {});
   });
@@ -26,9 +28,12 @@ async function serveOnNode(answer: Answer, hostname: string, port: number): Prom
   return (server.address() as AddressInfo).port;
 }
 
-/** Serves on loopback, at the port that is the program's argument. Gives the port. */
-export async function serve(answer: Answer): Promise<number> {
-  const address = { hostname: "127.0.0.1", port: Number(process.argv[2] ?? 8000) };
+/** Serves on loopback, by default at the port that is the program's argument. Gives the port. */
+export async function serve(
+  answer: Answer,
+  wanted = Number(process.argv[2] ?? 8000),
+): Promise<number> {
+  const address = { hostname: "127.0.0.1", port: wanted };
   const port = "Bun" in globalThis
     ? Bun.serve({ ...address, fetch: answer }).port
     : "Deno" in globalThis

@@ -18,10 +18,18 @@ import poolSource from "./pool.py" with { type: "text" };
 import tasksSource from "./tasks.py" with { type: "text" };
 import withSource from "./statements.py" with { type: "text" };
 
-const jobs = new Helper("jobs", jobsSource, compat, native);
-const loop = new Helper("loop", loopSource, compat, jobs, callersHelper, libraries, asyncioPatch);
+export const jobsHelper: Helper = new Helper("jobs", jobsSource, compat, native);
+const loop = new Helper(
+  "loop",
+  loopSource,
+  compat,
+  jobsHelper,
+  callersHelper,
+  libraries,
+  asyncioPatch,
+);
 
-export const poolHelper: Helper = new Helper("pool", poolSource, compat, jobs);
+export const poolHelper: Helper = new Helper("pool", poolSource, compat, jobsHelper);
 export const withHelper: Helper = new Helper("statements", withSource, libraries);
 export const dedicatedHelper: Helper = new Helper(
   "dedicated",

@@ -46,7 +46,9 @@ export interface Work {
   readonly copies?: Copies;
   /** The address of the awaitable, only to be compared. */
   readonly awaited?: Borrowed | Null;
-  /** Whether it is a step of an iterator, which has its own caller and gives `{ done, value }`. */
+  /** Whether it continues work that has been given its caller already. */
+  readonly hasOwnCaller?: boolean;
+  /** Whether it is a step of an iterator, which is such work and gives `{ done, value }`. */
   readonly isStep?: boolean;
 }
 
@@ -70,7 +72,7 @@ export class Pending {
     withGil(() => {
       hostObject();
       const start = () => work.start(this.#ticket);
-      const handle = work.isStep ? start() : onBehalfOfCaller(start);
+      const handle = work.isStep || work.hasOwnCaller ? start() : onBehalfOfCaller(start);
       onStart?.(handle);
     });
     if (waiting.set(this.#ticket, this).size > 1) return;

@@ -12,7 +12,7 @@ from _weakref import getweakrefs
 from itertools import chain, compress, repeat
 
 import dlpython
-from dlpython import _callers, _compat, _finalizers, _helpers, _here, _host, _workers
+from dlpython import _callers, _compat, _finalizers, _helpers, _here, _host, _libraries, _workers
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -187,7 +187,11 @@ def _needed_by_finalizers(walk: _Walk) -> list[int]:
     """A finalizer runs only after JavaScript's values have gone, so what it could use must stay."""
     places = []
     for place, one in enumerate(walk.objects):
-        if walk.edges[place] and _finalizers.has_finalizer(one):
+        if (
+            walk.edges[place]
+            and _finalizers.has_finalizer(one)
+            and not _libraries.ask("IS_SPENT", one)
+        ):
             needed = _finalizers.needed_by(one)
             if needed is None:
                 places.append(place)

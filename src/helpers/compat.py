@@ -163,3 +163,87 @@ def lacks_gui_thread() -> bool:
     if sys.platform != "darwin":
         return False
     return not __import__("ctypes").CDLL(None).pthread_main_np()
+
+
+def start_with_pipes(command: list[str], ends: tuple[int, ...]) -> Any:
+    """Start a process that inherits only these descriptors, whose numbers end its command line.
+
+    It has a session of its own, so that Ctrl-C reaches the host alone.
+    """
+    import subprocess
+
+    if sys.platform != "win32":
+        line = [*command, *map(str, ends)]
+        return subprocess.Popen(
+            line, stdin=subprocess.DEVNULL, pass_fds=ends, start_new_session=True
+        )
+    handles = [__import__("msvcrt").get_osfhandle(end) for end in ends]
+    for handle in handles:
+        os.set_handle_inheritable(handle, True)
+    child = subprocess.Popen(
+        [*command, *map(str, handles)],
+        stdin=subprocess.DEVNULL,
+        startupinfo=subprocess.STARTUPINFO(lpAttributeList={"handle_list": handles}),
+        creationflags=subprocess.CREATE_NEW_PROCESS_GROUP,
+    )
+    _end_with_this_process(child._handle)
+    return child
+
+
+# An expression for the descriptor behind such a number, `n`.
+INHERITED_END: str = "__import__('msvcrt').open_osfhandle(n, 0)" if sys.platform == "win32" else "n"
+
+_jobs_of_windows: list[int] = []
+
+
+def _end_with_this_process(handle: int) -> None:
+    """Windows ends the members of a job when the last handle to it is closed."""
+    ctypes = __import__("ctypes")
+    kernel, pointer = ctypes.WinDLL("kernel32"), ctypes.c_void_p
+    if not _jobs_of_windows:
+        kernel.CreateJobObjectW.restype = pointer
+        _jobs_of_windows.append(kernel.CreateJobObjectW(None, None))
+        # JOBOBJECT_EXTENDED_LIMIT_INFORMATION, with JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE.
+        limits = (ctypes.c_uint32 * 36)(0, 0, 0, 0, 0x2000)
+        kernel.SetInformationJobObject(pointer(_jobs_of_windows[0]), 9, limits, 144)
+    kernel.AssignProcessToJobObject(pointer(_jobs_of_windows[0]), pointer(int(handle)))
+
+
+def end_when_closed(lifeline: int) -> None:
+    """Have the system end this process when a pipe's far end closes, even if it is stuck in C."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+    import signal
+
+    if sys.platform == "linux":
+        F_SETSIG = 10
+        fcntl.fcntl(lifeline, F_SETSIG, signal.SIGKILL)
+    else:
+        libc = __import__("ctypes").CDLL(None)
+        libc.signal(signal.SIGIO, libc._exit)
+    # The whole group, and so this process's own children too.
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, -os.getpgrp())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
+
+
+def widen_pipe(end: int) -> None:
+    """The usual 64 KB would make a large array take many turns."""
+    if sys.platform == "linux":
+        F_SETPIPE_SZ = 1031
+        try:
+            __import__("fcntl").fcntl(end, F_SETPIPE_SZ, 2**20)
+        except OSError:
+            # The account has used up its allowance.
+            pass
+
+
+def interrupt_main_thread() -> None:
+    """Run the handler of SIGINT there, and cut short a system call if that can be done."""
+    import signal
+    import threading
+
+    if sys.platform == "win32":
+        signal.raise_signal(signal.SIGINT)
+    else:
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)

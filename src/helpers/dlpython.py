@@ -12,7 +12,11 @@ if TYPE_CHECKING:
 
     import annotated_classes
     import callers
+    import channel
+    import children
     import compat
+    import exchanges
+    import failures
     import finalizers
     import jobs
     import live
@@ -20,6 +24,7 @@ if TYPE_CHECKING:
     import loop
     import modules
     import native
+    import parcels
     import plain
     import pool
     import project
@@ -35,7 +40,11 @@ if TYPE_CHECKING:
     _annotated_classes = annotated_classes
     _answers = answers
     _callers = callers
+    _channel = channel
+    _children = children
     _compat = compat
+    _exchanges = exchanges
+    _failures = failures
     _finalizers = finalizers
     _host = host
     _jobs = jobs
@@ -45,6 +54,7 @@ if TYPE_CHECKING:
     _loop = loop
     _modules = modules
     _native = native
+    _parcels = parcels
     _patch = patch
     _plain = plain
     _pool = pool

@@ -21,6 +21,12 @@ export function must(result: Owned | Null): Owned {
   throw new Error("dlpython failed to set Python up. Python's own error is on stderr.");
 }
 
+/** The names and sources of the two modules that a child process must make for itself. */
+export const FIRST_MODULES: string[][] = [["_dlpython_bytecode", bytecodeSource], [
+  "dlpython",
+  source,
+]];
+
 const PyBUF_WRITE = 0x200;
 
 /** Whether the module, if there is one yet, was made by a copy of dlpython that this can join. */

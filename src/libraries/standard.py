@@ -40,6 +40,10 @@ CONTAINER = {
 }
 NAMES_COLUMN = {"sqlite3:Row": _names_column}
 IS_DATE = {"datetime:date": True}
+IS_SPENT = {
+    "_asyncio:Future": lambda future: future.done() and not future._log_traceback,
+    "asyncio:BaseEventLoop": lambda loop: loop._closed,
+}
 
 
 def _lock(lock: object) -> tuple[str, bool, None]:

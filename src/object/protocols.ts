@@ -162,7 +162,7 @@ export function javaScriptMember(object: Borrowed, name: string): Member | undef
 export function symbolProperty(ref: Ref, wrapper: unknown, key: symbol): unknown {
   switch (key) {
     case Symbol.dispose:
-      return () => ref.dispose();
+      return () => (ref.close?.(), ref.dispose());
     case Symbol.toPrimitive:
       return function convert(hint: string): unknown {
         if (hint === "string") refuseBytesAsBody(ref, convert);

@@ -34,7 +34,7 @@ def _effective_level(original: Callable[[object], int], logger: Any) -> int:
     return min([level, *wanted])
 
 
-def _tell(record: logging.LogRecord, is_extra: bool) -> bool:
+def tell(record: logging.LogRecord, is_extra: bool) -> bool:
     """Say whether anyone is listening."""
     listeners = [one for one in _listeners if one.is_open()]
     for listener in listeners:
@@ -45,7 +45,7 @@ def _tell(record: logging.LogRecord, is_extra: bool) -> bool:
 
 def _call_handlers(original: Callable[..., None], logger: Any, record: logging.LogRecord) -> None:
     is_extra = logger.getEffectiveLevel() <= record.levelno < _level_in_python(logger)
-    is_heard = _tell(record, is_extra)
+    is_heard = tell(record, is_extra)
     # With no handler at all, Python would print the record as a last resort.
     if not is_extra and (logger.hasHandlers() or not is_heard):
         original(logger, record)
@@ -62,7 +62,7 @@ def _show_warning(original: Callable[..., None], *warning: Any, **more: Any) -> 
         message, category, file, line = warning[:4]
         text = f"{category.__name__}: {message}"
         record = logging.LogRecord("py.warnings", logging.WARNING, file, line, text, None, None)
-        if _tell(record, False):
+        if tell(record, False):
             return
     original(*warning, **more)
 
@@ -88,3 +88,13 @@ def listen(listener: object) -> Callable[[], None]:
     """Give a function that ends the listening."""
     _change(listener, True)
     return lambda: _change(listener, False)
+
+
+def levels() -> list[int | None]:
+    """Those that are being listened for."""
+    return list(dict.fromkeys(listener.level for listener in _listeners))
+
+
+def is_below_own_level(record: logging.LogRecord) -> bool:
+    """Whether only a listener's level has let a record through."""
+    return record.levelno < _level_in_python(logging.getLogger(record.name))

@@ -84,7 +84,9 @@ export class Ref {
   container: Container | undefined = undefined;
 
   /** During a search for cycles, what its object keeps alive on JavaScript's side. */
-  reaches: unknown = undefined;
+  declare reaches?: unknown;
+  /** What the user's own disposal does first. Neither a scope nor the collector calls it. */
+  declare close?: () => void;
 
   #claim: Claim | undefined = undefined;
   #counted = true;

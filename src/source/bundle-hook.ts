@@ -39,15 +39,25 @@ function locate(bundle: Bundle, source: string, url: string, name: string | URL)
   return file ? unpacked(bundle, file) : name;
 }
 
+interface Importer {
+  process(module: string | URL, options?: object): unknown;
+}
+
 /**
  * Once bundled, all files share one `import.meta.url`, and `./model.py` could be any folder's. So
  * the hook gives each JavaScript file a `python` of its own, which knows that file.
  */
-export function withBundleHook<T extends object>(python: T): T {
+export function withBundleHook<T extends Importer>(python: T): T {
   function pythonFor(bundle: Bundle, source: string, url: string): T {
     addBundle(bundle);
-    const importBundled = (name: string | URL) =>
-      importModule(isFileName(name) ? locate(bundle, source, url, name) : name);
+    const find = (name: string | URL) =>
+      isFileName(name) ? locate(bundle, source, url, name) : name;
+    const member = (value: unknown) => ({
+      value,
+      enumerable: true,
+      writable: true,
+      configurable: true,
+    });
     return Object.defineProperties({} as T, {
       ...Object.getOwnPropertyDescriptors(python),
       [Symbol.for(GENERATED_HOOK)]: {
@@ -57,7 +67,10 @@ export function withBundleHook<T extends object>(python: T): T {
           return importModule(found === meant ? findGenerated(whereabouts) : found);
         },
       },
-      import: { value: importBundled, enumerable: true, writable: true, configurable: true },
+      import: member((name: string | URL) => importModule(find(name))),
+      process: member((name: string | URL, options?: object) =>
+        python.process(find(name), options)
+      ),
     });
   }
   return Object.defineProperties(python, {

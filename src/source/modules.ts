@@ -17,18 +17,20 @@ import { compileModule } from "./run.ts";
 
 const helper = new Helper("modules", source);
 export const projectHelper: Helper = new Helper("project", projectSource);
-const files = new Helper("files", filesSource, helper, projectHelper);
+export const filesHelper: Helper = new Helper("files", filesSource, helper, projectHelper);
 
 export const isFileName = (name: unknown): boolean =>
   name instanceof URL || (typeof name === "string" && /[\\/]|\.py$/.test(name));
+
+export const pathOf = (name: string | URL): string =>
+  name instanceof URL || name.startsWith("file:") ? toPath(name) : expandHome(name, process.env);
 
 export function importModule<T = PyObject>(name: string | URL): T {
   if (typeof name !== "string" && !(name instanceof URL)) {
     throw new TypeError("python.import() takes a module name, a path or a file URL.");
   }
   if (isFileName(name)) {
-    const isUrl = name instanceof URL || name.startsWith("file:");
-    return callHelper(files, "import_file", isUrl ? toPath(name) : expandHome(name, process.env));
+    return callHelper(filesHelper, "import_file", pathOf(name));
   }
   return withGil(() => fromPython(check(c.PyImport_Import(lend(name)))));
 }

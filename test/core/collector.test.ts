@@ -53,6 +53,14 @@ const CYCLES = {
     thing.error = Object.assign(new Error("kept"), { thing });
     return () => thing.error.message === "kept";
   },
+  "a task that has ended"({ Thing }) {
+    const thing = Thing();
+    py`
+      import asyncio
+      async def work(thing, call): thing.task = asyncio.current_task(); return call
+      asyncio.run(work(${thing}, ${() => thing && 1}))`;
+    return () => thing.task.result()() === 1;
+  },
   "a cycle of Python's own too"({ Thing }) {
     const thing = Thing();
     thing.self = [thing, { call: () => thing }];

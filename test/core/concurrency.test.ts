@@ -1,6 +1,6 @@
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { byRef, isPyObject, kw, py, python, threaded, toJS, toPromise } from "../../mod.ts";
-import { assert, raises, rounds, same, test, throws } from "../support/harness.ts";
+import { assert, raises, rounds, same, test, testUnless, throws } from "../support/harness.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
@@ -298,4 +298,13 @@ test("an error from another thread shows the line that asked for the work", asyn
     assert.match(stack, new RegExp(`${way.name} .*concurrency\\.test\\.ts:\\d+`));
     assert.doesNotMatch(stack, /socket|node:net/i);
   }
+});
+
+testUnless(
+  py`__import__("sys").version_info < (3, 14)`,
+  "only Python 3.14 and later have it",
+)("a future of an InterpreterPoolExecutor can be awaited", async () => {
+  const pool = python.import("concurrent.futures").InterpreterPoolExecutor(1);
+  same(await pool.submit(python.import("math").factorial, 5), 120);
+  await threaded(pool.shutdown)();
 });

@@ -87,7 +87,12 @@ test("a synchronous training loop with no scope stays flat, and ends where Pytho
           optimizer.step()
       loss.item()\`;
     console.log([loss.item() === expected, peak - start < 400 * 2 ** 20].join());`;
-  same(output(runScript(home, script, { env: thisPython() })), "true,true");
+  same(
+    output(
+      runScript(home, script, { env: { ...thisPython(), OMP_NUM_THREADS: "1" }, timeout: 400_000 }),
+    ),
+    "true,true",
+  );
 });
 
 test("a DataLoader with workers, and no_grad on a thread of its own", async () => {

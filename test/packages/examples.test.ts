@@ -78,3 +78,22 @@ test("example: a streaming server stops its generator when the client leaves", (
   const text = output(runFile(home.write("client.ts", script), { args: ["0"], env: thisPython() }));
   assert.match(text, /\ndata: "hi"\n1,0$/);
 });
+
+test("example: a child process that crashes", () => {
+  same(
+    example("child-process"),
+    "hello: 5\ncrash: ChildProcessError\nstill here: 10\none\nby\none",
+  );
+});
+
+test("example: FastAPI behind a JavaScript server", () => {
+  using home = folder();
+  const script = `
+    import { port } from ${JSON.stringify(new URL("examples/web-app.ts", MOD_URL))};
+    for (const path of ["/", "/api/prices/tea?count=2"]) {
+      console.log(await (await fetch("http://127.0.0.1:" + port + path)).text());
+    }
+    process.exit(0);`;
+  const text = output(runFile(home.write("client.ts", script), { args: ["0"], env: thisPython() }));
+  assert.match(text, /\nHello from JavaScript\n\{"item":"tea","total":8\}$/);
+});

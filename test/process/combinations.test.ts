@@ -31,6 +31,11 @@ const TABLE = {
   // A forked child has no JavaScript, so its text goes to the real stream.
   fork: { ...SYNCHRONOUS, stores: REFUSED, output: NOTHING, logs: NOTHING },
   reload: USUAL,
+  // Context variables are not copied to a child.
+  process: { ...USUAL, variables: ["nobody", "nobody", "nobody"] },
+  asgi: USUAL,
+  // WSGI hears that a client has left only when it next reads or writes.
+  wsgi: { ...USUAL, abort: undefined },
 };
 
 for (const [way, row] of Object.entries(TABLE)) {

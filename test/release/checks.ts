@@ -296,6 +296,7 @@ test("release: deno publish --dry-run and deno doc --lint pass", () => {
     "mod.ts",
     "src/capi/mod.ts",
     "src/data/arrow.ts",
+    "src/http/mod.ts",
     "src/tools/plugin.ts",
     "src/tools/cli.ts",
   ];

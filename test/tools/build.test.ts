@@ -176,3 +176,17 @@ test("a binary holds its package's data but no secret, and nothing else shadows 
   ]);
   assert.ok(!readFileSync(built.at("bin/app")).includes("not for the bundle"));
 });
+
+test("a compiled program runs a module of its own in a child process", () => {
+  using built = build({
+    "app/work/model.py": "from helper import base\ndef add(n): return base + n",
+    "app/work/helper.py": "base = 40",
+    "app/named.py": "def name(): return __name__",
+    "app/main.ts": `import { python } from "dlpython";
+      using model = python.process(new URL("./work/model.py", import.meta.url));
+      using named = python.process("named");
+      console.log(\`\${model.add(2)} \${named.name()}\`);`,
+  }, { compile: { outfile: "out/app" } });
+  output(built.result);
+  same(output(run(built.at("bin/app"), [], built.options)), "42 named");
+});

@@ -66,10 +66,10 @@ function possibleModules(program: string): string[] {
   const code = program.replace(/^import .*"(;| with .*)?$/gm, "");
   const dotted = String.raw`[\p{ID_Continue}.]+`;
   const byName = code.matchAll(
-    new RegExp(String.raw`import(?:__)?\(["'\x60](${dotted})["'\x60]`, "gu"),
+    new RegExp(String.raw`(?:import(?:__)?|\.process)\(["'\x60](${dotted})["'\x60]`, "gu"),
   );
   // A name that is not written in the call may be any string of the file.
-  const isIndirect = /\.import\((?!["'`]|new URL)/.test(code);
+  const isIndirect = /\.(?:import|process)\((?!["'`]|new URL)/.test(code);
   const strings = isIndirect ? code.matchAll(new RegExp(`"(${dotted})"`, "gu")) : [];
   const statements = code.replaceAll(
     "\\n",
@@ -100,8 +100,8 @@ function isOnlyData(code: string, path: string): boolean {
 
 const mayTravel = (code: string, path: string) =>
   linesWith(code, path).some((line) =>
-    !/\.import\(|\bfrom "|\bimport[ (]"/.test(line) &&
-    (/\b(export|return)\b/.test(line) || !code.includes(".import("))
+    !/\.(import|process)\(|\bfrom "|\bimport[ (]"/.test(line) &&
+    (/\b(export|return)\b/.test(line) || !/\.(import|process)\(/.test(code))
   );
 
 export class Collection {

@@ -1,0 +1,74 @@
+"""Messages between the host and a child. Each is a small tuple, and the parts of one pickle."""
+
+from __future__ import annotations
+
+import marshal
+import struct
+from _thread import allocate_lock
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Any
+
+    Parts = Sequence[Any]
+
+_SIZE = struct.Struct("<Q")
+# The two ends may be different versions of Python.
+_FORMAT = 4
+
+
+class Channel:
+    def __init__(self, reader: Any, writer: int) -> None:
+        self._reader, self._writer = reader, open(writer, "wb")
+        self._lock = allocate_lock()
+
+    def send(self, head: Any, parts: Parts = ()) -> bool:
+        """Say whether the other end is still there."""
+        header = marshal.dumps((head, [len(part) for part in parts]), _FORMAT)
+        return self._write([_SIZE.pack(len(header)), header, *parts])
+
+    def _write(self, parts: Parts) -> bool:
+        try:
+            with self._lock:
+                # One call of C, which an abort cannot cut in two.
+                self._writer.writelines(parts)
+                self._writer.flush()
+        except (OSError, ValueError):
+            return False
+        return True
+
+    def send_first(self, data: bytes) -> None:
+        """For a child that does not have this class yet."""
+        self._write([b"%d\n" % len(data), data])
+
+    def _read(self, size: int) -> bytearray:
+        data = bytearray(size)
+        if self._reader.readinto(data) < size:
+            raise EOFError
+        return data
+
+    def receive(self) -> tuple[Any, Parts] | None:
+        """None once the other end has gone."""
+        try:
+            head, sizes = marshal.loads(self._read(*_SIZE.unpack(self._read(_SIZE.size))))
+            return head, [self._read(size) for size in sizes]
+        except (EOFError, OSError):
+            return None
+
+    def stop_sending(self) -> None:
+        try:
+            self._writer.close()
+        except OSError:
+            # What was left in its buffer had no reader.
+            pass
+
+    def close(self) -> None:
+        self.stop_sending()
+        self._reader.close()
+
+    def close_in_fork(self) -> None:
+        """The buffers' locks may be held by threads that a fork does not have."""
+        self._lock = allocate_lock()
+        self._reader.raw.close()
+        self._writer.raw.close()
