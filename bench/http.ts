@@ -7,14 +7,20 @@ import { megabytes, runClients } from "./serving.ts";
 import { startSidecar } from "./uvicorn.mjs";
 
 const api = await webApp(python.import(new URL("./sidecar.py", import.meta.url)).app);
-const sidecar = await startSidecar(python.info.executable);
-const ports = {
-  "dlpython/http": await serve(api.fetch, 0),
-  "a proxy for uvicorn": await serve(async (request) => {
+
+async function proxy(...flags: string[]): Promise<number> {
+  const sidecar = await startSidecar(python.info.executable, ...flags);
+  return await serve(async (request) => {
     const { method, headers, body } = request;
     const answer = await fetch(sidecar + new URL(request.url).pathname, { method, headers, body });
     return new Response(await answer.arrayBuffer(), answer);
-  }, 0),
+  }, 0);
+}
+
+const ports = {
+  "dlpython/http": await serve(api.fetch, 0),
+  "a proxy for plain uvicorn": await proxy("--http=h11", "--loop=asyncio"),
+  "a proxy for uvicorn with httptools and uvloop": await proxy("--http=httptools", "--loop=uvloop"),
 };
 
 const best: Record<string, number> = {};

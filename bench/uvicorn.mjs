@@ -7,11 +7,12 @@ import { fileURLToPath } from "node:url";
 /**
  * Gives its address. It ends with this process.
  * @param {string} python
+ * @param {string[]} more Further flags.
  * @returns {Promise<string>}
  */
-export function startSidecar(python) {
+export function startSidecar(python, ...more) {
   const flags = ["--host=127.0.0.1", "--port=0", "--no-access-log", "--timeout-keep-alive=600"];
-  const child = spawn(python, ["-m", "uvicorn", ...flags, "sidecar:app"], {
+  const child = spawn(python, ["-m", "uvicorn", ...flags, ...more, "sidecar:app"], {
     cwd: fileURLToPath(new URL(".", import.meta.url)),
     stdio: ["ignore", "ignore", "pipe"],
   });

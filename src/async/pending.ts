@@ -36,8 +36,13 @@ export interface AbortOptions {
 }
 
 export interface Work {
-  /** Starts it, inside `withGil`. Python hands the ticket to its inbox with the outcome. */
-  start(ticket: number): Borrowed;
+  /**
+   * Starts it, inside `withGil`. Python hands the ticket to its inbox with the outcome. Without
+   * this, it is for the maker of the `Pending` to give Python its `ticket`.
+   */
+  start?(ticket: number): Borrowed;
+  /** Converts the result, if it is not to arrive as that of a call does. */
+  read?(result: Borrowed): unknown;
   /** Whether a scalar result stays a `PyObject`. */
   readonly byRef: boolean;
   /** Where the user's code asked for it. */
@@ -61,7 +66,7 @@ const tickets = shared("tickets", () => ({ next: 0 }));
 
 /** The outcome that is still to come. It keeps the process alive. */
 export class Pending {
-  readonly #ticket = tickets.next++;
+  readonly ticket: number = tickets.next++;
   readonly #work: Work;
   readonly #outcome = Promise.withResolvers<Dynamic>();
   readonly promise: Promise<Dynamic> = this.#outcome.promise;
@@ -69,19 +74,21 @@ export class Pending {
   /** `onStart` sees what `start` returned. */
   constructor(work: Work, onStart?: (handle: Borrowed) => void) {
     this.#work = work;
-    withGil(() => {
-      hostObject();
-      const start = () => work.start(this.#ticket);
-      const handle = work.isStep || work.hasOwnCaller ? start() : onBehalfOfCaller(start);
-      onStart?.(handle);
-    });
-    if (waiting.set(this.#ticket, this).size > 1) return;
+    if (work.start) {
+      withGil(() => {
+        hostObject();
+        const start = () => work.start!(this.ticket);
+        const handle = work.isStep || work.hasOwnCaller ? start() : onBehalfOfCaller(start);
+        onStart?.(handle);
+      });
+    }
+    if (waiting.set(this.ticket, this).size > 1) return;
     keepProcessAlive(true);
     expectAnswer();
   }
 
   #leave(): void {
-    if (waiting.delete(this.#ticket) && waiting.size === 0) keepProcessAlive(false);
+    if (waiting.delete(this.ticket) && waiting.size === 0) keepProcessAlive(false);
   }
 
   /** After either of these, what Python reports is ignored. */
@@ -99,6 +106,7 @@ export class Pending {
   settle(kind: number, object: Borrowed): void {
     const { byRef, awaited, site, isStep, copies = [] } = this.#work;
     if (kind === RAISED) return this.reject(withCopies(errorFrom(site, newRef(object)), copies));
+    if (this.#work.read) return this.resolve(this.#work.read(object));
     const done = kind === DONE;
     const value = done && object === statics.None ? undefined : fromPython(newRef(object), byRef);
     if (object === awaited && isPyObject(value)) refOf(value)!.awaited = true;

@@ -70,6 +70,13 @@ export function currentStores(): Stores {
   return (body) => resource.runInAsyncScope(body);
 }
 
+/** Keeps the stores of this moment until Python frees the `Caller` that it must make of the number. */
+export function newCallerNumber(): number {
+  const number = newExportNumber();
+  stores.set(number, currentStores());
+  return number;
+}
+
 /** Gives what one of the helper's functions makes of the running call. Needs the GIL and an inbox. */
 function noteCaller(name: "Caller" | "begin"): Borrowed {
   const number = newExportNumber();

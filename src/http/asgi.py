@@ -4,23 +4,30 @@ from __future__ import annotations
 
 import asyncio
 from collections.abc import Callable
-from contextvars import copy_context
+from contextvars import Context
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, unquote
 
 from dlpython import _exchanges, _loop
 
 if TYPE_CHECKING:
-    from exchanges import Exchange
+    from exchanges import Entry, Exchange
 
 _VERSIONS = {"version": "3.0", "spec_version": "2.3"}
 # How many chunks an application may send to a client that has left, before it gets an error.
 _UNHEARD_CHUNKS = 8
 
 
+def _send_alone(heads: list[Exchange]) -> None:
+    for exchange in heads:
+        if exchange.has_unsent_head:
+            exchange.give(b"", _exchanges.MORE)
+    heads.clear()
+
+
 class _Conversation:
-    def __init__(self, exchange: Exchange) -> None:
-        self._exchange, self._loop = exchange, asyncio.get_running_loop()
+    def __init__(self, exchange: Exchange, loop: Any, heads: list[Exchange]) -> None:
+        self._exchange, self._loop, self._heads = exchange, loop, heads
         self._has_body = self._has_head = False
         self._unheard = 0
 
@@ -51,10 +58,6 @@ class _Conversation:
         await self._until(lambda: exchange.is_gone or exchange.is_complete)
         return {"type": "http.disconnect"}
 
-    def _send_head_alone(self) -> None:
-        if self._exchange.has_unsent_head:
-            self._exchange.give(b"", _exchanges.MORE)
-
     async def send(self, message: Any) -> None:
         exchange, kind = self._exchange, message["type"]
         expected = "http.response.body" if self._has_head else "http.response.start"
@@ -67,7 +70,9 @@ class _Conversation:
             exchange.set_head(message["status"], headers)
             self._has_head = True
             # A body that follows at once goes with it.
-            self._loop.call_soon(self._send_head_alone)
+            if not self._heads:
+                self._loop.call_soon(_send_alone, self._heads)
+            self._heads.append(exchange)
             return
         chunk, has_more = message.get("body", b""), message.get("more_body", False)
         if not isinstance(chunk, (bytes, bytearray, memoryview)):
@@ -103,8 +108,10 @@ class Asgi:
         self._app, self._root_path, self._raw_root = app, root_path, quote(root_path)
         self._loop = _loop.lasting_loop()
         self._state: dict[str, object] = {}
+        # The responses that have started in this turn of the loop.
+        self._heads: list[Exchange] = []
         # The loop holds its tasks only weakly.
-        self._tasks: set[object] = set()
+        self._tasks: dict[Exchange, object] = {}
 
     def _scope(self, request: Any) -> dict[str, object]:
         path = _exchanges.with_prefix(request.path, self._raw_root)
@@ -119,25 +126,36 @@ class Asgi:
             "query_string": request.query.encode(),
             "root_path": self._root_path,
             "headers": [
-                (n.encode("latin-1"), v.encode("latin-1", "replace")) for n, v in request.headers()
+                (n.encode("latin-1"), v.encode("latin-1", "replace")) for n, v in request.headers
             ],
             "client": (request.client, request.client_port) if request.client else None,
             "server": (request.host, request.port),
             "state": self._state.copy(),
         }
 
-    def serve(self, exchange: Exchange, finish: Callable[[], object]) -> None:
-        self._loop.call_soon_threadsafe(self._begin, exchange, finish, context=copy_context())
+    def serve(self, batch: list[Entry], report: Callable[[], object]) -> None:
+        self._loop.call_soon_threadsafe(self._begin, batch, report, context=Context())
 
-    def _begin(self, exchange: Exchange, finish: Callable[[], object]) -> None:
-        async def run() -> None:
-            try:
-                await _Conversation(exchange).run(self._app, self._scope(exchange.request))
-            finally:
-                self._tasks.discard(task)
-                finish()
+    def _begin(self, batch: list[Entry], report: Callable[[], object]) -> None:
+        """JavaScript is woken for the last of a batch only, or it would want the GIL for each."""
+        for exchange, _, _ in batch[:-1]:
+            exchange.settle = exchange.inbox.settle_later
+        for exchange, context, finish in batch:
+            self._tasks[exchange] = context.run(self._loop.create_task, self._run(exchange, finish))
+        self._loop.call_soon(self._have_begun, batch, report)
 
-        self._tasks.add(task := self._loop.create_task(run()))
+    def _have_begun(self, batch: list[Entry], report: Callable[[], object]) -> None:
+        for exchange, _, _ in batch:
+            exchange.settle = exchange.inbox.settle
+        report()
+
+    async def _run(self, exchange: Exchange, finish: Callable[[], object]) -> None:
+        try:
+            conversation = _Conversation(exchange, self._loop, self._heads)
+            await conversation.run(self._app, self._scope(exchange.request))
+        finally:
+            del self._tasks[exchange]
+            finish()
 
     async def _tell(self, event: str) -> None:
         """An application that ends without a word has no lifespan."""

@@ -1,10 +1,16 @@
 /** JavaScript's end of one request. exchanges.py has the other. */
 
-import { callMethod, Pending } from "../async/pending.ts";
+import { c } from "../../ffi/libpython.ts";
+import { itemOf } from "../../ffi/ownership.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { callMethod, Pending, type Work } from "../async/pending.ts";
 import { isBinary } from "../convert/bytes.ts";
+import { jsString } from "../convert/scalars.ts";
+import { Reader } from "../convert/to-js.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
 import type { PyObject } from "../reference/wrapper.ts";
+import { type Batches, NO_SITE } from "./batches.ts";
 import type { Body } from "./request.ts";
 
 /** Only the first has a status and headers. Its body is `null` if the response may have none. */
@@ -21,9 +27,19 @@ const [MORE, BROKEN] = [0, 2];
 const BUFFERED_BYTES = 64 * 1024;
 
 /** As nginx logs a request whose client has left. No one gets it. */
-export const abandoned = (): Response => new Response(null, { status: 499 });
+const abandoned = (): Response => new Response(null, { status: 499 });
 
-const NO_SITE = () => [];
+function readPiece(tuple: Borrowed): Piece {
+  const [status, end] = [c.PyLong_AsDouble(itemOf(tuple, 0)), c.PyLong_AsDouble(itemOf(tuple, 3))];
+  return [
+    status,
+    jsString(itemOf(tuple, 1)),
+    new Reader({}).read(itemOf(tuple, 2)) as Piece[2],
+    end,
+  ];
+}
+
+const FIRST_PIECE: Work = { read: readPiece, byRef: false, site: NO_SITE };
 
 function headersFrom(lines: string): [string, string][] {
   const parts = lines ? lines.split("\n") : [];
@@ -38,14 +54,26 @@ const dropped = new FinalizationRegistry<Exchange>((exchange) => exchange.leave(
 export class Exchange {
   /** The `Server` of server.py. */
   readonly #server: PyObject;
-  readonly #signal: AbortSignal;
-  #number = -1;
-  #pulling: Pending | undefined;
+  #signal: AbortSignal | undefined;
+  #pulling = new Pending(FIRST_PIECE);
+  readonly #number = this.#pulling.ticket;
   #hasEnded = false;
 
-  constructor(server: PyObject, signal: AbortSignal) {
-    this.#server = server;
-    this.#signal = signal;
+  constructor(batches: Batches, request: Request, text: string, body: Body | undefined) {
+    this.#server = batches.server;
+    this.response = this.#pulling.promise.then((piece) => this.#responseFor(piece));
+    batches.add(this.#pulling, text, () => this.#follow(request, body));
+  }
+
+  readonly response: Promise<Response>;
+
+  /** Most responses are complete by now, and so need no signal, which is slow to make. */
+  #follow(request: Request, body: Body | undefined): void {
+    if (body) this.#feed(body);
+    if (this.#hasEnded) return;
+    this.#signal = request.signal;
+    this.#signal.addEventListener("abort", this.leave);
+    if (this.#signal.aborted) this.leave();
   }
 
   /** The client has left. */
@@ -53,7 +81,7 @@ export class Exchange {
     if (this.#hasEnded) return;
     this.#end();
     if (this.#isServed()) withGil(() => callMethod(this.#server, "disconnect", this.#number));
-    this.#pulling?.resolve(undefined);
+    this.#pulling.resolve(undefined);
   };
 
   #isServed(): boolean {
@@ -62,13 +90,19 @@ export class Exchange {
 
   #end(): void {
     this.#hasEnded = true;
-    this.#signal.removeEventListener("abort", this.leave);
+    this.#signal?.removeEventListener("abort", this.leave);
   }
 
   #ask(method: string, ...args: unknown[]): Pending {
     const start = (ticket: number) =>
       callMethod(this.#server, method, ticket, this.#number, ...args);
-    return new Pending({ start, byRef: false, site: NO_SITE, hasOwnCaller: true });
+    return new Pending({
+      start,
+      byRef: false,
+      site: NO_SITE,
+      hasOwnCaller: true,
+      read: method === "pull" ? readPiece : undefined,
+    });
   }
 
   async #feed(body: Body): Promise<void> {
@@ -109,13 +143,7 @@ export class Exchange {
     }, new ByteLengthQueuingStrategy({ highWaterMark: BUFFERED_BYTES }));
   }
 
-  async respond(fields: string, headerLines: string, body: Body | undefined): Promise<Response> {
-    const start = (ticket: number) =>
-      callMethod(this.#server, "begin", this.#number = ticket, fields, headerLines, Boolean(body));
-    this.#pulling = new Pending({ start, byRef: false, site: NO_SITE });
-    this.#signal.addEventListener("abort", this.leave);
-    if (body) this.#feed(body);
-    const piece: Piece | undefined = await this.#pulling.promise;
+  #responseFor(piece: Piece | undefined): Response {
     if (!piece) return abandoned();
     const [status, lines, chunk, end] = piece;
     const options = { status, headers: headersFrom(lines) };

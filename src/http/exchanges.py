@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import logging
 import re
-from collections import deque
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-from dlpython import to_js
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from contextvars import Context
 
 _NAME = re.compile(r"[!#$%&'*+\-.^_`|~0-9A-Za-z]+")
 _CONTROL = re.compile(r"[\0\r\n]|[^\0-\xff]")
@@ -23,23 +21,21 @@ _CONTROL = re.compile(r"[\0\r\n]|[^\0-\xff]")
 MORE, LAST, BROKEN = range(3)
 
 
-class Request(NamedTuple):
-    method: str
-    scheme: str
-    host: str
-    port: int
-    # These two are as they were sent, with their escapes.
-    path: str
-    query: str
-    # Names and values, each on a line.
-    header_lines: str
-    client: str
-    client_port: int
-    has_body: bool
+class Request:
+    __slots__ = "client client_port has_body headers host method path port query scheme".split()
 
-    def headers(self) -> Any:
-        lines = self.header_lines.split("\n")
-        return zip(lines[::2], lines[1::2])
+    def __init__(self, lines: list[str]) -> None:
+        self.method, protocol, host, port, self.path, search, self.client, client_port, has_body = (
+            lines[:9]
+        )
+        self.scheme, self.host, self.has_body = protocol[:-1], host.strip("[]"), bool(has_body)
+        self.port, self.client_port = (
+            int(port or (443 if protocol == "https:" else 80)),
+            int(client_port),
+        )
+        # Like the path, it is as it was sent, with its escapes.
+        self.query = search[1:]
+        self.headers = zip(lines[9::2], lines[10::2])
 
 
 class Disconnected(OSError):
@@ -47,17 +43,19 @@ class Disconnected(OSError):
 
 
 class Exchange:
+    has_begun = is_complete = _is_gone = _is_bodiless = False
+    # Whether JavaScript has had the last piece that it will take.
+    _is_answered = False
+    _head: tuple[int, str] | None = None
+    _length: int | None = None
+
     def __init__(self, inbox: Any, ticket: int, request: Request) -> None:
         self.inbox, self.request = inbox, request
-        self._tickets = deque([ticket])
-        self._chunks: deque[tuple[int, bytes | None]] = deque()
-        self._wakers: deque[Callable[[], object]] = deque()
-        self._head: tuple[int, str] | None = None
-        self._length: int | None = None
-        self._is_bodiless = request.method == "HEAD"
-        self.has_begun = self.is_complete = self._is_gone = False
-        # Whether JavaScript has had the last piece that it will take.
-        self._is_answered = False
+        # What settles the ticket of a piece.
+        self.settle = inbox.settle
+        self._tickets = [ticket]
+        self._chunks: list[tuple[int, bytes | None]] = []
+        self._wakers: list[Callable[[], object]] = []
 
     # JavaScript calls these three.
 
@@ -80,7 +78,7 @@ class Exchange:
     def notify(self) -> None:
         try:
             while self._wakers:
-                self._wakers.popleft()()
+                self._wakers.pop(0)()
         except IndexError:
             # Another thread has taken the last.
             pass
@@ -103,7 +101,7 @@ class Exchange:
     def take(self, wants_more: bool = True) -> bytes | None:
         """The next chunk of the request's body, or None at its end."""
         try:
-            ticket, chunk = self._chunks.popleft()
+            ticket, chunk = self._chunks.pop(0)
         except IndexError:
             raise Disconnected("the client has left") from None
         self.inbox.settle(ticket, self.inbox.RETURNED, wants_more)
@@ -111,7 +109,8 @@ class Exchange:
 
     def refuse_body(self) -> None:
         try:
-            self.take(False)
+            if self._chunks:
+                self.take(False)
         except Disconnected:
             pass
 
@@ -149,7 +148,7 @@ class Exchange:
             end = LAST if self._is_bodiless or (self._length == 0 and end == MORE) else end
             self._is_answered = end != MORE
             piece = (*head, None if self._is_bodiless else chunk, end)
-            self.inbox.settle(self._tickets.popleft(), self.inbox.RETURNED, to_js(piece))
+            self.settle(self._tickets.pop(0), self.inbox.RETURNED, piece)
         # No client is left to hang up on an endless response to HEAD.
         if self._is_bodiless and chunk and not self.is_complete:
             self._is_gone = True
@@ -177,3 +176,8 @@ class Exchange:
 def with_prefix(path: str, prefix: str) -> str:
     """A router may have taken the prefix off."""
     return path if f"{path}/".startswith(f"{prefix}/") else prefix + path
+
+
+if TYPE_CHECKING:
+    # A request, the context of its caller, and what to call when its application has ended.
+    Entry = tuple[Exchange, Context, Callable[[], object]]

@@ -15,7 +15,8 @@ import { isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { refuseUnknownOptions } from "../start/check-options.ts";
 import { connect } from "../wiring.ts";
 import asgiSource from "./asgi.py" with { type: "text" };
-import { abandoned, Exchange } from "./exchange.ts";
+import { Batches, NO_SITE } from "./batches.ts";
+import { Exchange } from "./exchange.ts";
 import exchangesSource from "./exchanges.py" with { type: "text" };
 import { Body, describeRequest } from "./request.ts";
 import serverSource from "./server.py" with { type: "text" };
@@ -56,12 +57,17 @@ async function tell(server: PyObject, event: "start" | "stop"): Promise<void> {
   await telling;
 }
 
-async function shutDown(server: PyObject, measuring: Set<Promise<unknown>>): Promise<void> {
+async function shutDown(
+  server: PyObject,
+  measuring: Set<Promise<unknown>>,
+  batches: Batches,
+): Promise<void> {
   using _ = server;
   await Promise.all(measuring);
+  await batches.untilEmpty();
   if (isClosed()) return;
   const start = (ticket: number) => callMethod(server, "drain", ticket);
-  await startWork({ start, byRef: false, site: () => [] });
+  await startWork({ start, byRef: false, site: NO_SITE });
   await tell(server, "stop");
 }
 
@@ -88,25 +94,23 @@ export async function webApp(app: unknown, options: WebAppOptions = {}): Promise
   await tell(server, "start");
 
   const measuring = new Set<Promise<unknown>>();
+  const batches = new Batches(server);
   let ended: Promise<void> | undefined;
   async function fetch(request: Request, connection?: unknown): Promise<Response> {
     if (typeof request?.url !== "string") {
       throw new TypeError(`fetch() takes a Request, not ${describe(request)}.`);
     }
     if (ended) return new Response("Service Unavailable", { status: 503 });
-    const { headers, signal } = request;
-    const [fields, given] = describeRequest(request, connection);
-    let headerLines = given;
+    const { headers } = request;
     const body = request.body ? new Body(request.body) : undefined;
+    let text = describeRequest(request, connection, Boolean(body));
     if (body && !headers.has("content-length") && !headers.has("transfer-encoding")) {
       const framing = body.framing();
       measuring.add(framing);
-      headerLines += await framing;
+      text += await framing;
       measuring.delete(framing);
     }
-    return signal.aborted
-      ? abandoned()
-      : new Exchange(server, signal).respond(fields, headerLines, body);
+    return await new Exchange(batches, request, text, body).response;
   }
-  return { fetch, [Symbol.asyncDispose]: () => ended ??= shutDown(server, measuring) };
+  return { fetch, [Symbol.asyncDispose]: () => ended ??= shutDown(server, measuring, batches) };
 }

@@ -18,16 +18,15 @@ function clientOf(request: Request, connection: Connection | undefined): Address
   ];
 }
 
-/** The `fields` and the `header_lines` of server.py. */
-export function describeRequest(request: Request, connection: unknown): [string, string] {
-  const url = new URL(request.url);
-  const [scheme, host] = [url.protocol.slice(0, -1), url.hostname.replace(/^\[|\]$/g, "")];
-  const port = url.port || (scheme === "https" ? 443 : 80);
-  const client = clientOf(request, connection as Connection | undefined);
-  let headers = request.headers.has("host") ? "" : `host\n${url.host}\n`;
-  request.headers.forEach((value, name) => headers += `${name}\n${value}\n`);
-  const fields = [request.method, scheme, host, port, url.pathname, url.search.slice(1), ...client];
-  return [fields.join("\n"), headers];
+/** The lines that `Request` in exchanges.py is made from. */
+export function describeRequest(request: Request, connection: unknown, hasBody: boolean): string {
+  const { protocol, host, hostname, port, pathname, search } = new URL(request.url);
+  const [client, clientPort] = clientOf(request, connection as Connection | undefined);
+  let text = `${request.method}\n${protocol}\n${hostname}\n${port}\n${pathname}\n${search}\n` +
+    `${client}\n${clientPort}\n${hasBody ? 1 : ""}\n`;
+  if (!request.headers.has("host")) text += `host\n${host}\n`;
+  request.headers.forEach((value, name) => text += `${name}\n${value}\n`);
+  return text;
 }
 
 /** How much of a body of unknown length is read first, if it is there at once. */

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import inspect
 from collections import deque
+from contextvars import copy_context
+from functools import partial
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
-from dlpython import _exchanges, _load
+from dlpython import _callers, _exchanges, _load
 
 if TYPE_CHECKING:
     from exchanges import Exchange
@@ -44,27 +47,17 @@ class Server:
         self._exchanges: dict[int, Exchange] = {}
         self._draining: deque[int] = deque()
 
-    def begin(self, ticket: int, fields: str, header_lines: str, has_body: bool) -> None:
-        """`fields` has the rest of a Request, each on a line."""
-        method, scheme, host, port, path, query, client, client_port = fields.split("\n")
-        request = _exchanges.Request(
-            method,
-            scheme,
-            host,
-            int(port),
-            path,
-            query,
-            header_lines,
-            client,
-            int(client_port),
-            has_body,
-        )
-        exchange = self._exchanges[ticket] = _exchanges.Exchange(self._inbox, ticket, request)
-        try:
-            self.runner.serve(exchange, lambda: self._finish(ticket))
-        except BaseException:
-            self._finish(ticket)
-            raise
+    def begin(self, ticket: int, texts: str, captures: list[object] | None) -> None:
+        """The ticket is settled once each of the requests has had a first turn."""
+        inbox, batch = self._inbox, []
+        for text, capture in zip(texts.split("\0"), captures or repeat(None)):
+            first, caller, *lines = text.split("\n")
+            number, context = int(first), copy_context()
+            context.run(_callers.begin, float(caller), capture)
+            exchange = _exchanges.Exchange(inbox, number, _exchanges.Request(lines))
+            self._exchanges[number] = exchange
+            batch.append((exchange, context, partial(self._finish, number)))
+        self.runner.serve(batch, partial(inbox.settle, ticket, inbox.RETURNED, None))
 
     def _finish(self, number: int) -> None:
         self._exchanges.pop(number).disconnect()

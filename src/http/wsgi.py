@@ -9,14 +9,13 @@ import tempfile
 from _queue import Empty, SimpleQueue
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from contextvars import copy_context
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote, unquote
 
 from dlpython import _exchanges, _jobs, _pool
 
 if TYPE_CHECKING:
-    from exchanges import Exchange
+    from exchanges import Entry, Exchange
 
 _NO_TICKET = -1
 _MOST_IN_MEMORY = 2**20
@@ -102,7 +101,7 @@ class Wsgi:
         }
         if request.client:
             environ.update(REMOTE_ADDR=request.client, REMOTE_PORT=str(request.client_port))
-        for name, value in request.headers():
+        for name, value in request.headers:
             # x_user would pass for the x-user that a proxy has set.
             if "_" not in name:
                 key = name.upper().replace("-", "_")
@@ -142,9 +141,11 @@ class Wsgi:
         finally:
             finish()
 
-    def serve(self, exchange: Exchange, finish: Callable[[], object]) -> None:
-        job = _jobs.Job(exchange.inbox, _NO_TICKET, copy_context().run, self._run, exchange, finish)
-        _threads.submit(job)
+    def serve(self, batch: list[Entry], report: Callable[[], object]) -> None:
+        for exchange, context, finish in batch:
+            job = _jobs.Job(exchange.inbox, _NO_TICKET, context.run, self._run, exchange, finish)
+            _threads.submit(job)
+        report()
 
 
 # Apart from those of threaded(), which an application's callbacks may be waiting for.

@@ -19,8 +19,9 @@ _FORMAT = 4
 
 
 class Channel:
-    def __init__(self, reader: Any, writer: int) -> None:
-        self._reader, self._writer = reader, open(writer, "wb")
+    def __init__(self, reader: Any, writer: Any) -> None:
+        """Either may be None. `reader` is a file, and `writer` a descriptor."""
+        self._reader, self._writer = reader, writer and open(writer, "wb")
         self._lock = allocate_lock()
 
     def send(self, head: Any, parts: Parts = ()) -> bool:
@@ -44,8 +45,11 @@ class Channel:
 
     def _read(self, size: int) -> bytearray:
         data = bytearray(size)
-        if self._reader.readinto(data) < size:
-            raise EOFError
+        count = size and self._reader.readinto(data)
+        while count < size:
+            if not (more := self._reader.readinto(memoryview(data)[count:])):
+                raise EOFError
+            count += more
         return data
 
     def receive(self) -> tuple[Any, Parts] | None:
@@ -65,10 +69,11 @@ class Channel:
 
     def close(self) -> None:
         self.stop_sending()
-        self._reader.close()
+        if self._reader:
+            self._reader.close()
 
     def close_in_fork(self) -> None:
         """The buffers' locks may be held by threads that a fork does not have."""
         self._lock = allocate_lock()
-        self._reader.raw.close()
-        self._writer.raw.close()
+        for end in filter(None, (self._reader, self._writer)):
+            end.raw.close()

@@ -101,9 +101,11 @@ class _Callback:
 
 
 class Child:
-    def __init__(self, channel: Any) -> None:
-        self._channel = channel
-        self._requests: SimpleQueue[tuple[Any, Parts] | None] = SimpleQueue()
+    def __init__(self, channel: Any, control: Any) -> None:
+        self._channel, self._control = channel, control
+        self._main_thread = threading.get_ident()
+        # The numbers of the running call and of the last that was aborted.
+        self._running = self._aborted = -1
         self._answers: dict[int, SimpleQueue[Any]] = {}
         self._numbers = itertools.count()
         self._generators: dict[int, Any] = {}
@@ -113,15 +115,16 @@ class Child:
         self._name: str | None = None
         self.dropped: deque[int] = deque()
         # An abort is raised once, in the user's code, and never in the middle of a message.
-        self._is_aborted = self._is_listening = self._is_sending = False
+        self._is_ending = self._is_listening = self._is_sending = False
 
     def _hear_abort(self, *_: object) -> None:
-        if self._is_aborted and self._is_listening and not self._is_sending:
+        is_aborted = self._is_ending or self._aborted == self._running
+        if is_aborted and self._is_listening and not self._is_sending:
             self._is_listening = False
             raise Aborted
 
     def send(self, head: tuple[object, ...], parts: Parts = ()) -> bool:
-        if threading.current_thread() is not threading.main_thread():
+        if threading.get_ident() != self._main_thread:
             return bool(self._channel.send(head, parts))
         if self._is_sending:
             # A finalizer or a signal's handler has come in between.
@@ -133,22 +136,18 @@ class Child:
             self._is_sending = False
             self._hear_abort()
 
-    def _read(self) -> None:
-        while message := self._channel.receive():
-            kind, *details = message[0]
-            if kind == "answer":
-                self._answers.get(details[0], SimpleQueue()).put(message)
+    def _read_control(self) -> None:
+        while not self._is_ending:
+            message = self._control.receive()
+            if not message:
+                self._is_ending = True
+            elif message[0][0] == "abort":
+                self._aborted = message[0][1]
+            else:
+                self._answers.get(message[0][1], SimpleQueue()).put(message)
                 continue
-            if kind == "abort":
-                self._abort()
-            self._requests.put(message)
-        self._abort()
-        self._requests.put(None)
-
-    def _abort(self) -> None:
-        self._is_aborted = True
-        if self._is_listening:
-            _compat.interrupt_main_thread()
+            if self._is_listening:
+                _compat.interrupt_main_thread()
 
     def call_back(self, function: int, args: object, kwargs: object) -> object:
         parts = _parcels.pack((args, kwargs), "An argument of a callback", self._name)
@@ -213,9 +212,10 @@ class Child:
         return ("returned",), item
 
     def _call(
-        self, module: object, name: str, args: Any, kwargs: Any
+        self, module: object, name: str, values: Any, keywords: Any
     ) -> tuple[tuple[object, ...], object]:
-        result = getattr(module, name)(*args, **kwargs)
+        count = len(values) - len(keywords)
+        result = getattr(module, name)(*values[:count], **dict(zip(keywords, values[count:])))
         if inspect.iscoroutine(result):
             result = self._finish(result)
         if inspect.isgenerator(result) or inspect.isasyncgen(result):
@@ -224,7 +224,7 @@ class Child:
         return ("returned",), result
 
     def _run(self, module: object, head: Any, parts: Parts) -> tuple[tuple[object, ...], Parts]:
-        kind, levels, *details = head
+        kind, self._running, levels, *details = head
         self._listen(levels)
         try:
             try:
@@ -232,7 +232,7 @@ class Child:
                 self._hear_abort()
                 value = self._unpack(parts)
                 if kind == "call":
-                    reply, result = self._call(module, details[0], *value)
+                    reply, result = self._call(module, details[0], value, details[1])
                 else:
                     reply, result = self._step(details[0], details[1], value)
                 return reply, _parcels.pack(result, "The result", self._name)
@@ -251,8 +251,7 @@ class Child:
         return module
 
     def _serve(self, module: object, head: Any, parts: Parts) -> None:
-        if head[0] == "abort":
-            self._is_aborted = False
+        if head[0] == "settle":
             self.send(("settled",))
         elif head[0] == "drop":
             try:
@@ -273,7 +272,7 @@ class Child:
             stream = io.TextIOWrapper(raw, "utf-8", "backslashreplace", "", write_through=True)
             for attribute in (name, f"__{name}__"):
                 vars(sys).update({attribute: stream})
-        threading.Thread(target=self._read, name="dlpython-requests", daemon=True).start()
+        threading.Thread(target=self._read_control, name="dlpython-control", daemon=True).start()
         self._listen(levels)
         try:
             module = self._import(target, is_file)
@@ -286,21 +285,21 @@ class Child:
             self._serve(module, ("drop", number), ())
 
     def _take_turn(self, module: object) -> bool:
-        message = self._requests.get()
+        message = self._channel.receive()
         if message:
             self._serve(module, *message)
         return message is not None
 
 
-def main(
-    reader: Any, writer: int, lifeline: int, path: list[str], is_whole: bool, *job: Any
-) -> None:
+def main(reader: Any, ends: list[int], path: list[str], is_whole: bool, *job: Any) -> None:
     """`path` is the host's sys.path, or for another Python only the project's part of that."""
-    for end in (reader.fileno(), writer, lifeline):
+    for end in (reader.fileno(), *ends):
         os.set_inheritable(end, False)
+    writer, control, lifeline = ends
     _compat.end_when_closed(lifeline)
     channel = _channel.Channel(reader, writer)
     # Or the host would not notice this process's death while one of its own forks lives.
     _compat.after_fork_in_child(channel.close_in_fork)
     sys.path[:], sys.argv[:] = [*path, *(() if is_whole else sys.path)], [""]
-    Child(channel).run(*job)
+    # A buffered file would be locked by its thread as the interpreter ends.
+    Child(channel, _channel.Channel(open(control, "rb", buffering=0), None)).run(*job)

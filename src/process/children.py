@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import codecs
 import contextlib
+import itertools
 import logging
 import marshal
 import os
@@ -43,7 +44,7 @@ GRACE_SECONDS = 1.0
 _BOOT = f"""\
 import marshal, sys
 sys.path[:] = filter(None, sys.path)
-reader, writer, lifeline = [{_compat.INHERITED_END} for n in map(int, sys.argv[1:])]
+reader, *ends = [{_compat.INHERITED_END} for n in map(int, sys.argv[1:])]
 reader = open(reader, "rb")
 first, sources, folder, job = marshal.loads(reader.read(int(reader.readline())))
 for name, source in first:
@@ -51,10 +52,11 @@ for name, source in first:
     exec(compile(source, "<dlpython>", "exec"), vars(module))
 sys.modules[first[0][0]].use_folder(folder)
 module._sources.update(sources)
-module._load("child").main(reader, writer, lifeline, *job)
+module._load("child").main(reader, ends, *job)
 """
 
 _running: set[Child] = set()
+_numbers = itertools.count()
 
 
 def log_levels() -> list[int | None]:
@@ -66,7 +68,7 @@ class Call:
     """One request. `child` is the only one that can serve it, if there is such a one."""
 
     def __init__(self, child: Child | None) -> None:
-        self.child = child
+        self.child, self.number = child, next(_numbers)
         self.messages: SimpleQueue[Any] = SimpleQueue()
         self.has_begun = self.is_cancelled = self.is_in_callback = self.is_awaiting = False
 
@@ -92,43 +94,53 @@ class Child:
         self._dropped: deque[int] = deque()
         decoder = codecs.getincrementaldecoder("utf-8")
         self._decoders = {name: decoder("replace").decode for name in ("stdout", "stderr")}
-        (theirs, requests), (replies, answers), (watched, lifeline) = (os.pipe() for _ in range(3))
+        (theirs, requests), (replies, answers) = os.pipe(), os.pipe()
+        (heard, control), (watched, lifeline) = os.pipe(), os.pipe()
+        ends = theirs, answers, heard, watched
         self.channel = _channel.Channel(open(replies, "rb"), requests)
+        # For what must reach it in the middle of a call: aborts, and the answers of callbacks.
+        self.control = _channel.Channel(None, control)
         self._lifeline = open(lifeline, "wb", buffering=0)
         _running.add(self)
         try:
             for end in (requests, replies):
                 _compat.widen_pipe(end)
             command = [pool.executable, "-c", _BOOT]
-            self.process = _compat.start_with_pipes(command, (theirs, answers, watched))
+            self.process = _compat.start_with_pipes(command, ends)
         except BaseException:
             self._close()
             raise
         finally:
-            for end in (theirs, answers, watched):
+            for end in ends:
                 os.close(end)
 
     def _close(self) -> None:
         self.channel.close()
+        self.control.close()
         self._lifeline.close()
         _running.discard(self)
 
     def close_in_fork(self) -> None:
         self.channel.close_in_fork()
+        self.control.close_in_fork()
         self._lifeline.close()
 
-    def send(self, head: tuple[object, ...], parts: Any = ()) -> bool:
-        self._send_dropped()
-        return bool(self.channel.send(head, parts))
+    def abort(self, call: Call) -> None:
+        self.control.send(("abort", call.number))
+        self.channel.send(("settle",))
+
+    def stop(self) -> None:
+        self.control.stop_sending()
+        self.channel.stop_sending()
 
     def drop(self, generator: int) -> None:
         """Safe within __del__."""
         self._dropped.append(generator)
-        _start_new_thread(self._send_dropped, ())
+        _start_new_thread(self.send_dropped, ())
 
-    def _send_dropped(self) -> None:
-        with contextlib.suppress(IndexError):
-            while self._dropped:
+    def send_dropped(self) -> None:
+        while self._dropped:
+            with contextlib.suppress(IndexError):
                 self.channel.send(("drop", self._dropped.popleft()))
 
     def show(self, kind: str, *details: Any) -> None:
@@ -316,7 +328,7 @@ class Pool:
 def _end(children: list[Child]) -> None:
     for child in children:
         # On a thread, as a write that is stuck would hold this up.
-        _start_new_thread(child.channel.stop_sending, ())
+        _start_new_thread(child.stop, ())
     deadline = _monotonic() + GRACE_SECONDS
     for child in children:
         if not (child.is_ready and child.ended.wait(max(deadline - _monotonic(), 0))):

@@ -6,6 +6,7 @@ from __future__ import annotations
 
 import functools
 import io
+import marshal
 import pickle
 import sys
 
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
     from channel import Parts
 
-_SCALARS = (int, float, str, bool, type(None))
+_SCALARS = {int, float, str, bool, type(None)}
 _HOOKS = {"__reduce__", "__reduce_ex__", "__setstate__", "__getnewargs_ex__", "__new__"}
 _MARK = "__dlpython_stands_for__"
 
@@ -108,8 +109,8 @@ class _Unpickler(pickle.Unpickler):
 
 def pack(value: Any, what: str, module: str | None = None, refer: Any = None) -> Parts:
     """`refer` gives a reference for a function that is to be called where it is."""
-    if type(value) in _SCALARS:
-        return [pickle.dumps(value, 5)]
+    if _SCALARS.issuperset(map(type, value if type(value) is tuple else (value,))):
+        return [marshal.dumps(value, 4)]
     file, buffers = io.BytesIO(), list[pickle.PickleBuffer]()
     pickler = _Pickler(file, 5, buffer_callback=buffers.append)
     pickler.module, pickler.refer = module, refer or (lambda _: None)
@@ -121,6 +122,8 @@ def pack(value: Any, what: str, module: str | None = None, refer: Any = None) ->
 
 
 def unpack(parts: Parts, module: str | None = None, find_function: Any = None) -> Any:
+    if not parts[0].startswith(pickle.PROTO):
+        return marshal.loads(parts[0])
     unpickler = _Unpickler(io.BytesIO(parts[0]), buffers=parts[1:])
     unpickler.module, unpickler.find_function = module, find_function
     return unpickler.load()

@@ -53,9 +53,10 @@ class _Parcel:
         self.functions[number := next(_numbers)] = value
         return "function", number
 
-    def send(self, child: Child, head: tuple[object, ...]) -> None:
+    def send(self, child: Child, channel: Any, head: tuple[object, ...]) -> None:
         child.functions.update(self.functions)
-        child.send(head, self.parts)
+        child.send_dropped()
+        channel.send(head, self.parts)
 
 
 def _answer(pool: Pool, child: Child, message: Any, call: Any = None, errors: Any = None) -> None:
@@ -67,10 +68,10 @@ def _answer(pool: Pool, child: Child, message: Any, call: Any = None, errors: An
         if is_promise := isinstance(result, _live.JSObject) and hasattr(type(result), "__await__"):
             result = _settled(result, call)
         _Parcel(result, "The result of a callback").send(
-            child, ("answer", number, None, is_promise)
+            child, child.control, ("answer", number, None, is_promise)
         )
     except Exception as error:
-        child.send(("answer", number, _failures.describe(error), is_promise))
+        child.control.send(("answer", number, _failures.describe(error), is_promise))
         if errors is not None:
             # Only the last is likely to come back, and a long call must not pile them up.
             errors.clear()
@@ -101,8 +102,10 @@ def _refuse_deadlock(pool: Pool, call: Call) -> None:
 
 def _next_message(pool: Pool, call: Call, is_queued: bool) -> Any:
     while True:
-        with contextlib.suppress(Empty):
+        try:
             return call.messages.get(timeout=0.001 if is_queued and _here.status else _WAIT_SECONDS)
+        except Empty:
+            pass
         if is_queued:
             _refuse_deadlock(pool, call)
             # The call that is ahead may need JavaScript.
@@ -112,7 +115,7 @@ def _next_message(pool: Pool, call: Call, is_queued: bool) -> Any:
 def _stop(child: Child, call: Call) -> None:
     """Interrupt a call whose caller has gone, and kill the child if that does not help."""
     # The write would wait for a child that does not read.
-    _start_new_thread(child.send, (("abort",),))
+    _start_new_thread(child.abort, (call,))
     deadline = _monotonic() + _children.GRACE_SECONDS
     while (left := deadline - _monotonic()) > 0:
         with contextlib.suppress(Empty):
@@ -125,7 +128,7 @@ def _stop(child: Child, call: Call) -> None:
                 child.drop(*details)
             elif kind == "callback":
                 failure = _failures.describe(RuntimeError("The call has been aborted."))
-                child.send(("answer", details[0], failure, False))
+                child.control.send(("answer", details[0], failure, False))
     if child.call is call:
         child.process.kill()
 
@@ -142,7 +145,7 @@ def _exchange(
     if parcel is None:
         pool.give_back(child, call)
         return ("returned",), child, ()
-    parcel.send(child, (head[0], _children.log_levels(), *head[1:]))
+    parcel.send(child, child.channel, (head[0], call.number, _children.log_levels(), *head[1:]))
     while True:
         message = (kind, *details), parts = _next_message(pool, call, False)
         if kind in ("output", "log"):
@@ -250,7 +253,8 @@ class RemoteFunction:
 
     def __call__(self, /, *args: object, **kwargs: object) -> object:
         pool, name = self._owner.pool, self.__name__
-        call = ("call", name), _Parcel((args, kwargs), f"An argument of {name}()")
+        values = _Parcel((*args, *kwargs.values()), f"An argument of {name}()")
+        call = ("call", name, tuple(kwargs)), values
         if pool.generator_functions is None:
             _request(pool, None, None, None)
         # In `stream(module.tokens())`, this call is on JavaScript's thread and must not queue.

@@ -99,7 +99,7 @@ class Inbox:
             return "the JavaScript thread that this belongs to has ended or closed Python"
         return None
 
-    def _wake(self) -> None:
+    def wake(self) -> None:
         try:
             if self._woken.acquire(False):
                 self._status.raise_inbox_flag()
@@ -115,7 +115,7 @@ class Inbox:
     def post(self, task: Callable[[], object]) -> None:
         if not self.obstacle():
             self._tasks.append(task)
-            self._wake()
+            self.wake()
 
     def post_soon(self, task: Callable[[], object]) -> None:
         """On JavaScript's own thread, have a task run as the current operation ends."""
@@ -165,7 +165,12 @@ class Inbox:
         """Settle the promise of a ticket, after all that was posted."""
         if not self.obstacle():
             self._outcomes.append((ticket, kind, value))
-            self._wake()
+            self.wake()
+
+    def settle_later(self, ticket: int, kind: int, value: object) -> None:
+        """The same, for a caller that will call `wake` itself."""
+        if not self.closed:
+            self._outcomes.append((ticket, kind, value))
 
     def run_tasks(self) -> None:
         for _ in range(len(self._tasks)):
@@ -186,7 +191,7 @@ class Inbox:
         try:
             self.run_tasks()
         except BaseException:
-            self._wake()
+            self.wake()
             raise
         if self.keeping:
             self.review()
