@@ -75,6 +75,7 @@ export function contenders() {
     ours("Deno", deno, "run", "-A", "bench/dlpython.ts"),
     ours("Node", installNode(), "--experimental-import-text", "--no-warnings", "bench/dlpython.ts"),
     { ...ours("plain Python", python, "bench/plain_python.py"), isPeer: true },
+    ours("sidecar", bun, "bench/peers/sidecar.mjs"),
     ours("FFI floor, Bun", bun, "bench/raw-floor.ts"),
     ours("FFI floor, Deno", deno, "run", "-A", "bench/raw-floor.ts"),
     { name: "C floor", command: buildFloor(), env: environment },

@@ -56,7 +56,7 @@ function bulkRows(scale) {
   };
 }
 
-const MAIN_ROWS = {
+export const MAIN_ROWS = {
   "add(i, 2)": small("add"),
   "the same with one keyword": small("keyword"),
   "the same as a py template": small("template"),
@@ -71,6 +71,7 @@ const MAIN_ROWS = {
   "read list[i]": small("readItem"),
   "write list[i]": small("writeItem", (result) => result === true),
   "read dict.key": small("readKey", (step) => step === 2),
+  "read a key of a dict subclass": small("readSubclassKey", (step) => step === 2),
   "list.length": small("length", (length) => length === 2000),
   "call, and copy a small dict": small("predict", ({ box }, i) => box[0] === i && box[3] === 240),
   "pass a small object": small(
@@ -89,6 +90,7 @@ const MAIN_ROWS = {
     (a) => a[999_999] === 999_999.5,
   ),
   ...bulkRows(1),
+  ...Object.fromEntries(Object.entries(bulkRows(10)).filter(([name]) => name.includes("floats"))),
   "an awaited call on a thread": { ...small("threaded"), batch: 100 },
   "await a coroutine": { ...small("coroutine"), batch: 100 },
   "an item of an async generator": { ...small("asyncItem", (n) => n === 2), batch: 100 },
@@ -100,6 +102,11 @@ const MAIN_ROWS = {
     (sum) => sum === 50_020_000,
   ),
   "program: stream 10,000 tokens": large("consume", () => 10_000, (text) => text.length === 79_000),
+  "the same with a buffer of 256": large(
+    "consumeBuffered",
+    () => 10_000,
+    (text) => text.length === 79_000,
+  ),
 };
 
 const turn = () => new Promise((resolve) => setImmediate(resolve));

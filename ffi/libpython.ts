@@ -154,6 +154,8 @@ const STATIC_NAMES = {
   object: "PyBaseObject_Type",
   module: "PyModule_Type",
   function: "PyFunction_Type",
+  method: "PyMethod_Type",
+  builtin: "PyCFunction_Type",
 } as const;
 
 /** The static objects that values are compared with. Filled in by `findStatics`. */

@@ -32,6 +32,7 @@ const tasks = {
     installPythonPackages();
     mustRun(process.execPath, "bench/compare.mjs", ...flags);
     if (flags.length > 0) return;
+    mustRun(bun, "bench/calls.ts");
     runOnBoth("bench/sharing.ts");
     runOnBoth("bench/concurrency.ts", "0");
     runOnBoth("bench/streaming.ts", "0");

@@ -148,9 +148,8 @@ class DedicatedThread:
         return None
 
     def _report(self, ticket: int, kind: int, value: object) -> None:
-        if type(value) is _End:
-            kind, value = self.inbox.DONE, value.result
-        self.inbox.settle(ticket, kind, value)
+        if ticket != _NO_TICKET:
+            self.inbox.settle(ticket, kind, value)
 
 
 def _take_back(token: Token[object], value: object) -> bool:
@@ -158,11 +157,6 @@ def _take_back(token: Token[object], value: object) -> bool:
     if is_uncovered:
         token.var.reset(token)
     return is_uncovered
-
-
-class _End:
-    def __init__(self, result: object = None) -> None:
-        self.result = result
 
 
 class Stream:
@@ -173,21 +167,56 @@ class Stream:
         self._source: Iterable[object] = iterable
         self._iterator: Iterator[object] | None = None
         self.is_wanted, self.is_closing = True, False
+        self.ready: list[object] = []
+        # How the iteration has ended, and with what.
+        self.end: tuple[int, object] | None = None
+        self.tickets: list[int] = []
         thread.streams.add(self)
 
-    def step(self, call: Callable[..., Any]) -> object:
-        if not self.is_wanted:
-            return _End()
+    def run(self, call: Callable[..., Any], count: int) -> None:
+        """Take some steps. What they give waits in `ready`, for JavaScript to take all at once."""
+        inbox, ready, tickets = self._thread.inbox, self.ready, self.tickets
         try:
-            if self._iterator is None:
+            if self._iterator is None and self.is_wanted:
                 self._source = self._iterator = call(iter, self._source)
-            return call(next, self._iterator)
+            for _ in range(count):
+                if not self.is_wanted:
+                    return
+                ready.append(call(next, self._iterator))
+                if tickets:
+                    self.announce()
         except StopIteration as stop:
-            self.is_wanted = False
-            return _End(stop.value)
-        except BaseException:
-            self.is_wanted = False
-            raise
+            self.is_wanted, self.end = False, (inbox.DONE, stop.value)
+        except BaseException as error:
+            self.is_wanted, self.end = False, (inbox.RAISED, error)
+        self.announce()
+
+    def announce(self) -> None:
+        """Settle the ticket of a consumer that waits, if there is anything for it."""
+        inbox = self._thread.inbox
+        try:
+            ticket = self.tickets.pop()
+        except IndexError:
+            return
+        # Read first, since no item comes after it.
+        end = self.end
+        if self.ready:
+            inbox.settle(ticket, inbox.RETURNED, self.take)
+        elif end:
+            # An error's traceback holds this stream.
+            self.end = inbox.DONE, None
+            inbox.settle(ticket, *end)
+        else:
+            self.tickets.append(ticket)
+            # The other thread may have added one while this had the ticket.
+            if self.ready or self.end:
+                self.announce()
+
+    def take(self) -> tuple[object, ...]:
+        items = tuple(self.ready)
+        # The stream's thread only ever adds to the end.
+        del self.ready[: len(items)]
+        return items
 
     def close(self) -> None:
         source, self._source, self._iterator = self._source, (), None
@@ -292,10 +321,17 @@ class StreamHandle:
         job = _jobs.Job(self._thread.inbox, ticket, *call)
         return self._thread.put(self._turn, job, self._context, stream)
 
-    def step(self, ticket: int, handle: _Handle) -> None:
-        assert self._stream
-        job = self._put(handle, self._stream, ticket, self._stream.step, self._call_one)
-        self._steps = [*(step for step in self._steps if not step.has_ended), job]
+    def ask(self, count: int, handle: _Handle, ticket: int = _NO_TICKET) -> None:
+        """Ask for more items. The ticket is settled as soon as any is ready."""
+        stream = self._stream
+        assert stream
+        if ticket != _NO_TICKET:
+            stream.tickets.append(ticket)
+            if stream.ready or stream.end:
+                stream.announce()
+        if count:
+            job = self._put(handle, stream, _NO_TICKET, stream.run, self._call_one, count)
+            self._steps = [*(step for step in self._steps if not step.has_ended), job]
 
     def interrupt(self) -> None:
         for step in self._steps:

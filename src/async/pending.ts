@@ -106,7 +106,7 @@ export class Pending {
   settle(kind: number, object: Borrowed): void {
     const { byRef, awaited, site, isStep, copies = [] } = this.#work;
     if (kind === RAISED) return this.reject(withCopies(errorFrom(site, newRef(object)), copies));
-    if (this.#work.read) return this.resolve(this.#work.read(object));
+    if (this.#work.read && kind !== DONE) return this.resolve(this.#work.read(object));
     const done = kind === DONE;
     const value = done && object === statics.None ? undefined : fromPython(newRef(object), byRef);
     if (object === awaited && isPyObject(value)) refOf(value)!.awaited = true;

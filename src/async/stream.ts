@@ -1,10 +1,14 @@
 /** `stream`: a blocking Python iterable as an async one. */
 
 import { c } from "../../ffi/libpython.ts";
+import { itemOf, newRef } from "../../ffi/ownership.ts";
+import type { Borrowed } from "../../ffi/pointer.ts";
+import { fromPython } from "../convert/from-python.ts";
 import { classDefines, supports } from "../convert/protocols.ts";
 import { lend } from "../convert/to-python.ts";
 import { captureCallSite } from "../errors/call-site.ts";
 import { typeName } from "../errors/describe.ts";
+import { checkAndHold } from "../errors/python-error.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { onBehalfOfCaller } from "../host/callers.ts";
 import { hostObject } from "../host/host.ts";
@@ -14,7 +18,7 @@ import { describe } from "../reference/shapes.ts";
 import { type Dynamic, isPyObject, type PyObject } from "../reference/wrapper.ts";
 import { refuseUnknownOptions } from "../start/check-options.ts";
 import { dedicatedHelper } from "./helpers.ts";
-import { callMethod, checkSignal, makeHandle, Pending, startWork, type Work } from "./pending.ts";
+import { callMethod, checkSignal, makeHandle, Pending, startWork } from "./pending.ts";
 import { noteOtherThread } from "./thread-bound.ts";
 import { Thread, threadFrom, turns } from "./thread.ts";
 import type { ThreadedOptions } from "./threaded.ts";
@@ -38,6 +42,23 @@ export interface PythonStream<T> extends AsyncIterableIterator<T>, AsyncDisposab
 }
 
 const NO_TICKET = -1;
+const REFILL_MS = 1;
+
+/** Stands for an item that has no form in JavaScript. */
+class Unreadable {
+  readonly #error: unknown;
+
+  constructor(error: unknown) {
+    this.#error = error;
+  }
+
+  /** No Proxy can observe this test. */
+  static refuse(item: unknown, before: () => void): void {
+    if (typeof item !== "object" || item === null || !(#error in item)) return;
+    before();
+    throw item.#error;
+  }
+}
 
 const finished = (value?: Dynamic): IteratorReturnResult<Dynamic> => ({ done: true, value });
 
@@ -46,12 +67,18 @@ class Stream<T> implements PythonStream<T> {
   readonly #ownsThread: boolean;
   /** The `StreamHandle` of dedicated.py. */
   readonly #handle: PyObject;
-  readonly #stepping: Work;
-  readonly #buffer: number;
-  /** Steps that have been asked of Python and not yet by the consumer, oldest first. */
-  readonly #ahead: Pending[] = [];
-  /** Steps that the consumer is waiting for. */
-  readonly #awaited = new Set<Pending>();
+  readonly #byRef: boolean;
+  readonly #site = captureCallSite();
+  /** The items that have come from Python, newest first. */
+  #items: unknown[] = [];
+  /** How many items the buffer has room for that Python has not been asked for. */
+  #room: number;
+  readonly #readsAhead: boolean;
+  #lastAsked = 0;
+  #refill: ReturnType<typeof setTimeout> | undefined;
+  /** What the consumer is waiting for, and the end of its latest call that has had to wait. */
+  #arrival: Pending | undefined;
+  #last: Promise<void> | undefined;
   #closed: Promise<void> | undefined;
   /** Holds the reason of an abort until the consumer has heard it. */
   readonly #unheard: unknown[] = [];
@@ -64,18 +91,14 @@ class Stream<T> implements PythonStream<T> {
     noteOtherThread();
     this.#ownsThread = !given;
     this.#thread = given ?? new Thread();
-    this.#buffer = buffer;
-    const handle = this.#handle = withGil(() => {
+    this.#room = buffer;
+    this.#readsAhead = buffer > 0;
+    this.#byRef = refOf(iterable)!.byRef;
+    this.#handle = withGil(() => {
       hostObject();
       const args = [lend(this.#thread.handle()), frames().call_one, lend(iterable)];
       return onBehalfOfCaller(() => makeHandle(dedicatedHelper, "StreamHandle", ...args));
     });
-    this.#stepping = {
-      start: (ticket) => callMethod(handle, "step", ticket, this.#thread.handle()),
-      byRef: refOf(iterable)!.byRef,
-      site: captureCallSite(),
-      isStep: true,
-    };
     if (signal?.aborted) this.#abort(signal.reason);
     else if (signal) this.#stopListening = Stream.#listen(new WeakRef(this), signal);
   }
@@ -92,7 +115,7 @@ class Stream<T> implements PythonStream<T> {
 
   #abort(reason: unknown): void {
     if (!this.#closed) this.#unheard.push(reason);
-    for (const step of this.#awaited) step.reject(reason);
+    this.#arrival?.reject(reason);
     this.#closed ??= this.#close(true);
     if (!isClosed() && refOf(this.#handle)!.pointer) {
       withGil(() => callMethod(this.#handle, "interrupt"));
@@ -101,7 +124,9 @@ class Stream<T> implements PythonStream<T> {
   }
 
   async #close(isAbort: boolean): Promise<void> {
-    for (const step of [...this.#awaited, ...this.#ahead.splice(0)]) step.resolve(finished());
+    this.#arrival?.resolve(finished());
+    this.#items = [];
+    clearTimeout(this.#refill);
     using _ = this.#handle;
     try {
       // After an abort nothing waits, as the step may be stuck in C.
@@ -123,34 +148,94 @@ class Stream<T> implements PythonStream<T> {
       return;
     }
     try {
-      await startWork({ start, byRef: false, site: this.#stepping.site });
+      await startWork({ start, byRef: false, site: this.#site });
     } finally {
       if (this.#ownsThread) await this.#thread.end();
     }
   }
 
-  async next(): Promise<IteratorResult<T>> {
-    if (this.#unheard.length > 0) throw this.#unheard.pop();
-    if (this.#closed) return finished();
-    while (this.#ahead.length <= this.#buffer) {
-      const step = new Pending(this.#stepping);
-      // The consumer may never come for it.
-      if (this.#ahead.push(step) > 1) step.promise.catch(() => {});
+  /** Needs the GIL. */
+  #ask(...ticket: number[]): Borrowed {
+    const asked = callMethod(this.#handle, "ask", this.#room, this.#thread.handle(), ...ticket);
+    this.#room = 0;
+    if (this.#readsAhead) this.#lastAsked = performance.now();
+    return asked;
+  }
+
+  #askAhead(): void {
+    // A thread that has been disposed is reported once the items have run out.
+    const isPossible = !this.#closed && !isClosed() && !this.#thread.ended();
+    if (isPossible && this.#room > 0) withGil(() => this.#ask());
+  }
+
+  /** A quick consumer asks for many items at once, and a slow one keeps the buffer full. */
+  #keepBufferFull(): void {
+    if (performance.now() - this.#lastAsked > REFILL_MS) return this.#askAhead();
+    this.#refill ??= setTimeout(() => (this.#refill = undefined, this.#askAhead()));
+  }
+
+  /** Takes all that is ready, through Python's `Stream.take`. Needs the GIL. */
+  #read(take: Borrowed): void {
+    const items = checkAndHold(c.PyObject_CallNoArgs(take));
+    for (let index = Number(c.PyTuple_Size(items)) - 1; index >= 0; index--) {
+      try {
+        this.#items.push(fromPython(newRef(itemOf(items, index)), this.#byRef));
+      } catch (error) {
+        this.#items = [new Unreadable(error)];
+      }
     }
-    const step = this.#ahead.shift()!;
-    this.#awaited.add(step);
+  }
+
+  async #wait(): Promise<IteratorResult<T>> {
     let isLast = true;
     try {
-      const result: IteratorResult<T> = await step.promise;
-      isLast = Boolean(result.done);
-      return result;
+      const start = (ticket: number) => this.#ask(ticket);
+      const read = (take: Borrowed) => this.#read(take);
+      this.#arrival = new Pending({
+        start,
+        read,
+        byRef: this.#byRef,
+        site: this.#site,
+        isStep: true,
+      });
+      const end: IteratorResult<T> | undefined = await this.#arrival.promise;
+      if (end || this.#closed) return end ?? finished();
+      const item = this.#takeItem();
+      isLast = false;
+      return item;
     } catch (error) {
       if (error === this.#unheard[0]) this.#unheard.pop();
       throw error;
     } finally {
-      this.#awaited.delete(step);
+      this.#arrival = undefined;
       if (isLast && !this.#closed) await this.return();
     }
+  }
+
+  #takeItem(): IteratorResult<T> {
+    const value = this.#items.pop();
+    if (typeof value === "object") Unreadable.refuse(value, () => this[Symbol.dispose]());
+    return { done: false, value: value as T };
+  }
+
+  async #step(): Promise<IteratorResult<T>> {
+    if (this.#unheard.length > 0) throw this.#unheard.pop();
+    if (this.#closed) return finished();
+    if (this.#items.length === 0) return await this.#wait();
+    this.#keepBufferFull();
+    return this.#takeItem();
+  }
+
+  next(): Promise<IteratorResult<T>> {
+    this.#room++;
+    // The call that is waiting may be held up by the very `python.with` that this one is in.
+    if (this.#last) this.#askAhead();
+    if (!this.#last && this.#items.length > 0) return this.#step();
+    // Calls that overlap are answered in order.
+    const step = this.#last ? this.#last.then(() => this.#step()) : this.#step();
+    const forget = () => void (this.#last === last && (this.#last = undefined));
+    const last: Promise<void> = this.#last = step.then(forget, forget);
+    return step.then();
   }
 
   async return(value?: unknown): Promise<IteratorResult<T>> {

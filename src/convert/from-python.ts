@@ -25,8 +25,9 @@ export function scalarValue(object: Borrowed, type: Borrowed): Scalar | undefine
 }
 
 function wrapNotingSite(result: Owned, type: Borrowed, origin: Origin | undefined): PyObject {
-  const wrapper = wrap(result, false, origin);
-  const needsSite = !runtime.awaitIsOnStack && typeof wrapper === "object" && mayBeAwaited(type);
+  const wrapper = wrap(result, false, origin, type);
+  const needsSite = !runtime.awaitIsOnStack && typeof wrapper === "object" &&
+    type !== statics.dict && type !== statics.list && type !== statics.bytes && mayBeAwaited(type);
   if (needsSite) creationSites.set(wrapper, captureCallSite());
   return wrapper;
 }
@@ -43,6 +44,7 @@ export function noteCopyMarker(type: Borrowed): void {
 /** Consumes a new reference. `origin` is where it was read, should it turn out to be callable. */
 export function fromPython(result: Owned, byRef = false, origin?: Origin): Dynamic {
   if (byRef) return wrap(result, true, origin);
+  if (result === statics.None) return (release(result), null);
   let scalar: Scalar | undefined;
   const type = typeOf(result);
   if (type === copyMarker) return copyMarked(result);

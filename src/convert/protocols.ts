@@ -5,7 +5,7 @@
  */
 
 import { lookUpInType } from "../../ffi/compat.ts";
-import { statics } from "../../ffi/libpython.ts";
+import { c, statics } from "../../ffi/libpython.ts";
 import { hasType, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { callHelperRaw } from "../errors/python-error.ts";
@@ -30,7 +30,9 @@ export function containerOf(ref: Ref): Container {
   const type = typeOf(ref.borrow());
   if (type === statics.list) return ref.container = "list";
   if (type === statics.dict) return ref.container = "dict";
-  return ref.container = type === statics.tuple ? "tuple" : "other";
+  if (type === statics.tuple) return ref.container = "tuple";
+  if (c.PyType_IsSubtype(type, statics.dict)) ref.isLikeDict = true;
+  return ref.container = "other";
 }
 
 /** By the test that `dict()` and `**` use. */

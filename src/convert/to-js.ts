@@ -39,7 +39,17 @@ export interface ToJSOptions {
   convert?: (value: PyObject) => unknown;
 }
 
-const copyOut = ({ bytes }: Views, length: number) => bytes.slice(0, length);
+const NO_OPTIONS: ToJSOptions = {};
+
+/** V8 keeps this many bytes in its own heap, but not if they come from `slice`. */
+const FEW_BYTES = 64;
+
+function copyOut({ bytes }: Views, length: number): Uint8Array {
+  if (length > FEW_BYTES) return bytes.slice(0, length);
+  const copy = new Uint8Array(length);
+  for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
+  return copy;
+}
 
 /** An Array's length cannot be redefined, so that field is found by its index alone. */
 function defineField(array: unknown[], name: string, value: unknown): void {
@@ -51,15 +61,23 @@ function defineField(array: unknown[], name: string, value: unknown): void {
  * So no item dies, and no address is reused, even if Python code changes the container meanwhile.
  */
 export class Reader {
-  protected readonly path: Path = new Path();
   protected readonly options: ToJSOptions;
-  // Most copies are small, and need neither.
+  // Most copies are small, and need none of these.
+  #path: Path | undefined;
   #copies: Map<Borrowed, unknown> | undefined;
   #structs: Map<Borrowed, Map<string, number>> | undefined;
   #substitutions = 0;
 
   constructor(options: ToJSOptions) {
     this.options = options;
+  }
+
+  protected get path(): Path {
+    return this.#path ??= new Path();
+  }
+
+  get #depth(): number {
+    return this.#path?.depth ?? 0;
   }
 
   /** Asks Python how to copy an object that is not exactly of a built-in type. */
@@ -86,20 +104,20 @@ export class Reader {
   }
 
   get #tooDeep(): boolean {
-    return this.path.depth >= (this.options.depth ?? Infinity);
+    return this.#depth >= (this.options.depth ?? Infinity);
   }
 
   /** Copies `object`, which is `original` or a plainer form of it. */
   #copy(object: Borrowed, type: Borrowed, original: Borrowed): unknown {
     if (type === statics.bytes) {
       const bytes = withBytes(object, copyOut);
-      return this.path.depth === 0 ? bytes : this.#remember(original, bytes);
+      return this.#depth === 0 ? bytes : this.#remember(original, bytes);
     }
     const isSequence = type === statics.list || type === statics.tuple;
     const isSet = type === statics.set || type === statics.frozenset;
     if (!isSequence && !isSet && type !== statics.dict) return this.#simplified(object, original);
     if (this.#tooDeep) return fromBorrowed(original);
-    const whole = this.path.depth === 0 && !isSet ? this.#inBulk(object) : undefined;
+    const whole = this.#depth === 0 && !isSet ? this.#inBulk(object) : undefined;
     if (whole) return whole;
     if (isSequence) return this.#array(object, original);
     return isSet ? this.#set(object, original) : this.#dict(object, original, this.options.dicts);
@@ -312,7 +330,7 @@ export function toJS<T>(value: unknown, options?: ToJSOptions): T {
   enter();
   const mark = heldMark();
   try {
-    return new Reader(options ?? {}).read(hold(newRef(refOf(value)!.borrow()))) as T;
+    return new Reader(options ?? NO_OPTIONS).read(hold(newRef(refOf(value)!.borrow()))) as T;
   } finally {
     releaseSince(mark);
     leave();

@@ -172,7 +172,7 @@ export function withGil<T>(body: () => T): T {
   }
 }
 
-function pause<T>(body: () => T): T {
+function pause<T, A, B>(body: (first: A, second: B) => T, first: A, second: B): T {
   if (thread.isCollectionDue) collectNow();
   const { depth } = thread;
   const saved = c.PyEval_SaveThread();
@@ -180,7 +180,7 @@ function pause<T>(body: () => T): T {
   thread.paused++;
   thread.callbacks++;
   try {
-    return body();
+    return body(first, second);
   } finally {
     const waited = takeGil(saved);
     thread.paused--;
@@ -190,9 +190,16 @@ function pause<T>(body: () => T): T {
   }
 }
 
-/** Runs the user's JavaScript in the middle of an operation. */
-export function withoutGil<T>(body: () => T): T {
-  return IS_WORKER ? regainingGil(() => pause(body)) : pause(body);
+const pauseInWorker: typeof pause = (body, first, second) =>
+  regainingGil(() => pause(body, first, second));
+
+/** Runs the user's JavaScript in the middle of an operation. The arguments spare it a closure. */
+export function withoutGil<T, A = undefined, B = undefined>(
+  body: (first: A, second: B) => T,
+  first?: A,
+  second?: B,
+): T {
+  return IS_WORKER ? pauseInWorker(body, first!, second!) : pause(body, first!, second!);
 }
 
 /**

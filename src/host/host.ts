@@ -128,6 +128,7 @@ export function lendProxy(plan: ProxyPlan): Borrowed {
     weakProxy: itemOf(weakPair, 1),
     dropped,
     byRef,
+    traits: undefined,
     hasReturned: false,
     slot: deposit(watch),
   });

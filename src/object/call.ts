@@ -83,8 +83,8 @@ function callWithScalars(ref: Ref, receiver: unknown, args: unknown[]): Dynamic 
     const result = callInFrame(callee, first, second);
     return result ? fromPython(result, ref.byRef) : new Raised();
   } finally {
-    c.Py_DecRef(second);
-    c.Py_DecRef(first);
+    if (second) c.Py_DecRef(second);
+    if (first) c.Py_DecRef(first);
     c.Py_DecRef(callee);
     leave();
   }

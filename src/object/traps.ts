@@ -27,7 +27,7 @@ import { operate } from "./frame.ts";
 import { ask, hasItem, NO_SUCH_NAME } from "./keys/items.ts";
 import { holds, type Place } from "./keys/rules.ts";
 import { containsAt, getItemAt, lendWithKeys } from "./operators.ts";
-import { findPlainAttribute } from "./keys/plain-attributes.ts";
+import { findPlainAttribute, findPlainItem } from "./keys/plain-attributes.ts";
 import { meaningOf } from "./keys/meaning.ts";
 import { EXTENDING, symbolProperty } from "./protocols.ts";
 
@@ -41,7 +41,7 @@ function read(ref: Ref, wrapper: PyObject, name: string): unknown {
     if (!found) {
       // Our own reference, as a property's code could outlive the wrapper's.
       const object = hold(newRef(ref.borrow()));
-      found = findPlainAttribute(object, name);
+      found = (ref.isLikeDict && findPlainItem(object, name)) || findPlainAttribute(object, name);
       if (!found) {
         const meaning = meaningOf({ object, name, isWrite: false });
         if (typeof meaning !== "object") return meaning?.(wrapper);

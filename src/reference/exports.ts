@@ -10,6 +10,13 @@ import { withdraw } from "../workers/thread-owned.ts";
 /** The exports of one kind by what they were made for, so that a value has one proxy. */
 export type Identities = WeakMap<object, Export>;
 
+/** How a function is to be called. */
+export interface Traits {
+  readonly kind: string;
+  /** Whether it takes only JavaScript's own data. */
+  readonly copies: boolean;
+}
+
 export interface Export {
   readonly value: unknown;
   /** `this` for a method. */
@@ -20,6 +27,8 @@ export interface Export {
   readonly byRef: boolean;
   /** Called, with the GIL, once Python has dropped it. */
   readonly dropped: ((hasReturned: boolean) => void) | undefined;
+  /** Set by its first call. */
+  traits: Traits | undefined;
   /** Whether Python has given the value back to JavaScript. */
   hasReturned: boolean;
   /** Where the proxy was. Only `proxyOf` can say whether it is still there. */
@@ -63,7 +72,16 @@ export function standInFor({ address, watch, weakProxy, slot }: Export): Export 
     get value(): never {
       throw new ReferenceError("This JavaScript value was collected, in a cycle with Python.");
     },
-    ...{ ...nothing, byRef: false, hasReturned: false, address, watch, weakProxy, slot },
+    ...{
+      ...nothing,
+      byRef: false,
+      traits: undefined,
+      hasReturned: false,
+      address,
+      watch,
+      weakProxy,
+      slot,
+    },
   };
 }
 

@@ -82,6 +82,8 @@ export class Ref {
   holders = 1;
   /** What `containerOf` has found. */
   container: Container | undefined = undefined;
+  /** Whether it has also found a subclass of dict. */
+  declare isLikeDict?: true;
 
   /** During a search for cycles, what its object keeps alive on JavaScript's side. */
   declare reaches?: unknown;

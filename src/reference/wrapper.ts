@@ -1,8 +1,8 @@
 /** Making a `PyObject`. Its behaviour is in `object/`, and comes in through `upcalls`. */
 
 import { shared } from "../../ffi/copies.ts";
-import { c } from "../../ffi/libpython.ts";
-import type { Owned } from "../../ffi/pointer.ts";
+import { c, statics } from "../../ffi/libpython.ts";
+import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { upcalls } from "../upcalls.ts";
 import { track } from "./lifetime.ts";
 import { type Origin, REF, Ref, refOf } from "./ref.ts";
@@ -80,11 +80,15 @@ function callableTarget(ref: Ref): Target {
   return target;
 }
 
-/** Hands a reference to a new `PyObject`. Needs the GIL. */
-export function wrap(reference: Owned, byRef = false, origin?: Origin): PyObject {
+/** Hands a reference to a new `PyObject`. Its `type`, if known, spares some questions. Needs the GIL. */
+export function wrap(reference: Owned, byRef = false, origin?: Origin, type?: Borrowed): PyObject {
   const ref = new Ref(reference, byRef);
-  const isCallable = c.PyCallable_Check(reference) !== 0;
+  const isCallable = type === statics.method || type === statics.builtin ||
+    (type !== statics.dict && type !== statics.list && type !== statics.bytes &&
+      c.PyCallable_Check(reference) !== 0);
   if (isCallable) ref.origin = origin;
+  else if (type === statics.dict) ref.container = "dict";
+  else if (type === statics.list) ref.container = "list";
   const target = isCallable ? callableTarget(ref) : new ObjectTarget(ref);
   const wrapper = new Proxy(target, upcalls.traps);
   track(ref);

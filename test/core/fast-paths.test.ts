@@ -1,6 +1,6 @@
 // Each fast path against the general one, which a subclass takes.
 import fc from "fast-check";
-import { isPyObject, op, py, scope, toJS, toPy } from "../../mod.ts";
+import { isPyObject, op, py, scope, stream, toJS, toPy } from "../../mod.ts";
 import { raises, same, test } from "../support/harness.ts";
 import { holds, plain } from "../support/values.ts";
 
@@ -114,4 +114,50 @@ test("property: an attribute reads as getattr gives it, however its class has ch
         );
       }
     }));
+});
+
+test("property: a dict subclass reads as one with a __getitem__ of its own does", () => {
+  const pairsOfKinds = py`
+    import collections
+    def kinds(base, members):
+        own = {"__getitem__": lambda self, key: base.__getitem__(self, key)}
+        return type("Kind", (base,), members), type("Kind", (base,), {**members, **own})
+    members = ({}, {"a": 5}, {"__getattr__": lambda self, name: None}, {"__missing__": lambda self, key: 7}, {"__contains__": lambda self, key: False})
+    [kinds(base, more) for base in (dict, collections.OrderedDict, collections.Counter) for more in members]`;
+  const entries = fc.array(fc.tuple(key, plain), { maxLength: 6 });
+  holds(
+    [entries, key, fc.nat(14), fc.boolean()],
+    (pairs, read, which, hasAttribute) =>
+      scope(() => {
+        const [fast, slow] = pairsOfKinds[which].map((kind) => {
+          const object = py`made = ${kind}(); [made.__setitem__(*pair) for pair in ${pairs}]; made`;
+          if (hasAttribute) op.setAttr(object, "b", "attribute");
+          return ["a", "b", read].map((name) => outcome(() => object[name]));
+        });
+        same(fast.slice(0, 2), slow.slice(0, 2));
+        if (typeof fast[2] !== "string") same(fast[2], slow[2]);
+      }),
+    300,
+  );
+});
+
+test("property: a stream gives the same items and the same end with any buffer", async () => {
+  const source = py`
+    def source(items, fails):
+        yield from items
+        if fails: raise KeyError("end")
+    source`;
+  const drain = async (items) => {
+    const seen = [];
+    try {
+      for await (const item of items) seen.push(outcome(() => item));
+    } catch (error) {
+      seen.push(error.type);
+    }
+    return seen;
+  };
+  const inputs = fc.tuple(fc.array(plain, { maxLength: 30 }), fc.boolean(), fc.nat(40));
+  for (const [items, fails, buffer] of fc.sample(inputs, { seed: 1, numRuns: 60 })) {
+    same(await drain(stream(source(items, fails), { buffer })), await drain(source(items, fails)));
+  }
 });

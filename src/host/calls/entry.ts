@@ -31,9 +31,11 @@ const GLOBALS = -1;
 const CALLER = -2;
 
 function readArguments(tuple: Borrowed, isMethod: boolean): unknown[] {
-  const args = new Array(Number(c.PyTuple_Size(tuple)));
-  for (let index = 0; index < args.length; index++) {
-    args[index] = argumentFrom(itemOf(tuple, index), isMethod);
+  const count = Number(c.PyTuple_Size(tuple));
+  if (count === 1) return [argumentFrom(itemOf(tuple, 0), isMethod)];
+  const args = [];
+  for (let index = 0; index < count; index++) {
+    args.push(argumentFrom(itemOf(tuple, index), isMethod));
   }
   return args;
 }
@@ -46,10 +48,11 @@ function readKeywords(dict: Borrowed, isMethod: boolean): object {
 }
 
 function callFunction(key: number, positional: Borrowed, keywords: Borrowed | Null): unknown {
-  const { value, receiver, byRef } = exportAt(key);
+  const entry = exportAt(key);
+  const { receiver, byRef } = entry;
   const args = readArguments(positional, receiver !== undefined);
   if (keywords) args.push(readKeywords(keywords, receiver !== undefined));
-  const result = withoutGil(() => callOrConstruct(value as AnyFunction, receiver, args));
+  const result = withoutGil(callOrConstruct, entry, args);
   return byRef ? new Uncopied(result, true) : result;
 }
 

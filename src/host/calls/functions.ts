@@ -4,7 +4,7 @@ import { shared } from "../../../ffi/copies.ts";
 import type { Borrowed } from "../../../ffi/pointer.ts";
 import { lend } from "../../convert/to-python.ts";
 import { callHelperRaw } from "../../errors/python-error.ts";
-import type { Identities } from "../../reference/exports.ts";
+import type { Export, Identities, Traits } from "../../reference/exports.ts";
 import { tagOf } from "../../reference/shapes.ts";
 import { hostHelper, lendPositionalEntry, lendProxy } from "../host.ts";
 import { functionsHelper } from "../live/helpers.ts";
@@ -87,24 +87,21 @@ const CHAINING: unknown[] = [
   Promise.prototype.finally,
 ];
 
-const traits = new WeakMap<AnyFunction, { kind: string; copies: boolean }>();
-
-function traitsOf(fn: AnyFunction) {
-  let known = traits.get(fn);
-  if (!known) {
-    const kind = isClass(fn) ? "class" : CHAINING.includes(fn) ? "chain" : tagOf(fn);
-    traits.set(fn, known = { kind, copies: takesOnlyData(fn) });
-  }
-  return known;
+function traitsOf(fn: AnyFunction): Traits {
+  const kind = isClass(fn) ? "class" : CHAINING.includes(fn) ? "chain" : tagOf(fn);
+  return { kind, copies: takesOnlyData(fn) };
 }
 
 /** Python has no `new`, so calling a class constructs it. */
-export function callOrConstruct(fn: AnyFunction, receiver: unknown, args: unknown[]): unknown {
-  const { kind, copies } = traitsOf(fn);
+export function callOrConstruct(entry: Export, args: unknown[]): unknown {
+  const fn = entry.value as (...args: unknown[]) => unknown;
+  const { kind, copies } = entry.traits ??= traitsOf(fn);
   if (copies) args = args.map((argument) => asWebData(argument));
   if (kind === "class") return Reflect.construct(fn, args);
-  const result = Reflect.apply(fn, receiver, args);
+  // The engine can inline a direct call.
+  const isSimple = args.length === 1 && entry.receiver === undefined;
+  const result = isSimple ? fn(args[0]) : Reflect.apply(fn, entry.receiver, args);
   if (kind === "Function") return result;
-  if (kind.startsWith("Async") || kind === "chain") startedByPython.add(result);
+  if (kind.startsWith("Async") || kind === "chain") startedByPython.add(result as object);
   return result;
 }

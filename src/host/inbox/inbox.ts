@@ -20,7 +20,7 @@ import { compat, Helper } from "../../helpers/helper.ts";
 import { liveExports, removeExport } from "../../reference/exports.ts";
 import { upcalls } from "../../upcalls.ts";
 import { keepForThread } from "../../workers/thread-owned.ts";
-import { forgetCaller } from "../callers.ts";
+import { forgetCaller, liveCallers } from "../callers.ts";
 import source from "./inbox.py" with { type: "text" };
 import { noteTurn, watchForAnswer } from "./quick-answer.ts";
 import { listen } from "./wake-socket.ts";
@@ -146,7 +146,7 @@ function sweep(inbox: Inbox): void {
 /** Lets go of what Python has dropped. Needs the GIL, and never throws. */
 export function sweepIfDropped(): void {
   const { inbox } = thread;
-  if (!inbox) return;
+  if (!inbox || liveExports() + liveCallers() === 0) return;
   if (thread.hasNewExports && !isInCallback()) review(inbox, statics.False);
   if (Number(c.PyList_Size(inbox.dropped)) > 0) sweep(inbox);
 }

@@ -5,27 +5,44 @@
 
 import { features, lookUpInType } from "../../../ffi/compat.ts";
 import { c, statics } from "../../../ffi/libpython.ts";
-import { typeOf } from "../../../ffi/ownership.ts";
+import { newRef, release, typeOf } from "../../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../../ffi/pointer.ts";
 import { NULL } from "../../../ffi/runtime/mod.ts";
 import { lendName } from "../../convert/names.ts";
+import { mayBeCoerced } from "../guards/coerced-keys.ts";
+import { isProbe } from "./rules.ts";
 
-/** The name `__getattribute__`, and the two of them that begin by searching in the usual way. */
-let usual: { name: Borrowed; ofObject: Borrowed | Null; ofModule: Borrowed | Null } | undefined;
-
-function findUsual(): NonNullable<typeof usual> {
-  const name = lendName("__getattribute__");
-  const [ofObject, ofModule] = [statics.object, statics.module].map((t) => lookUpInType(t, name));
-  return usual = { name, ofObject: ofObject!, ofModule: ofModule! };
+/** Some special names, and what the built-in classes have under them. */
+function findUsual() {
+  const [getAttribute, getAttr, getItem, contains] = [
+    "getattribute",
+    "getattr",
+    "getitem",
+    "contains",
+  ].map((name) => lendName(`__${name}__`)) as [Borrowed, Borrowed, Borrowed, Borrowed];
+  return {
+    getAttribute,
+    getAttr,
+    getItem,
+    contains,
+    // These three begin by searching in the usual way.
+    ofObject: lookUpInType(statics.object, getAttribute),
+    ofModule: lookUpInType(statics.module, getAttribute),
+    ofDict: lookUpInType(statics.dict, getAttribute),
+    ownGetItem: lookUpInType(statics.dict, getItem),
+    ownContains: lookUpInType(statics.dict, contains),
+  };
 }
+
+let usual: ReturnType<typeof findUsual> | undefined;
 
 /** The value, or NULL if the general path must decide. */
 export function findPlainAttribute(object: Borrowed, key: string): Owned | Null {
   // No index starts with `_` or a small letter. `then` is most often absent, and a miss is slow.
   if (key.charCodeAt(0) < 0x5f || key === "then") return NULL;
   const type = typeOf(object);
-  const { name: getter, ofObject, ofModule } = usual ?? findUsual();
-  const search = lookUpInType(type, getter);
+  const { getAttribute, ofObject, ofModule } = usual ??= findUsual();
+  const search = lookUpInType(type, getAttribute);
   if (search !== ofObject && search !== ofModule) return NULL;
   const name = lendName(key);
   const member = lookUpInType(type, name);
@@ -34,4 +51,24 @@ export function findPlainAttribute(object: Borrowed, key: string): Owned | Null 
   const found = c.PyObject_GenericGetAttr(object, name);
   if (!found) c.PyErr_Clear();
   return found;
+}
+
+/**
+ * The item of a dict subclass, under a name that nothing else of the object could answer, or NULL
+ * if the general path must decide.
+ */
+export function findPlainItem(dict: Borrowed, key: string): Owned | Null {
+  if (key.charCodeAt(0) < 0x5f || isProbe(key) || mayBeCoerced(key)) return NULL;
+  const type = typeOf(dict);
+  const name = lendName(key);
+  const { getAttribute, getAttr, getItem, contains, ofDict, ownGetItem, ownContains } = usual ??=
+    findUsual();
+  const isPlain = lookUpInType(type, getItem) === ownGetItem && !lookUpInType(type, name) &&
+    !lookUpInType(type, getAttr) && lookUpInType(type, getAttribute) === ofDict &&
+    lookUpInType(type, contains) === ownContains;
+  const found = isPlain && !features.freeThreading() && c.PyDict_GetItem(dict, name);
+  if (!found) return NULL;
+  const item = newRef(found);
+  // An attribute of the instance would come first.
+  return c.PyObject_HasAttr(dict, name) ? (release(item), NULL) : item;
 }
