@@ -333,6 +333,10 @@ class StreamHandle:
             job = self._put(handle, stream, _NO_TICKET, stream.run, self._call_one, count)
             self._steps = [*(step for step in self._steps if not step.has_ended), job]
 
+    def has_rest(self) -> bool:
+        stream = self._stream
+        return bool(stream and (stream.ready or stream.end))
+
     def interrupt(self) -> None:
         for step in self._steps:
             step.abort()

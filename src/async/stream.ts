@@ -1,6 +1,6 @@
 /** `stream`: a blocking Python iterable as an async one. */
 
-import { c } from "../../ffi/libpython.ts";
+import { c, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { fromPython } from "../convert/from-python.ts";
@@ -91,7 +91,7 @@ class Stream<T> implements PythonStream<T> {
     noteOtherThread();
     this.#ownsThread = !given;
     this.#thread = given ?? new Thread();
-    this.#room = buffer;
+    this.#room = Math.min(buffer, 2 ** 31);
     this.#readsAhead = buffer > 0;
     this.#byRef = refOf(iterable)!.byRef;
     this.#handle = withGil(() => {
@@ -156,7 +156,10 @@ class Stream<T> implements PythonStream<T> {
 
   /** Needs the GIL. */
   #ask(...ticket: number[]): Borrowed {
-    const asked = callMethod(this.#handle, "ask", this.#room, this.#thread.handle(), ...ticket);
+    // What a thread had read ahead before its disposal is still to be had.
+    const hasRest = this.#thread.ended() && callMethod(this.#handle, "has_rest") === statics.True;
+    const steps = hasRest ? [0, null] : [this.#room, this.#thread.handle()];
+    const asked = callMethod(this.#handle, "ask", ...steps, ...ticket);
     this.#room = 0;
     if (this.#readsAhead) this.#lastAsked = performance.now();
     return asked;
@@ -189,6 +192,7 @@ class Stream<T> implements PythonStream<T> {
   async #wait(): Promise<IteratorResult<T>> {
     let isLast = true;
     try {
+      if (this.#readsAhead && this.#thread.ended()) await this.#thread.ended();
       const start = (ticket: number) => this.#ask(ticket);
       const read = (take: Borrowed) => this.#read(take);
       this.#arrival = new Pending({

@@ -67,6 +67,8 @@ def needed_by(owner: object) -> list[object] | None:
             return None
     for name in names:
         member = _member(kind, name)
+        is_property = type(member) is property and member.fset is None
+        member = member.fget if is_property else member
         if type(member) is FunctionType:
             code = member.__code__
             if code not in _known:
@@ -83,7 +85,7 @@ def needed_by(owner: object) -> list[object] | None:
             if name == "__del__" or _member(type(member), "__get__") is not _MISSING:
                 return None
         try:
-            needed.append(object.__getattribute__(owner, name))
+            needed += [] if is_property else [object.__getattribute__(owner, name)]
         except AttributeError:
             pass
     return needed

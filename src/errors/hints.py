@@ -9,13 +9,16 @@ from __future__ import annotations
 import inspect
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from traceback import walk_tb
 from typing import Any, NamedTuple
 
+from dlpython import _libraries
+
 _CALLER = "<JavaScript>"
 _MOST_VALUES = 10_000
+_ADVICE_ON_TUPLE = "An Array reaches Python as a list. For a tuple, write python.tuple([...])."
 
 _COUNT = re.compile(r"\barguments?\b.*\b(given|got|required)|required .*argument|takes .*argument")
 _DEMAND = (
@@ -62,26 +65,41 @@ def _with_causes(error: BaseException | None) -> Iterator[BaseException]:
             error = error.__cause__
 
 
-def _was_tested(error: BaseException, kind: type, values: list[Any]) -> list[Any]:
-    """Those of the values at hand where the error was raised, if that code tests for the type."""
+def _at_hand(error: BaseException, values: list[Any], *names: str) -> list[Any]:
+    """Those of the values that the code which raised the error has, if it uses these names."""
     for frame, _ in list(walk_tb(error.__traceback__))[-1:]:
-        if {"isinstance", kind.__name__} <= set(frame.f_code.co_names):
+        if set(names) <= set(frame.f_code.co_names):
             at_hand = {id(value) for value in frame.f_locals.values()}
             return [value for value in values if id(value) in at_hand]
     return []
 
 
-def _would_bind(call: Call, names: Any) -> bool:
+def _match_of_names(call: Call, names: Any) -> str | None:
+    """How the callee would take the names: by "parameters", by its "docs", or as "any" names."""
     try:
         signature = inspect.signature(call.callee)
     except (TypeError, ValueError):
         words = f"{call.callee.__doc__}"
-        return all(re.search(rf"\b{re.escape(name)}( \(|=|:)", words) for name in names)
+        is_known = all(re.search(rf"\b{re.escape(name)}( \(|=|:)", words) for name in names)
+        return "docs" if is_known else None
     try:
         signature.bind(*call.args[:-1], **names)
     except TypeError:
+        return None
+    return "parameters" if names.keys() <= signature.parameters.keys() else "any"
+
+
+def _is_optional(call: Call) -> bool:
+    try:
+        inspect.signature(call.callee).bind(*call.args[:-1])
+    except TypeError:
         return False
     return True
+
+
+def _advice_on_kw(names: Iterable[str]) -> str:
+    shown = ", ".join(f"{name}: ..." for name in islice(names, 3))
+    return f"A plain object is a dict. For keyword arguments, write kw({{ {shown} }})."
 
 
 def _forgotten_kw(error: BaseException, call: Call) -> str | None:
@@ -90,17 +108,15 @@ def _forgotten_kw(error: BaseException, call: Call) -> str | None:
         return None
     if not all(type(name) is str and name.isidentifier() for name in last):
         return None
-    text = str(error)
+    text, match = str(error), _match_of_names(call, last)
     is_about_it = (
         any(value is last for value in error.args)
         or repr(last) in text
-        or re.search(r"\b(dict|Dict)\b", text)
         or (isinstance(error, TypeError) and _COUNT.search(text))
+        or re.search(r"'dict' object|keyword.*\bdict\b" if match == "any" else r"\b[dD]ict\b", text)
+        or (match == "parameters" and _is_optional(call))
     )
-    if not is_about_it or not _would_bind(call, last):
-        return None
-    names = ", ".join(f"{name}: ..." for name in islice(last, 3))
-    return f"A plain object is a dict. For keyword arguments, write kw({{ {names} }})."
+    return _advice_on_kw(last) if match and is_about_it else None
 
 
 def _whole_number(error: BaseException, call: Call) -> str | None:
@@ -109,7 +125,7 @@ def _whole_number(error: BaseException, call: Call) -> str | None:
         name = re.match(r"'int' object has no attribute '(\w+)'", text)
         is_about_it = bool(name and hasattr(float, name[1]))
     elif re.search(_DEMAND + "float", text, re.I):
-        tested = _was_tested(error, float, numbers)
+        tested = _at_hand(error, numbers, "isinstance", "float")
         if "positive" in text:
             tested = [number for number in tested if number > 0]
         got = re.search(
@@ -134,15 +150,17 @@ def _array(error: BaseException, call: Call) -> str | None:
     is_demanded = (
         re.search(_DEMAND + "tuple|is not a tuple|non-tuple", text, re.I) and not takes_lists
     )
-    is_seen = call.was_refused or re.search(r"\blist\b", text) or _was_tested(error, tuple, lists)
-    is_about_it = (is_demanded and is_seen) or "unhashable type: 'list'" in text
+    is_seen = call.was_refused or re.search(r"\blist\b", text) or _at_hand(error, lists)
+    # Further in, the list that cannot be hashed may be any of the data's.
+    is_key = "unhashable type: 'list'" in text and (call.was_refused or _at_hand(error, lists))
+    is_about_it = (is_demanded and is_seen) or is_key
     # Another argument may be the one that it means.
     other = re.search(
         r"\b(?:not|got|found)\W+(?:type |class |\W)*(str|int|float|dict|NoneType)\b", text
     )
     if not (lists and is_about_it) or other:
         return None
-    return "An Array reaches Python as a list. For a tuple, write python.tuple([...])."
+    return _ADVICE_ON_TUPLE
 
 
 def _array_method(error: BaseException, call: Call) -> str | None:
@@ -171,9 +189,15 @@ def _no_loop(error: BaseException) -> str | None:
     )
 
 
+def _from_library(error: BaseException) -> str | None:
+    """A library may check an argument only in a later call."""
+    found = _libraries.ask("MISTAKEN", error)
+    return found and (_ADVICE_ON_TUPLE if found is tuple else _advice_on_kw(found))
+
+
 def find(error: BaseException, copies: str) -> str | None:
     """`copies` is the JSON of `Copies` in python-error.ts."""
     call = _call_of(error, json.loads(copies))
     rules = (_array_method, _forgotten_kw, _whole_number, _array)
     hints = (rule(one, call) for one in _with_causes(error) for rule in rules if call)
-    return _no_loop(error) or next(filter(None, hints), None)
+    return _no_loop(error) or _from_library(error) or next(filter(None, hints), None)

@@ -10,6 +10,7 @@ import { NULL, runtime } from "../../ffi/runtime/mod.ts";
 import { pack } from "../../ffi/variadic.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
+import { libraries } from "../libraries/registry.ts";
 import { exportBehind } from "../reference/exports.ts";
 import { trackingIn } from "../reference/lifetime.ts";
 import { refOf } from "../reference/ref.ts";
@@ -21,7 +22,7 @@ import source from "./exceptions.py" with { type: "text" };
 import hintsSource from "./hints.py" with { type: "text" };
 
 const helper = new Helper("exceptions", source);
-const hints = new Helper("hints", hintsSource);
+const hints = new Helper("hints", hintsSource, libraries);
 
 /**
  * The positions and keywords of a call's arguments that were JavaScript's numbers or objects. With

@@ -6,7 +6,7 @@ import asyncio
 from collections.abc import Callable
 from contextvars import Context
 from typing import TYPE_CHECKING, Any
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 from dlpython import _exchanges, _loop
 
@@ -105,7 +105,7 @@ class _Conversation:
 
 class Asgi:
     def __init__(self, app: Any, root_path: str) -> None:
-        self._app, self._root_path, self._raw_root = app, root_path, quote(root_path)
+        self._app, self._root_path, self._raw_root = app, root_path, _exchanges.escaped(root_path)
         self._loop = _loop.lasting_loop()
         self._state: dict[str, object] = {}
         # The responses that have started in this turn of the loop.

@@ -59,13 +59,20 @@ export class Exchange {
   readonly #number = this.#pulling.ticket;
   #hasEnded = false;
 
-  constructor(batches: Batches, request: Request, text: string, body: Body | undefined) {
-    this.#server = batches.server;
-    this.response = this.#pulling.promise.then((piece) => this.#responseFor(piece));
-    batches.add(this.#pulling, text, () => this.#follow(request, body));
+  private constructor(server: PyObject) {
+    this.#server = server;
   }
 
-  readonly response: Promise<Response>;
+  static respond(
+    batches: Batches,
+    request: Request,
+    text: string,
+    body: Body | undefined,
+  ): Promise<Response> {
+    const exchange = new Exchange(batches.server);
+    batches.add(exchange.#pulling, text, () => exchange.#follow(request, body));
+    return exchange.#pulling.promise.then((piece) => exchange.#responseFor(piece));
+  }
 
   /** Most responses are complete by now, and so need no signal, which is slow to make. */
   #follow(request: Request, body: Body | undefined): void {

@@ -9,6 +9,7 @@ from __future__ import annotations
 import logging
 import re
 from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -171,6 +172,11 @@ class Exchange:
         # An application's dictConfig() may have turned it off unawares.
         logger.disabled = False
         logger.error("%s %s: %s", self.request.method, self.request.path, problem, exc_info=error)
+
+
+def escaped(prefix: str) -> str:
+    """As a URL has it."""
+    return quote(prefix, safe="/:@!$&'()*+,;=")
 
 
 def with_prefix(path: str, prefix: str) -> str:

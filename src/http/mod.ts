@@ -110,7 +110,7 @@ export async function webApp(app: unknown, options: WebAppOptions = {}): Promise
       text += await framing;
       measuring.delete(framing);
     }
-    return await new Exchange(batches, request, text, body).response;
+    return await Exchange.respond(batches, request, text, body);
   }
   return { fetch, [Symbol.asyncDispose]: () => ended ??= shutDown(server, measuring, batches) };
 }

@@ -20,7 +20,11 @@ function clientOf(request: Request, connection: Connection | undefined): Address
 
 /** The lines that `Request` in exchanges.py is made from. */
 export function describeRequest(request: Request, connection: unknown, hasBody: boolean): string {
-  const { protocol, host, hostname, port, pathname, search } = new URL(request.url);
+  // With no Host header, Bun gives only a path.
+  const { protocol, host, hostname, port, pathname, search } = new URL(
+    request.url,
+    "http://localhost",
+  );
   const [client, clientPort] = clientOf(request, connection as Connection | undefined);
   let text = `${request.method}\n${protocol}\n${hostname}\n${port}\n${pathname}\n${search}\n` +
     `${client}\n${clientPort}\n${hasBody ? 1 : ""}\n`;

@@ -10,7 +10,7 @@ from _queue import Empty, SimpleQueue
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import TYPE_CHECKING, Any
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 from dlpython import _exchanges, _jobs, _pool
 
@@ -76,7 +76,7 @@ class _Response:
 
 class Wsgi:
     def __init__(self, app: Any, root_path: str) -> None:
-        self._app, self._raw_root = app, quote(root_path)
+        self._app, self._raw_root = app, _exchanges.escaped(root_path)
 
     def _environ(self, exchange: Exchange, stack: ExitStack) -> dict[str, Any]:
         request = exchange.request

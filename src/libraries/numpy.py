@@ -105,6 +105,12 @@ def array_of_floats(items: Any, dtype: object, copy: bool | None) -> object:
     return __import__("numpy").array(list(items), dtype or float)
 
 
+def array_holding(item: object) -> object:
+    array = __import__("numpy").empty((), object)
+    array[()] = item
+    return array
+
+
 def half_floats(memory: Any) -> memoryview:
     try:
         numpy = __import__("numpy")

@@ -24,6 +24,8 @@ FIRST_KEYS    (keys, count) -> the first few, where iterating them would be slow
 IS_DATE       True if, as a label, it is found by text such as "2024"
 THREAD_STATE  (manager) -> what it changes in the thread that enters it: a name, whether that
               affects code that does not use the manager, and a remedy if it has one of its own
+MISTAKEN      (error) -> `tuple` if it is about a list in place of one, or the keys of a dict that
+              stands in place of keyword arguments
 IS_SPENT      (value) -> whether its finalizer has nothing left to do, for good
 CAN_WAIT      True for a greenlet whose turn may be put off
 NESTS         True for an event loop that may be run while it is running

@@ -19,6 +19,7 @@ import pyarrow from "./pyarrow.py" with { type: "text" };
 import pydantic from "./pydantic.py" with { type: "text" };
 import source from "./registry.py" with { type: "text" };
 import scipy from "./scipy.py" with { type: "text" };
+import sklearn from "./sklearn.py" with { type: "text" };
 import standard from "./standard.py" with { type: "text" };
 import torch from "./torch.py" with { type: "text" };
 
@@ -39,6 +40,7 @@ const SOURCES = {
   pyarrow,
   pydantic,
   scipy,
+  sklearn,
   standard,
   torch,
 };

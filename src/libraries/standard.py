@@ -42,6 +42,10 @@ NAMES_COLUMN = {"sqlite3:Row": _names_column}
 IS_DATE = {"datetime:date": True}
 IS_SPENT = {
     "_asyncio:Future": lambda future: future.done() and not future._log_traceback,
+    **dict.fromkeys(
+        ("_io:StringIO", "_io:BytesIO"),
+        lambda file: type(file).__module__ == "_io" and "close" not in vars(file),
+    ),
     "asyncio:BaseEventLoop": lambda loop: loop._closed,
 }
 

@@ -116,8 +116,20 @@ function splice(sequence: PyObject, ...args: Dynamic[]): unknown[] {
   const wanted = args.length === 1 ? length : Math.trunc(args[1]) || 0;
   const count = Math.max(0, Math.min(wanted, length - start));
   const removed = Array.from({ length: count }, (_, at) => op.getItem(sequence, start + at));
-  items.forEach((item, at) => callMethod(sequence, "insert", start + count + at, item));
-  for (let at = start + count - 1; at >= start; at--) op.delItem(sequence, at);
+  if (withGil(() => isListOrTuple(lend(sequence)))) {
+    Reflect.set(sequence, `${start}:${start + count}`, items);
+    return removed;
+  }
+  const remove = (from: number, amount: number) => {
+    for (let at = from + amount - 1; at >= from; at--) op.delItem(sequence, at);
+  };
+  try {
+    items.forEach((item, at) => callMethod(sequence, "insert", start + count + at, item));
+  } catch (error) {
+    remove(start + count, op.len(sequence) - length);
+    throw error;
+  }
+  remove(start, count);
   return removed;
 }
 

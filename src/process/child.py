@@ -81,11 +81,19 @@ class _Settled:
     def __init__(self, value: object, error: BaseException | None) -> None:
         self._value, self._error = value, error
 
+    def result(self) -> object:
+        error, self._error = self._error, None
+        if error:
+            raise error
+        return self._value
+
     def __await__(self) -> Generator[None, None, object]:
         yield from ()
-        if self._error:
-            raise self._error
-        return self._value
+        return self.result()
+
+    def __del__(self) -> None:
+        # Python prints a failure that nothing has awaited.
+        self.result()
 
 
 class _Callback:
@@ -111,7 +119,6 @@ class Child:
         self._generators: dict[int, Any] = {}
         self._listeners: list[_Listener] = []
         self._levels: list[int | None] = []
-        self._loop: Any = None
         self._name: str | None = None
         self.dropped: deque[int] = deque()
         # An abort is raised once, in the user's code, and never in the middle of a message.
@@ -180,31 +187,13 @@ class Child:
                 listener.stop()
             self._levels, self._listeners = levels, [_Listener(self, level) for level in levels]
 
-    def _finish(self, awaitable: Any) -> object:
-        import asyncio
-
-        if self._loop is None:
-            self._loop = asyncio.new_event_loop()
-            asyncio.set_event_loop(self._loop)
-        task = asyncio.ensure_future(awaitable, loop=self._loop)
-        try:
-            return self._loop.run_until_complete(task)
-        finally:
-            if task.cancel():
-                self._loop.run_until_complete(asyncio.wait([task]))
-            elif not task.cancelled():
-                task.exception()
-
     def _step(self, number: int, action: str, value: object) -> tuple[tuple[object, ...], object]:
         generator = self._generators.pop(number, None)
         args = () if action == "close" else (value,)
         try:
             if generator is None:
                 return ("stopped",), None
-            if inspect.isasyncgen(generator):
-                item = self._finish(getattr(generator, f"a{action}")(*args))
-            else:
-                item = getattr(generator, action)(*args)
+            item = getattr(generator, action)(*args)
         except (StopIteration, StopAsyncIteration) as stop:
             return ("stopped",), getattr(stop, "value", None)
         if action != "close":
@@ -217,8 +206,11 @@ class Child:
         count = len(values) - len(keywords)
         result = getattr(module, name)(*values[:count], **dict(zip(keywords, values[count:])))
         if inspect.iscoroutine(result):
-            result = self._finish(result)
+            result = _load("coroutines").finish(result)
+        if isinstance(result, _Settled):
+            result = result.result()
         if inspect.isgenerator(result) or inspect.isasyncgen(result):
+            result = result if inspect.isgenerator(result) else _load("coroutines").Steps(result)
             self._generators[number := next(self._numbers)] = result
             return ("generator", number), None
         return ("returned",), result

@@ -38,7 +38,8 @@ def _packed(value: object) -> list[bytes] | None:
 
 def _text(value: object) -> str:
     try:
-        return str(value)
+        # marshal refuses a subclass.
+        return str.__str__(str(value))
     except Exception:
         return "<str() failed>"
 

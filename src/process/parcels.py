@@ -4,7 +4,8 @@ so each simple class of that module has a stand-in there, with the same name and
 
 from __future__ import annotations
 
-import functools
+import collections
+import enum
 import io
 import marshal
 import pickle
@@ -31,50 +32,78 @@ def loaded(module: str, name: str) -> Any:
 
 
 def _describe(kind: Any) -> tuple[str, object] | None:
-    import dataclasses
-    import enum
-
     if issubclass(kind, enum.Enum):
-        return "enum", tuple((name, member.value) for name, member in kind.__members__.items())
+        members = [(name, member.value) for name, member in kind.__members__.items()]
+        mixin = next((base for base in (int, str, float) if issubclass(kind, base)), None)
+        return "enum", (members, mixin, issubclass(kind, enum.Flag))
     if issubclass(kind, tuple) and hasattr(kind, "_fields"):
         return "tuple", kind._fields
     bases = [base for base in kind.__mro__ if base.__module__ not in ("typing", "abc")][:-1]
-    if any(base.__module__ != kind.__module__ or _HOOKS & vars(base).keys() for base in bases):
+    if any(base.__module__ != kind.__module__ for base in bases):
         return None
-    if dataclasses.is_dataclass(kind):
-        return "dataclass", tuple(field.name for field in dataclasses.fields(kind))
-    return "object", ()
+    if _is_dataclass(kind):
+        names = list(_field_names(kind))
+        return "dataclass", (names, kind.__dataclass_params__.eq, kind.__hash__ is not None)
+    return None if any(_HOOKS & vars(base).keys() for base in bases) else ("object", ())
 
 
-@functools.cache
-def _stand_in(module: str, name: str, form: str, fields: Any) -> Any:
-    short = name.rpartition(".")[2]
-    makers: dict[str, Callable[[], Any]] = {
-        "enum": lambda: __import__("enum").Enum(short, fields),
-        "tuple": lambda: __import__("collections").namedtuple(short, fields, rename=True),
-        "dataclass": lambda: __import__("dataclasses").make_dataclass(short, fields),
-        "object": lambda: type(short, (), {}),
-    }
-    kind = makers[form]()
-    kind.__module__, kind.__qualname__ = module, name
-    setattr(kind, _MARK, True)
-    return kind
+def _is_dataclass(kind: type) -> bool:
+    return hasattr(kind, "__dataclass_fields__")
+
+
+def _field_names(kind: type) -> list[str]:
+    return [field.name for field in sys.modules["dataclasses"].fields(kind)]
+
+
+def _make(name: str, form: str, facts: Any) -> Any:
+    if form == "enum":
+        members, mixin, is_flag = facts
+        base: Any = (enum.IntFlag if mixin else enum.Flag) if is_flag else enum.Enum
+        return base(name, members, type=None if is_flag else mixin)
+    if form == "tuple":
+        return collections.namedtuple(name, facts, rename=True)
+    if form == "dataclass":
+        names, compares, is_hashable = facts
+        make = __import__("dataclasses").make_dataclass
+        return make(name, names, eq=compares, unsafe_hash=compares and is_hashable)
+    return type(name, (), {})
+
+
+_stand_ins: dict[str, type] = {}
+
+
+def _stand_in(module: str, name: str, form: str, facts: Any) -> type:
+    key = repr((module, name, form, facts))
+    if key not in _stand_ins:
+        kind = _make(name.rpartition(".")[2], form, facts)
+        kind.__module__, kind.__qualname__ = module, name
+        setattr(kind, _MARK, True)
+        _stand_ins.setdefault(key, kind)
+    return _stand_ins[key]
 
 
 class _Pickler(pickle.Pickler):
     module: str | None
     refer: Callable[[Any], object]
 
-    def _reference_to(self, value: Any) -> object:
-        if not isinstance(value, type):
-            return self.refer(value)
-        if value.__module__ == self.module or _MARK in vars(value):
-            return "class", value.__module__, value.__qualname__, _describe(value)
-        return None
+    def _is_own(self, kind: type) -> bool:
+        return kind.__module__ == self.module or _MARK in vars(kind)
 
     def reducer_override(self, value: Any) -> Any:
         # Unlike persistent_id(), this is not asked about each number and string.
-        reference = callable(value) and value is not _Reference and self._reference_to(value)
+        if isinstance(value, type):
+            if not self._is_own(value):
+                return NotImplemented
+            return _Reference, ("class", value.__module__, value.__qualname__, _describe(value))
+        kind = type(value)
+        if self._is_own(kind) and _is_dataclass(kind) and _describe(kind):
+            # Its own way may rely on slots, or on defaults that only its class has.
+            state = {
+                name: getattr(value, name) for name in _field_names(kind) if hasattr(value, name)
+            }
+            state = {**getattr(value, "__dict__", {}), **state}
+            return _Reference, ("instance", kind), state, None, None, _Reference
+        reference = callable(value) and self.refer(value)
         return (_Reference, reference) if reference else NotImplemented
 
 
@@ -88,7 +117,14 @@ class _Unpickler(pickle.Unpickler):
     module: str | None
     find_function: Callable[[int], object]
 
-    def _resolve(self, kind: str, *facts: Any) -> object:
+    def _resolve(self, kind: Any, *facts: Any) -> object:
+        """`kind` says what to make, or is an instance that now gets its fields."""
+        if type(kind) is not str:
+            for name, value in facts[0].items():
+                object.__setattr__(kind, name, value)
+            return kind
+        if kind == "instance":
+            return object.__new__(facts[0])
         if kind == "function":
             return self.find_function(*facts)
         module, name, description = facts

@@ -16,6 +16,7 @@ import { refuseUnknownOptions } from "../start/check-options.ts";
 import channelSource from "./channel.py" with { type: "text" };
 import childSource from "./child.py" with { type: "text" };
 import childrenSource from "./children.py" with { type: "text" };
+import coroutinesSource from "./coroutines.py" with { type: "text" };
 import failuresSource from "./failures.py" with { type: "text" };
 import parcelsSource from "./parcels.py" with { type: "text" };
 import remoteSource from "./remote.py" with { type: "text" };
@@ -26,6 +27,7 @@ const helper = new Helper(
   new Helper("channel", channelSource),
   new Helper("child", childSource, compat, filesHelper, logRecordsPatch),
   new Helper("children", childrenSource, jobsHelper),
+  new Helper("coroutines", coroutinesSource),
   new Helper("failures", failuresSource),
   new Helper("parcels", parcelsSource),
   liveHelper,

@@ -53,6 +53,10 @@ class _Parcel:
         self.functions[number := next(_numbers)] = value
         return "function", number
 
+    def detach(self) -> None:
+        """Until now, it shares the memory of the arrays in it, which may change while it waits."""
+        self.parts = [bytes(part) for part in self.parts]
+
     def send(self, child: Child, channel: Any, head: tuple[object, ...]) -> None:
         child.functions.update(self.functions)
         child.send_dropped()
@@ -66,7 +70,7 @@ def _answer(pool: Pool, child: Child, message: Any, call: Any = None, errors: An
         args, kwargs = _parcels.unpack(parts, pool.module_name)
         result = child.functions[function](*args, **kwargs)
         if is_promise := isinstance(result, _live.JSObject) and hasattr(type(result), "__await__"):
-            result = _settled(result, call)
+            result = _settled(result, child, call)
         _Parcel(result, "The result of a callback").send(
             child, child.control, ("answer", number, None, is_promise)
         )
@@ -78,11 +82,15 @@ def _answer(pool: Pool, child: Child, message: Any, call: Any = None, errors: An
             errors[number] = error
 
 
-def _settled(promise: Any, call: Any) -> object:
+def _settled(promise: Any, child: Child, call: Any) -> object:
     import asyncio
 
     async def wait() -> object:
-        return await promise
+        waiting = asyncio.ensure_future(promise)
+        while not (await asyncio.wait([waiting], timeout=_WAIT_SECONDS))[0]:
+            if child.end:
+                raise child.end()
+        return waiting.result()
 
     if call:
         call.is_awaiting = True
@@ -137,6 +145,8 @@ def _exchange(
     pool: Pool, call: Call, head: Any, parcel: _Parcel | None
 ) -> tuple[Any, Child, Parts]:
     child, errors = pool.submit(call), dict[int, Any]()
+    if parcel and child is None:
+        parcel.detach()
     while child is None:
         (kind, found), _ = _next_message(pool, call, True)
         if kind == "ended":
@@ -256,9 +266,11 @@ class RemoteFunction:
         values = _Parcel((*args, *kwargs.values()), f"An argument of {name}()")
         call = ("call", name, tuple(kwargs)), values
         if pool.generator_functions is None:
+            values.detach()
             _request(pool, None, None, None)
         # In `stream(module.tokens())`, this call is on JavaScript's thread and must not queue.
         if name in (pool.generator_functions or ()):
+            values.detach()
             return RemoteGenerator(self._owner, None, call)
         reply, child, result = _request(pool, None, *call)
         return (

@@ -142,8 +142,8 @@ test("push, shift, unshift and splice act on a mutable sequence as on an Array",
     1,
   ]);
   const bytes = py`bytearray(b"ab")`;
-  throws(Error, () => bytes.splice(0, 2, "x"));
-  same(bytes.length, 2);
+  throws(Error, () => bytes.splice(0, 2, 1, "x"));
+  same([...bytes], [97, 98]);
 });
 
 test("next steps an iterator, and leaves it open", () => {

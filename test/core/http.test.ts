@@ -157,3 +157,12 @@ test("what is no application, or cannot start, is refused with the reason", asyn
   await assert.rejects(webApp(() => {}), /a Python application/);
   await assert.rejects(webApp(apps().asgi, { rootPath: "api" }), /slash/);
 });
+
+test("a response that is dropped unread lets its application go, under any prefix", async () => {
+  const { asgi, events } = apps();
+  await using api = await webApp(asgi, { rootPath: "/v1:a+b" });
+  same((await (await get(api, "/v1:a+b/x")).json()).path, "/v1:a+b/x");
+  await get(api, "/endless").then(() => {});
+  await eventually(() => events.includes("ended"));
+  assert.ok(events.includes("ended"));
+});

@@ -279,3 +279,15 @@ test("an async generator gets what is sent and thrown", async () => {
   ];
   same(steps.map(({ value }) => value), ["first", "sent", "Error: no", undefined]);
 });
+
+test("what a thread has read ahead is still given after its disposal", async () => {
+  const thread = python.thread();
+  const source = py`import time; (time.sleep(0.005) or n for n in range(9))`;
+  const items = stream(source, { buffer: 3, thread });
+  const seen = [(await items.next()).value];
+  await thread[Symbol.asyncDispose]();
+  await assert.rejects(async () => {
+    for await (const n of items) seen.push(n);
+  }, /disposed/);
+  same(seen.slice(0, 4), [0, 1, 2, 3]);
+});

@@ -1,6 +1,6 @@
 import { cpSync } from "node:fs";
 import { join } from "node:path";
-import { kw, python, view } from "../../mod.ts";
+import { kw, live, python, view } from "../../mod.ts";
 import { folder, output, resolveImports, ROOT, runFile, runScript } from "../support/child.ts";
 import { assert, caught, same, test, throws } from "../support/harness.ts";
 import { denoCheck, generateTypes, thisPython } from "../support/project.ts";
@@ -72,4 +72,21 @@ test("pandas: a forgotten kw has a hint, and a view names the way to a buffer", 
   assert.match(error.hint, /kw\(\{ by/);
   same(caught(() => frame.sort_values(kw({ by: "b" }))).hint, undefined);
   throws(Error, () => view(frame), /\.to_numpy\(\)/);
+});
+
+test("hints in pandas, numpy and scikit-learn, and none for a fault of the data", () => {
+  const [pd, np] = ["pandas", "numpy"].map((name) => python.import(name));
+  const frame = pd.DataFrame([{ a: [1], b: 1 }, { a: [2], b: 1 }]);
+  const { MinMaxScaler } = python.import("sklearn.preprocessing");
+  const remedyOf = (body) => /kw\(|python\.tuple/.exec(caught(body).hint)?.[0];
+  const failures = [
+    () => frame.drop({ columns: ["a"] }),
+    () => MinMaxScaler({ clip: true }).fit([[1]]),
+    () => MinMaxScaler(kw({ feature_range: [0, 1] })).fit([[1]]),
+    () => frame.drop_duplicates(["a", "b"]),
+    () => python.import("pathlib").Path({ name: "x" }),
+  ];
+  same(failures.map(remedyOf), ["kw(", "kw(", "python.tuple", undefined, undefined]);
+  const objects = [{ a: 1 }, { b: 2, c: 3 }];
+  assert.equal(np.array(objects.map(live))[1], objects[1]);
 });

@@ -249,3 +249,32 @@ test("process: a child that is stuck in C does not outlive a host that is killed
   await eventually(() => !isAlive(pid));
   same(isAlive(pid), false);
 });
+
+test("process: the module's own flags, frozen dataclasses and odd errors keep their meaning", async () => {
+  using model = python.process(MODEL);
+  const [rights, points] = model.shapes();
+  same([Number(rights), toPlain([...points][0]), model.has_point(points)], [
+    3,
+    { x: 1, y: 5 },
+    true,
+  ]);
+  raises("ValueError", () => model.fail_with_text(), /odd/);
+  same(new Set(model.tasks()).size, 1);
+  same(await threaded(model.call)(() => Promise.resolve(5)), 5);
+  const controller = new AbortController();
+  const stalled = stream(
+    model.stall(() => void setTimeout(() => controller.abort(), 50)),
+    controller,
+  );
+  await assert.rejects(stalled.next(), { name: "AbortError" });
+  same(toJS(await threaded(model.remember)()), ["cleaned up"]);
+});
+
+test("process: a call that waits for an async callback hears of its child's death", async () => {
+  using model = python.process(MODEL);
+  const pid = model.pid();
+  const never = Promise.withResolvers();
+  const call = threaded(model.awaiting)(() => (process.kill(pid, "SIGKILL"), never.promise));
+  same((await failure(call)).type, "ChildProcessError");
+  never.resolve();
+});

@@ -5,7 +5,7 @@ from __future__ import annotations
 import _collections_abc as abc
 from operator import index
 
-from dlpython import _live
+from dlpython import _libraries, _live
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -259,6 +259,10 @@ class Members:
 
     def __bool__(self) -> bool:
         return True
+
+    def __array__(self, dtype: object = None, copy: object = None) -> object:
+        """An array would otherwise take it for a sequence of its keys."""
+        return _libraries.arrays().array_holding(self)
 
     def __getattr__(self: Any, name: str) -> object:
         try:

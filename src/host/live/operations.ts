@@ -191,7 +191,7 @@ const arrayOperations: Record<string, (array: unknown[], args: Dynamic[]) => voi
 };
 
 /** Their answers are for dlpython's own use, so `by_ref` leaves them to be copied. */
-const INTERNAL = ["dir", "keys", "takeLast"];
+const INTERNAL = ["dir", "keys"];
 
 export function perform(
   name: string,
