@@ -126,6 +126,10 @@ def by_ref(proxy: object, /) -> "Any":
     return _load("live").by_ref(proxy)
 
 
+class _Reference:
+    """Only a name in a pickle, where parcels.py looks something up. Pickle must find it here."""
+
+
 class Status:
     """What any thread may know of a JavaScript thread. It reads memory that JavaScript writes."""
 

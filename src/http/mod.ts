@@ -77,7 +77,7 @@ async function shutDown(
  * @example
  * ```ts
  * await using api = await webApp(python.import("shop.api").app);
- * Deno.serve(api.fetch);
+ * const response = await api.fetch(new Request("http://localhost/prices"));
  * ```
  */
 export async function webApp(app: unknown, options: WebAppOptions = {}): Promise<WebApp> {

@@ -118,7 +118,8 @@ export const EXTENDING =
 
 /**
  * `assert.throws` tries `instanceof` only if a class has a prototype. Where the engine's error would
- * not show our advice, `class extends` is let through, and `new` throws.
+ * not show our advice, `class extends` is let through, and `new` throws. A class of exceptions may
+ * never be constructed, so it is not let through.
  */
 const NO_PROTOTYPE = runtime.quotesPrototype ? Symbol(EXTENDING) : Object.freeze({});
 
@@ -141,6 +142,7 @@ export function javaScriptMember(object: Borrowed, name: string): Member | undef
     case "toString":
       return (wrapper) => (form?: unknown) => toText(wrapper, form);
     case "prototype":
+      if (!runtime.quotesPrototype && isExceptionClass(object)) return () => false;
       return hasType(object, statics.type) ? () => NO_PROTOTYPE : undefined;
     case "next":
       if (!supports(object, "__next__")) return undefined;

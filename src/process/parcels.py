@@ -11,6 +11,8 @@ import marshal
 import pickle
 import sys
 
+from dlpython import _Reference
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -107,12 +109,6 @@ class _Pickler(pickle.Pickler):
         return (_Reference, reference) if reference else NotImplemented
 
 
-class _Reference:
-    """Is only ever a name in a pickle, by which _Unpickler knows to look something up."""
-
-    __module__ = "dlpython"
-
-
 class _Unpickler(pickle.Unpickler):
     module: str | None
     find_function: Callable[[int], object]
@@ -163,7 +159,3 @@ def unpack(parts: Parts, module: str | None = None, find_function: Any = None) -
     unpickler = _Unpickler(io.BytesIO(parts[0]), buffers=parts[1:])
     unpickler.module, unpickler.find_function = module, find_function
     return unpickler.load()
-
-
-def on_load() -> None:
-    vars(sys.modules["dlpython"])["_Reference"] = _Reference

@@ -148,7 +148,7 @@ test("a sequence has the Array methods that change nothing", () => {
     nested.includes(nested[0]),
     nested.includes(NaN),
   ], [[1, 2], 1, true, true]);
-  same([py`range(10 ** 12)`.at(-1), py`{1}`.map, py`{"a": 1}`.map, py`[]`.push], [
+  same([py`range(10 ** 12)`.at(-1), py`{1}`.map, py`{"a": 1}`.map, py`()`.push], [
     10 ** 12 - 1,
     undefined,
     undefined,

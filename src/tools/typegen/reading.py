@@ -15,7 +15,7 @@ from typing import Any
 griffe: Any = __import__("griffe")
 
 # What is written on one of these systems must be the same on the other.
-_PLATFORMS = ("win32",) if os.name == "nt" else ("linux", "darwin")
+_PLATFORMS = "linux darwin".split() if os.name == "posix" else [sys.platform]
 _BY_PLATFORM = "by platform"
 
 _nodes: dict[Any, Any] = {}
