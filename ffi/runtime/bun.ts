@@ -122,6 +122,7 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     awaitIsOnStack: false,
     withoutStores: storeClearer(),
     collectGarbage: () => bun.gc(true),
+    memoryLimit: () => process.constrainedMemory(),
     watcher: () =>
       process.execArgv.some((flag) => /^--(hot|watch)$/.test(flag)) ? importAsText : undefined,
     isWorker: () => !bun.isMainThread,

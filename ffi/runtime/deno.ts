@@ -18,7 +18,10 @@ export interface DenoGlobal {
     library: string,
     symbols: Record<string, DenoSignature>,
   ): { symbols: Record<string, NativeFunction>; close(): void };
-  permissions: Record<"querySync" | "requestSync", (of: { name: "ffi" }) => { state: string }>;
+  permissions: Record<
+    "querySync" | "requestSync",
+    (of: { name: string; kind?: string }) => { state: string }
+  >;
   UnsafeCallback: new (signature: DenoSignature, body: unknown) => { pointer: DenoPointer };
   UnsafePointer: {
     create(address: Pointer): DenoPointer;
@@ -115,6 +118,10 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
       for (let i = 0; i < text.length; i++) units[i] = text.charCodeAt(i);
     },
     withoutStores: storeClearer(deno),
+    memoryLimit: () =>
+      deno.permissions.querySync({ name: "sys", kind: "systemMemoryInfo" }).state === "granted"
+        ? process.constrainedMemory()
+        : 0,
     watcher: (commandLine) => / --(watch|hmr)\b/.test(commandLine()) ? importAsText : undefined,
     isWorker,
     exportsLibraries: false,

@@ -72,6 +72,8 @@ export interface Runtime {
   withoutStores<T>(body: () => T): T;
   /** Collects at once, also the targets of a `WeakRef` that the running job has made or read. */
   collectGarbage(): void;
+  /** How many bytes a container allows this process. It is 0 or huge if that is not known. */
+  memoryLimit(): number;
   /** If the program reloads when its files change, a function that adds one to those. */
   watcher(commandLine: () => string): ((file: string) => void) | undefined;
   isWorker(): boolean;

@@ -75,6 +75,7 @@ export function nodeRuntime(): Runtime {
     bufferAt: (address, byteLength) => ffi.toArrayBuffer(address, byteLength, false),
     writeUtf16: (text, buffer) => void Buffer.from(buffer).write(text, "utf16le"),
     withoutStores: storeClearer(),
+    memoryLimit: () => process.constrainedMemory(),
     watcher: () =>
       process.env.WATCH_REPORT_DEPENDENCIES && process.send
         ? (file) => void process.send!({ "watch:require": [file] })

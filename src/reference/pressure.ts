@@ -4,6 +4,7 @@
  */
 
 import { shared } from "../../ffi/copies.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
 import { requestCollection } from "../gil/gil.ts";
 import { claims, newClaims } from "./claims.ts";
 
@@ -40,7 +41,7 @@ export function stepFrom(floor: number, limit: number): number {
 export function growth(): number {
   const size = process.memoryUsage.rss();
   state.floor = Math.min(state.floor, size);
-  limit ??= process.constrainedMemory?.() || Infinity;
+  limit ??= runtime.memoryLimit() || Infinity;
   return (size - state.floor) / stepFrom(state.floor, limit);
 }
 
