@@ -36,7 +36,7 @@ export function describeRequest(request: Request, connection: unknown, hasBody: 
 /** How much of a body of unknown length is read first, if it is there at once. */
 const MOST_MEASURED = 2 ** 20;
 
-type Reading = Promise<ReadableStreamReadResult<Uint8Array>>;
+type Reading = Promise<{ done: true; value?: Uint8Array } | { done: false; value: Uint8Array }>;
 
 /** The body of a request, a chunk at a time. */
 export class Body {

@@ -211,7 +211,8 @@ class Child:
             result = result.result()
         if inspect.isgenerator(result) or inspect.isasyncgen(result):
             result = result if inspect.isgenerator(result) else _load("coroutines").Steps(result)
-            self._generators[number := next(self._numbers)] = result
+            number = next(self._numbers)
+            self._generators[number] = result
             return ("generator", number), None
         return ("returned",), result
 

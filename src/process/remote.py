@@ -50,7 +50,8 @@ class _Parcel:
         is_ours = type(value) is FunctionType and value.__code__.co_filename.startswith("<dlpython")
         if not (is_ours or "__dlpython__" in dir(type(value))):
             return None
-        self.functions[number := next(_numbers)] = value
+        number = next(_numbers)
+        self.functions[number] = value
         return "function", number
 
     def detach(self) -> None:

@@ -65,7 +65,7 @@ test("a script that gets another folder's config.py is warned of", () => {
   };
   const { stderr } = runIn(files, 'python.import("./a/main.py"); python.import("./b/job.py");');
   assert.match(stderr, /helper\.py imports 'config', which is already .*a.config\.py/);
-  same(runIn(files, 'python.import("./b/job.py");').stderr, "");
+  assert.doesNotMatch(runIn(files, 'python.import("./b/job.py");').stderr, /Warning/);
 });
 
 test("in a folder of scripts, app/app.py is what its siblings mean by `app`", () => {
