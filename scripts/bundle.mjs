@@ -27,6 +27,9 @@ for (const output of outputs) {
   const text = (await output.text()).replace(
     "__require.main == __require.module",
     "import.meta.main",
-  );
+  )
+    // Nothing else uses that, and a CommonJS bundle has no URL to make it from.
+    .replace("createRequire(import.meta.url)", "undefined");
+  if (/__require[.(]/.test(text)) throw new Error(`${path} needs require().`);
   writeFileSync(path, [...names].reduce((all, [from, to]) => all.replaceAll(from, to), text));
 }

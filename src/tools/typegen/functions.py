@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import ast
 import functools
+import inspect
+import textwrap
 from collections.abc import Iterator
 from types import FunctionType
 from typing import Any
@@ -85,14 +87,26 @@ def _for_pandas(overload: Overload) -> Iterator[Overload]:
         yield Overload((*before, last._replace(type=Type("PandasObject")), *ANY_ARGUMENTS), ANY)
 
 
-def _for_none(overloads: list[Overload], implementation: Any) -> Iterator[Overload]:
+def _first_tests(function: Any) -> list[str]:
+    """The conditions at the top level of the running function, which a stub does not show."""
+    real = running(function)
+    if not isinstance(real, FunctionType):
+        return []
+    try:
+        node: Any = ast.parse(textwrap.dedent(inspect.getsource(real))).body[0]
+    except (OSError, SyntaxError, TypeError):
+        return []
+    return [
+        ast.unparse(part.test) for part in getattr(node, "body", ()) if isinstance(part, ast.If)
+    ]
+
+
+def _for_none(overloads: list[Overload], function: Any) -> Iterator[Overload]:
     """Overloads may leave out a first argument of None that the code does provide for."""
-    node = node_of(implementation)
     firsts = [overload.parameters[0] for overload in overloads if overload.parameters]
-    if not (node and firsts) or any({NONE, ANY} & {*first.type.options} for first in firsts):
+    if not firsts or any({NONE, ANY} & {*first.type.options} for first in firsts):
         return
-    tests = (ast.unparse(part.test) for part in node.body if isinstance(part, ast.If))
-    if f"{firsts[0].name} is None" in tests:
+    if f"{firsts[0].name} is None" in _first_tests(function):
         given = firsts[0]._replace(kind="positional_only", type=NONE, is_required=True)
         yield Overload((given, *ANY_ARGUMENTS), ANY)
 
@@ -129,7 +143,7 @@ class Functions:
             return [*_for_pandas(found[0]), *found]
         if len(found) == 1:
             return _with_none_only_in_place(found[0])
-        return [*found, *_for_none(found, first.parent.members.get(first.name))]
+        return [*found, *_for_none(found, first)]
 
     def _overload(self, function: Any, variables: list[Variable]) -> tuple[Overload, bool]:
         parameters = [self._parameter(p, function) for p in function.parameters]
