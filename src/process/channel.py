@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import marshal
 import struct
-from _thread import allocate_lock
+from _thread import RLock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,11 +18,17 @@ _SIZE = struct.Struct("<Q")
 _FORMAT = 4
 
 
+def let_go(lock: Any) -> None:
+    """An abort can strike just after `with` has taken a lock, and so leave this thread with it."""
+    while lock._is_owned():
+        lock.release()
+
+
 class Channel:
     def __init__(self, reader: Any, writer: Any) -> None:
         """Either may be None. `reader` is a file, and `writer` a descriptor."""
         self._reader, self._writer = reader, writer and open(writer, "wb")
-        self._lock = allocate_lock()
+        self.lock = RLock()
 
     def send(self, head: Any, parts: Parts = ()) -> bool:
         """Say whether the other end is still there."""
@@ -31,7 +37,7 @@ class Channel:
 
     def _write(self, parts: Parts) -> bool:
         try:
-            with self._lock:
+            with self.lock:
                 # One call of C, which an abort cannot cut in two.
                 self._writer.writelines(parts)
                 self._writer.flush()
@@ -74,6 +80,6 @@ class Channel:
 
     def close_in_fork(self) -> None:
         """The buffers' locks may be held by threads that a fork does not have."""
-        self._lock = allocate_lock()
+        self.lock = RLock()
         for end in filter(None, (self._reader, self._writer)):
             end.raw.close()

@@ -255,6 +255,10 @@ class Pool:
 
     def cancel(self, call: Call) -> Child | None:
         """Give the child that has the call. It stays taken until it says that it has settled."""
+        _channel.let_go(self._lock)
+        for child in self.children[:]:
+            _channel.let_go(child.channel.lock)
+            _channel.let_go(child.control.lock)
         with self._lock:
             call.is_cancelled = True
             if call in self._waiting:
