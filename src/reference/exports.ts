@@ -94,7 +94,9 @@ export function replaceExport(key: number, entry: Export): Export {
 }
 
 export function removeExport(key: number): void {
-  const entry = exportAt(key);
+  const entry = byKey.get(key);
+  // An export that failed halfway was never added, but a traceback can keep its watch for a while.
+  if (!entry) return;
   byKey.delete(key);
   release(withdraw(entry.watch, entry.slot));
   entry.dropped?.(entry.hasReturned);
