@@ -63,7 +63,7 @@ async function shutDown(
   batches: Batches,
 ): Promise<void> {
   using _ = server;
-  await Promise.all(measuring);
+  await Promise.allSettled(measuring);
   await batches.untilEmpty();
   if (isClosed()) return;
   const start = (ticket: number) => callMethod(server, "drain", ticket);
@@ -91,7 +91,12 @@ export async function webApp(app: unknown, options: WebAppOptions = {}): Promise
   }
   const prefix = rootPath.replace(/\/+$/, "");
   const server = withGil(() => makeHandle(helper, "Server", hostObject(), lend(app), lend(prefix)));
-  await tell(server, "start");
+  try {
+    await tell(server, "start");
+  } catch (error) {
+    server[Symbol.dispose]();
+    throw error;
+  }
 
   const measuring = new Set<Promise<unknown>>();
   const batches = new Batches(server);
@@ -107,8 +112,11 @@ export async function webApp(app: unknown, options: WebAppOptions = {}): Promise
     if (body && !headers.has("content-length") && !headers.has("transfer-encoding")) {
       const framing = body.framing();
       measuring.add(framing);
-      text += await framing;
-      measuring.delete(framing);
+      try {
+        text += await framing;
+      } finally {
+        measuring.delete(framing);
+      }
     }
     return await Exchange.respond(batches, request, text, body);
   }

@@ -166,3 +166,10 @@ test("a response that is dropped unread lets its application go, under any prefi
   await eventually(() => events.includes("ended"));
   assert.ok(events.includes("ended"));
 });
+
+test("a body that cannot be measured fails its own request, and not the disposal", async () => {
+  await using api = await webApp(py`lambda environ, start: start("200 OK", []) and []`);
+  const body = new ReadableStream({ start: (controller) => controller.enqueue(null) });
+  const request = new Request("http://localhost/", { method: "POST", body, duplex: "half" });
+  await assert.rejects(api.fetch(request), TypeError);
+});
