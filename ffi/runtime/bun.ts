@@ -33,11 +33,18 @@ interface BunFfi {
   toArrayBuffer(address: Pointer, byteOffset: number, byteLength: number): ArrayBuffer;
 }
 
+interface BunEngine {
+  edenGC(): void;
+  releaseWeakRefs(): void;
+}
+
 export interface BunGlobal {
   gc(synchronous: boolean): void;
   isMainThread: boolean;
   version: string;
 }
+
+const engine = () => process.getBuiltinModule("bun:jsc") as BunEngine;
 
 const WORD = 2 ** 32;
 
@@ -122,6 +129,8 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     awaitIsOnStack: false,
     withoutStores: storeClearer(),
     collectGarbage: () => bun.gc(true),
+    collectYoung: () => (engine().releaseWeakRefs(), engine().edenGC()),
+    unpinWeakTargets: () => engine().releaseWeakRefs(),
     memoryLimit: () => process.constrainedMemory(),
     watcher: () =>
       process.execArgv.some((flag) => /^--(hot|watch)$/.test(flag)) ? importAsText : undefined,

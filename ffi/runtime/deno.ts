@@ -1,6 +1,6 @@
 import type { Pointer } from "../pointer.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
-import { v8Parts } from "./v8.ts";
+import { prepareCollection, v8Parts } from "./v8.ts";
 import { importAsText } from "./watching.ts";
 
 interface DenoSignature {
@@ -98,6 +98,22 @@ function storeClearer(deno: DenoGlobal): Runtime["withoutStores"] {
   };
 }
 
+/** Where the arrays below go, so that the compiler must make them. */
+const ballast: unknown[] = [];
+
+/**
+ * Deno's `gc` always collects everything, twice. So this fills the space of the young, by 512 KB at
+ * a time, until V8 has emptied it. Looking at a witness keeps it alive, so each serves once.
+ */
+function collectYoung(): void {
+  const witnesses = Array.from({ length: 64 }, () => new WeakRef({}));
+  prepareCollection();
+  for (const witness of witnesses) {
+    for (let count = 0; count < 16; count++) ballast[0] = new Array(4096);
+    if (!witness.deref()) return;
+  }
+}
+
 export function denoRuntime(deno: DenoGlobal): Runtime {
   const { UnsafePointer } = deno;
   return {
@@ -118,6 +134,7 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
       for (let i = 0; i < text.length; i++) units[i] = text.charCodeAt(i);
     },
     withoutStores: storeClearer(deno),
+    collectYoung,
     memoryLimit: () =>
       deno.permissions.querySync({ name: "sys", kind: "systemMemoryInfo" }).state === "granted"
         ? process.constrainedMemory()

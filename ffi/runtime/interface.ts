@@ -72,6 +72,10 @@ export interface Runtime {
   withoutStores<T>(body: () => T): T;
   /** Collects at once, also the targets of a `WeakRef` that the running job has made or read. */
   collectGarbage(): void;
+  /** The same for young objects alone, which takes a small part of the time. */
+  collectYoung(): void;
+  /** Lets the engine collect those targets when it next chooses to, as the end of a job does. */
+  unpinWeakTargets(): void;
   /** How many bytes a container allows this process. It is 0 or huge if that is not known. */
   memoryLimit(): number;
   /** If the program reloads when its files change, a function that adds one to those. */

@@ -1,7 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Pointer } from "../pointer.ts";
 import type { NativeFunction, NativeSignature, Runtime } from "./interface.ts";
-import { v8Parts } from "./v8.ts";
+import { prepareCollection, v8Parts } from "./v8.ts";
 
 const NODE_TYPES = {
   void: "void",
@@ -75,6 +75,7 @@ export function nodeRuntime(): Runtime {
     bufferAt: (address, byteLength) => ffi.toArrayBuffer(address, byteLength, false),
     writeUtf16: (text, buffer) => void Buffer.from(buffer).write(text, "utf16le"),
     withoutStores: storeClearer(),
+    collectYoung: () => prepareCollection()({ type: "minor" }),
     memoryLimit: () => process.constrainedMemory(),
     watcher: () =>
       process.env.WATCH_REPORT_DEPENDENCIES && process.send

@@ -3,8 +3,10 @@
 import type { Null, Pointer, Wide } from "../pointer.ts";
 import type { Runtime } from "./interface.ts";
 
+type Collector = (options?: { type: "minor" }) => void;
+
 /** V8 hands its collector only to contexts that are made while this flag is on. */
-function findCollector(): () => void {
+function findCollector(): () => Collector {
   const [v8, vm] = [process.getBuiltinModule("node:v8"), process.getBuiltinModule("node:vm")];
   v8.setFlagsFromString("--expose-gc");
   // V8 keeps the targets of weak references until a queue of microtasks has run. This context has a
@@ -12,10 +14,13 @@ function findCollector(): () => void {
   const context = vm.createContext({}, { microtaskMode: "afterEvaluate" });
   if (!("gc" in globalThis)) v8.setFlagsFromString("--no-expose-gc");
   const script = new vm.Script("gc");
-  return () => script.runInContext(context)();
+  return () => script.runInContext(context);
 }
 
-let collect: (() => void) | undefined;
+let fetchCollector: (() => Collector) | undefined;
+
+/** Has V8 let go of the targets of weak references, and gives the function that collects. */
+export const prepareCollection = (): Collector => (fetchCollector ??= findCollector())();
 
 /** Making a bigint takes 12 ns. */
 const SMALL = Array.from({ length: 64 }, (_, value) => BigInt(value));
@@ -32,6 +37,7 @@ type Shared =
   | "printsStack"
   | "quotesPrototype"
   | "awaitIsOnStack"
+  | "unpinWeakTargets"
   | "collectGarbage";
 
 export const v8Parts: Pick<Runtime, Shared> = {
@@ -73,5 +79,6 @@ export const v8Parts: Pick<Runtime, Shared> = {
   printsStack: true,
   quotesPrototype: true,
   awaitIsOnStack: true,
-  collectGarbage: () => (collect ??= findCollector())(),
+  unpinWeakTargets: prepareCollection,
+  collectGarbage: () => prepareCollection()(),
 };

@@ -33,4 +33,6 @@ export class Darwin extends Posix {
   }
 
   returnFreeMemory(): void {}
+
+  keepFreeMemory(): void {}
 }

@@ -70,6 +70,8 @@ export interface System {
 
   /** Hands freed memory back to the system, where the allocator would keep it. */
   returnFreeMemory(): void;
+  /** Has the allocator keep up to 64 MB of freed memory for reuse, where it would keep less. */
+  keepFreeMemory(): void;
   /** Clears the processor's flag for an invalid floating-point operation. */
   clearInvalidFlag(): void;
 }

@@ -16,12 +16,17 @@ const table = {
   pthread_getattr_np: { args: ["pointer", "pointer"], returns: "int" },
   pthread_attr_getstacksize: { args: ["pointer", "pointer"], returns: "int" },
   pthread_attr_destroy: { args: ["pointer"], returns: "int" },
+  malloc: { args: ["size_t"], returns: "pointer", nullable: true },
+  free: { args: ["pointer?"], returns: "void" },
   getrlimit: { args: ["int", "pointer"], returns: "int" },
   gettid: { args: [], returns: "int" },
 } as const satisfies Table;
 
 const FSETLOCKING_BYCALLER = 2;
 const RLIMIT_STACK = 3;
+
+/** glibc learns nothing from a block of 32 MB or more. */
+const LARGEST_BLOCK = 31 * 2 ** 20;
 
 export class Linux extends Posix {
   readonly #own: Bindings<typeof table> = this.bind(table);
@@ -69,5 +74,10 @@ export class Linux extends Posix {
 
   returnFreeMemory(): void {
     if (this.globalSymbol("malloc_trim")) this.#own.malloc_trim(wide(0));
+  }
+
+  /** glibc keeps twice the largest block that it has had to unmap, unless the user has set a size. */
+  keepFreeMemory(): void {
+    if (this.globalSymbol("malloc_trim")) this.#own.free(this.#own.malloc(wide(LARGEST_BLOCK)));
   }
 }

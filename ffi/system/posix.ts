@@ -72,6 +72,7 @@ export abstract class Posix implements System {
   protected abstract pushExitStep(step: Pointer, argument: Pointer): void;
   abstract stackBytes(): number;
   abstract returnFreeMemory(): void;
+  abstract keepFreeMemory(): void;
 
   prepareExit(): void {}
 

@@ -226,6 +226,8 @@ export class Windows implements System {
 
   returnFreeMemory(): void {}
 
+  keepFreeMemory(): void {}
+
   clearInvalidFlag(): void {
     this.#crt.feclearexcept(FE_INVALID);
   }

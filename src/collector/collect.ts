@@ -6,10 +6,18 @@ import { system } from "../../ffi/system/mod.ts";
 import { releaseAbandoned, withGil } from "../gil/gil.ts";
 import { liveCallers } from "../host/callers.ts";
 import { haveExportsPiledUp, noteSearchForCycles, sweepThoroughly } from "../host/inbox/inbox.ts";
-import { sweepClaims } from "../reference/claims.ts";
+import { newClaims, separateClaims, sweepClaims, sweepIfCollected } from "../reference/claims.ts";
 import { liveExports } from "../reference/exports.ts";
 import { emptyNursery } from "../reference/lifetime.ts";
-import { growth, noteCollection } from "../reference/pressure.ts";
+import {
+  collectJavaScript,
+  growth,
+  noteCollection,
+  noteUnpinned,
+  processSize,
+  takeRemedy,
+  weigh,
+} from "../reference/pressure.ts";
 import { scope } from "../reference/scope.ts";
 import { importModule } from "../source/modules.ts";
 import { collectCycles } from "./cycles.ts";
@@ -21,27 +29,18 @@ let budget = USUAL_BUDGET;
 let isCollecting = false;
 /** Where there were cycles, there will be more, and one collection can serve for both. */
 let expectsCycles = false;
-let pause = 0;
 
 const mayHaveCycles = () => liveExports() + liveCallers() > 0;
 
-function collectJavaScript(): void {
-  const start = performance.now();
-  runtime.collectGarbage();
-  pause = performance.now() - start;
-}
-
 function releaseDead(): void {
-  sweepClaims();
+  sweepClaims("all");
   releaseAbandoned();
   sweepThoroughly();
 }
 
 /** Says whether JavaScript's collector has run. */
 function search(most: number): boolean {
-  const { hasCollected, freed, wasCutShort } = releaseHeld(() =>
-    collectCycles(most, collectJavaScript)
-  );
+  const { hasCollected, freed, wasCutShort } = releaseHeld(() => collectCycles(most));
   releaseDead();
   noteSearchForCycles();
   expectsCycles = freed > 0;
@@ -50,38 +49,59 @@ function search(most: number): boolean {
   return hasCollected;
 }
 
+/** `most` is how many objects a search for cycles may visit, or zero for no search. */
+function collect(most: number): void {
+  sweepThoroughly();
+  if (most > 0 && mayHaveCycles() && search(most)) return;
+  collectJavaScript();
+  releaseDead();
+}
+
 /** It releases references, which can run any code, and so come back here. */
-function exclusively(collect: () => void): void {
+function exclusively(body: () => void): void {
   if (isCollecting) return;
   isCollecting = true;
   try {
     // An overflow halfway through could lose a value, so one must come now if at all.
     Reflect.apply(emptyNursery, undefined, new Array(8192));
     releaseAbandoned();
-    sweepThoroughly();
-    collect();
+    body();
   } finally {
     isCollecting = false;
   }
 }
 
-function relievePressure(): void {
-  const hasSearched = haveExportsPiledUp() || (expectsCycles && mayHaveCycles());
-  if (!(hasSearched && search(budget))) {
-    collectJavaScript();
-    releaseDead();
-  }
+function collectYoung(isWeighing: boolean): void {
+  const [count, before] = [newClaims(), isWeighing ? processSize() : 0];
+  runtime.collectYoung();
+  sweepClaims("young");
+  releaseAbandoned();
+  if (isWeighing) weigh(count, before);
+  noteCollection("young");
+}
+
+function collectAll(): void {
+  const searches = expectsCycles || haveExportsPiledUp();
+  collect(searches ? budget : 0);
   // Memory that the allocator keeps would raise the floor with each collection.
   if (growth() > 0.25) system.returnFreeMemory();
-  if (!hasSearched && mayHaveCycles() && growth() > 0.5 && search(budget)) {
-    system.returnFreeMemory();
-  }
-  noteCollection(pause);
+  // The floor then stays, so the pressure soon asks again. Two short pauses beat a long one.
+  if (!searches && mayHaveCycles() && growth() > 0.5) expectsCycles = true;
+  else noteCollection("all");
+}
+
+function relievePressure(): void {
+  const remedy = takeRemedy();
+  if (remedy === "all" || haveExportsPiledUp()) return exclusively(collectAll);
+  if (remedy !== "unpin") return exclusively(() => collectYoung(remedy === "weigh"));
+  if (!isCollecting) sweepIfCollected();
+  runtime.unpinWeakTargets();
+  noteUnpinned();
 }
 
 export function collectUnderPressure(): void {
   try {
-    exclusively(relievePressure);
+    relievePressure();
   } catch {
     // The stack or Python's memory has run out. The pressure will ask again.
   }
@@ -95,10 +115,8 @@ export function collectEverything(): void {
     exclusively(() => {
       // What only Python's own garbage holds would look as if it were in use.
       if (mayHaveCycles()) collectPython();
-      sweepThoroughly();
-      if (mayHaveCycles() && search(Infinity)) return;
-      collectJavaScript();
-      releaseDead();
+      separateClaims();
+      collect(Infinity);
     })
   );
   collectPython();

@@ -20,10 +20,11 @@ import { compat, Helper } from "../helpers/helper.ts";
 import { replaceStores, type Stores, storesAt } from "../host/callers.ts";
 import { hostHelper } from "../host/host.ts";
 import { inboxObject } from "../host/inbox/inbox.ts";
-import { claims } from "../reference/claims.ts";
+import type { Claim } from "../reference/claim.ts";
+import { separateClaims } from "../reference/claims.ts";
 import { type Export, exportAt, replaceExport, standInFor } from "../reference/exports.ts";
 import { emptyNursery } from "../reference/lifetime.ts";
-import type { Claim } from "../reference/ref.ts";
+import { collectJavaScript } from "../reference/pressure.ts";
 import source from "./cycles.py" with { type: "text" };
 import finalizersSource from "./finalizers.py" with { type: "text" };
 
@@ -54,7 +55,7 @@ function weaken({ edges, claimed, kept, keys }: Graph, roots: readonly Claim[]):
   const twins = edges.map((): unknown[] => []);
   edges.forEach((targets, index) => targets.forEach((at) => twins[index]!.push(twins[at])));
   for (const [claim, object] of claimed) {
-    const ref = roots[claim]!.weak.deref();
+    const ref = roots[claim]!.deref();
     if (ref) ref.reaches = twins[object];
   }
   for (const [number, object] of kept) exportAt(number).reaches = twins[object];
@@ -80,7 +81,7 @@ function strengthen(weakened: Weakened[], { claimed, kept }: Graph, roots: reado
   }
   for (const [number] of kept) exportAt(number).reaches = undefined;
   for (const [claim] of claimed) {
-    const ref = roots[claim]!.weak.deref();
+    const ref = roots[claim]!.deref();
     if (ref) ref.reaches = undefined;
   }
   return gone;
@@ -120,9 +121,9 @@ function listOf(roots: readonly Claim[]): Borrowed {
 }
 
 /** `budget` is how many objects may be visited. The enclosing `releaseHeld` ends the search. */
-export function collectCycles(budget: number, collectJavaScript: () => void): Outcome {
+export function collectCycles(budget: number): Outcome {
   emptyNursery();
-  const roots = claims().filter(({ pointer }) => pointer).slice(-budget);
+  const roots = separateClaims().filter(({ pointer }) => pointer).slice(-budget);
   const search = callHelperRaw(helper, "Search", listOf(roots), inboxObject(), lend(budget));
   const member = (name: string) => checkAndHold(c.PyObject_GetAttr(search, lendName(name)));
   const wasCutShort = member("was_cut_short") === statics.True;
@@ -141,9 +142,7 @@ export function collectCycles(budget: number, collectJavaScript: () => void): Ou
     collectJavaScript();
     const gone = strengthen(weakened, graph, roots);
     if (gone.size > 0) {
-      const dead = graph.claimed.map(([claim]) => roots[claim]!).filter((claim) =>
-        !claim.weak.deref()
-      );
+      const dead = graph.claimed.map(([claim]) => roots[claim]!).filter((claim) => !claim.deref());
       const unkept = graph.kept.flatMap(([number]) => gone.has(number) ? exportAt(number) : []);
       releaseHeld(() => bury(member("objects"), dead, unkept));
       c.PyObject_SetAttr(search, name, statics.None);

@@ -67,21 +67,21 @@ export function exportAt(key: number): Export {
 
 /** Stands for an export in the tables while the collector decides on it, and after if it has gone. */
 export function standInFor({ address, watch, weakProxy, slot }: Export): Export {
-  const nothing = { receiver: undefined, identities: undefined, identity: {}, dropped: undefined };
   return {
     get value(): never {
       throw new ReferenceError("This JavaScript value was collected, in a cycle with Python.");
     },
-    ...{
-      ...nothing,
-      byRef: false,
-      traits: undefined,
-      hasReturned: false,
-      address,
-      watch,
-      weakProxy,
-      slot,
-    },
+    receiver: undefined,
+    identities: undefined,
+    identity: {},
+    dropped: undefined,
+    byRef: false,
+    traits: undefined,
+    hasReturned: false,
+    address,
+    watch,
+    weakProxy,
+    slot,
   };
 }
 

@@ -1,8 +1,8 @@
 /** Who releases a reference that its user does not: the open scope, or else the garbage collector. */
 
 import { shared } from "../../ffi/copies.ts";
-import { addClaim, listenForCollection } from "./claims.ts";
-import { lookForPressure } from "./pressure.ts";
+import { claim, listenForCollection } from "./claims.ts";
+import { lookAfterJob, lookWithinJob } from "./pressure.ts";
 import type { Ref } from "./ref.ts";
 
 /** Most references die young and in reverse order, so this keeps a hot loop's list empty. */
@@ -16,29 +16,27 @@ function append(refs: Ref[], ref: Ref): number {
  * that are released by the end of the current job never get one.
  */
 const nursery = shared("nursery", () => ({ refs: [] as Ref[], lookAt: 2, isQueued: false }));
-const NURSERY_LIMIT = 256;
+const NURSERY_LIMIT = 64;
 
-export function emptyNursery(): void {
-  for (const ref of nursery.refs) {
-    const claim = ref.claim();
-    if (claim) addClaim(claim);
-  }
-  nursery.refs = [];
+export function emptyNursery(how: "jointly" | "singly" = "singly"): void {
+  claim(nursery.refs, how);
+  // An array that is only dropped would keep them all through a collection of the young.
+  nursery.refs.length = 0;
   nursery.lookAt = 2;
 }
 
 function endJob(): void {
   nursery.isQueued = false;
-  const hasLeftAny = nursery.refs.some((ref) => ref.pointer);
   emptyNursery();
   listenForCollection();
-  if (hasLeftAny) lookForPressure("after the job");
+  lookAfterJob();
 }
 
 export function leaveToCollector(ref: Ref): void {
+  // The newest stays unclaimed, as it is the most likely to be released at once.
+  if (nursery.refs.length >= NURSERY_LIMIT) emptyNursery("jointly");
   if (append(nursery.refs, ref) >= nursery.lookAt) {
-    if (nursery.refs.length >= NURSERY_LIMIT) emptyNursery();
-    nursery.lookAt = nursery.refs.length + lookForPressure("within the job");
+    nursery.lookAt = nursery.refs.length + lookWithinJob(nursery.refs.length);
   }
   if (nursery.isQueued) return;
   nursery.isQueued = true;

@@ -1,32 +1,61 @@
 /**
  * JavaScript's collector sees a small wrapper where Python may hold gigabytes, and so may not run
- * for long. This asks for a collection when the process has grown, or references have piled up.
+ * for long. This asks for a collection when the process has grown, or references have piled up:
+ * first of the young, which is quick, and of everything if that has not helped.
  */
 
 import { shared } from "../../ffi/copies.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
+import { system } from "../../ffi/system/mod.ts";
 import { requestCollection } from "../gil/gil.ts";
-import { claims, newClaims } from "./claims.ts";
+import { type Generations, newClaims, newlyOldClaims, survivingClaims } from "./claims.ts";
+
+/** What can be done about pressure, from the least to the most. */
+const REMEDIES = [
+  /** Let the collections that the engine runs by itself take the references of this job. */
+  "unpin",
+  "young",
+  /** Collect the young, and find how much memory they held. */
+  "weigh",
+  "all",
+] as const;
+
+export type Remedy = typeof REMEDIES[number];
 
 const MEGABYTE = 2 ** 20;
 const USUAL_STEP = 128 * MEGABYTE;
 const LEAST_STEP = 8 * MEGABYTE;
 
+/** How many batches one weighing serves, since the objects may have become smaller. */
+const BATCHES = 256;
+
 /** Reading the size takes 10 µs. */
 const MEASURE_EVERY_MS = 2;
 
-/** Releasing more at once would be a long pause. */
-const MOST_NEW_CLAIMS = 30_000;
+/** A job that makes fewer references than this is left to end by itself. */
+const FIRST_UNPIN = 8192;
+const UNPIN_EVERY = 2048;
 
-/** Where JavaScript's own heap is large, a collection is slow, and must be that much rarer. */
+/** Releasing more at once would be a long pause. */
+const MOST_CLAIMS = 30_000;
+
+/** Where JavaScript's own heap is large, a full collection is slow, and must be that much rarer. */
 const CLAIMS_PER_MS_OF_PAUSE = 1000;
 
 const state = shared("pressure", () => ({
   lastLook: 0,
   lastMeasure: 0,
-  /** The least that the process has taken since the last collection. */
+  /** The least that the process has taken since everything was collected. */
   floor: Infinity,
+  /** The same since this job began, or the young were weighed. */
+  youngFloor: Infinity,
+  /** How long JavaScript's collector last took over everything. */
   pause: 0,
+  /** After how many new claims the young are collected, and for how many more times. */
+  batch: MOST_CLAIMS,
+  batchesLeft: 0,
+  unpinAt: FIRST_UNPIN,
+  remedy: "unpin" as Remedy,
 }));
 
 let limit: number | undefined;
@@ -37,31 +66,99 @@ export function stepFrom(floor: number, limit: number): number {
   return Math.max(LEAST_STEP, Math.min(Math.max(USUAL_STEP, floor / 4), (limit - floor) / 3));
 }
 
-/** The growth since the last collection, in steps. */
-export function growth(): number {
+const step = () => stepFrom(state.floor, limit ??= runtime.memoryLimit() || Infinity);
+
+/** How much the young may add before they are weighed. */
+const youngStep = () => step() / 3;
+
+export function processSize(): number {
   const size = process.memoryUsage.rss();
   state.floor = Math.min(state.floor, size);
-  limit ??= runtime.memoryLimit() || Infinity;
-  return (size - state.floor) / stepFrom(state.floor, limit);
+  state.youngFloor = Math.min(state.youngFloor, size);
+  return size;
 }
 
-/** Gives how many references may be made before the next look. */
-export function lookForPressure(moment: "within the job" | "after the job"): number {
+/** The growth since everything was collected, in steps. */
+export const growth = (size: number = processSize()): number => (size - state.floor) / step();
+
+function request(remedy: Remedy): void {
+  if (REMEDIES.indexOf(remedy) > REMEDIES.indexOf(state.remedy)) state.remedy = remedy;
+  requestCollection();
+}
+
+/** The most that has been asked for since the last call. */
+export function takeRemedy(): Remedy {
+  const { remedy } = state;
+  state.remedy = "unpin";
+  return remedy;
+}
+
+/** `slack` is by what factor the limits for a full collection may be passed. */
+function measure(now: number, slack: number): void {
+  if (now - state.lastMeasure < MEASURE_EVERY_MS) return;
+  state.lastMeasure = now;
+  const size = processSize();
+  const room = Math.max(MOST_CLAIMS, survivingClaims(), state.pause * CLAIMS_PER_MS_OF_PAUSE);
+  if (Math.max(growth(size), newlyOldClaims() / room) >= slack) request("all");
+  else if (state.batchesLeft === 0 && size - state.youngFloor >= youngStep()) request("weigh");
+}
+
+/**
+ * `unclaimed` is how many new references have no claim yet. Gives how many more may be made before
+ * the next look.
+ */
+export function lookWithinJob(unclaimed: number): number {
   const now = performance.now();
-  const isHot = now - state.lastLook < 0.1;
+  const isHot = now - state.lastLook < 0.05;
   state.lastLook = now;
-  if (now - state.lastMeasure >= MEASURE_EVERY_MS) {
-    state.lastMeasure = now;
-    const old = claims().length - newClaims();
-    const pile = newClaims() / Math.max(MOST_NEW_CLAIMS, old, state.pause * CLAIMS_PER_MS_OF_PAUSE);
-    // More is dead once a job has ended, so one that is running gets some time to do that.
-    if (Math.max(growth(), pile) >= (moment === "after the job" ? 1 : 1.2)) requestCollection();
-  }
-  return isHot ? 8 : 1;
+  // More is dead once a job has ended, so one that is running gets some time to do that.
+  measure(now, 1.2);
+  const count = newClaims() + unclaimed;
+  if (count >= state.batch) request("young");
+  else if (count >= state.unpinAt) request("unpin");
+  return isHot ? 16 : 1;
 }
 
-/** Measures growth from here on. `pause` is how long JavaScript's collector took. */
-export function noteCollection(pause: number): void {
-  state.floor = process.memoryUsage.rss();
-  state.pause = pause;
+export function lookAfterJob(): void {
+  endBatches();
+  state.unpinAt = newClaims() + FIRST_UNPIN;
+  state.youngFloor = Infinity;
+  if (newClaims() > 0) measure(performance.now(), 1);
+  if (newClaims() >= MOST_CLAIMS) request("young");
+}
+
+function endBatches(): void {
+  state.batchesLeft = 0;
+  state.batch = MOST_CLAIMS;
+}
+
+export function noteUnpinned(): void {
+  state.unpinAt = newClaims() + UNPIN_EVERY;
+}
+
+export function collectJavaScript(): void {
+  const start = performance.now();
+  runtime.collectGarbage();
+  state.pause = performance.now() - start;
+}
+
+/**
+ * Works out how many references make a batch, from what `count` of them have just freed. `before`
+ * was the size of the process. Each batch then reuses the memory of the last, which is ten times as
+ * quick to fill as memory that the system has yet to map.
+ */
+export function weigh(count: number, before: number): void {
+  system.returnFreeMemory();
+  const freed = before - (state.youngFloor = processSize());
+  if (freed < youngStep() / 2) return;
+  system.keepFreeMemory();
+  state.batch = Math.min(count * Math.min(youngStep(), USUAL_STEP / 3) / freed, MOST_CLAIMS);
+  state.batchesLeft = BATCHES;
+}
+
+/** After a full collection, growth is measured from here on. */
+export function noteCollection(generations: Generations): void {
+  if (generations === "all") state.youngFloor = state.floor = process.memoryUsage.rss();
+  if (generations === "all" || --state.batchesLeft <= 0) endBatches();
+  state.unpinAt = FIRST_UNPIN;
 }

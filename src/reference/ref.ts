@@ -38,27 +38,15 @@ export function liveRefs(): number {
   return live.count;
 }
 
-/** What the collector knows of a `Ref`: whether anything still reaches it, and what it owned. */
-export class Claim {
-  readonly weak: WeakRef<Ref>;
-  /** NULL once the reference has been given up. */
-  pointer: Owned | Null;
-  readonly slot: number;
-  readonly #isCounted: boolean;
+/** Has the next operation release the reference of a `Ref` that has been collected. */
+export function abandonDead(pointer: Owned, slot: number, isCounted: boolean): void {
+  if (isCounted) live.count--;
+  abandon(pointer, slot);
+}
 
-  constructor(ref: Ref, slot: number, isCounted: boolean) {
-    this.weak = new WeakRef(ref);
-    this.pointer = ref.pointer;
-    this.slot = slot;
-    this.#isCounted = isCounted;
-  }
-
-  /** Has the reference released by the next operation. Its `Ref` must be dead or closed. */
-  abandon(): void {
-    if (this.#isCounted) live.count--;
-    abandon(this.pointer as Owned, this.slot);
-    this.pointer = NULL;
-  }
+/** Whatever will release a reference once its `Ref` is dead, unless it is told to forget it. */
+export interface Claimant {
+  forget(ref: Ref): void;
 }
 
 export class Ref {
@@ -90,10 +78,10 @@ export class Ref {
   /** What the user's own disposal does first. Neither a scope nor the collector calls it. */
   declare close?: () => void;
 
-  #claim: Claim | undefined = undefined;
-  #counted = true;
+  claimant: Claimant | undefined = undefined;
+  isCounted = true;
   /** In a Worker, the thread holds the reference on this one's behalf. */
-  readonly #slot: number;
+  readonly slot: number;
 
   readonly byRef: boolean;
 
@@ -101,7 +89,7 @@ export class Ref {
   constructor(pointer: Owned, byRef: boolean) {
     this.byRef = byRef;
     this.pointer = pointer;
-    this.#slot = IS_WORKER ? deposit(pointer) : NO_SLOT;
+    this.slot = IS_WORKER ? deposit(pointer) : NO_SLOT;
     live.count++;
   }
 
@@ -127,21 +115,22 @@ export class Ref {
 
   #markDead(): Owned | Null {
     const { pointer } = this;
-    if (pointer && this.#counted) live.count--;
+    if (pointer && this.isCounted) live.count--;
     this.pointer = NULL;
-    if (this.#claim) this.#claim.pointer = NULL;
+    this.claimant?.forget(this);
+    this.claimant = undefined;
     return pointer;
   }
 
   /** Hands the reference over, dead first so that `__del__` never meets it half gone. Needs the GIL. */
   take(): Owned | Null {
     const pointer = this.#markDead();
-    return pointer && withdraw(pointer, this.#slot);
+    return pointer && withdraw(pointer, this.slot);
   }
 
-  /** For a reference that the library holds for itself. */
+  /** For a new reference that the library holds for itself. */
   leaveUncounted(): void {
-    this.#counted = false;
+    this.isCounted = false;
     live.count--;
   }
 
@@ -155,14 +144,6 @@ export class Ref {
     } finally {
       leave();
     }
-  }
-
-  /** Gives a record for the collector, unless it is released or has one. */
-  claim(): Claim | undefined {
-    if (!this.pointer || this.#claim) return undefined;
-    // A method that is kept must not keep its receiver's wrapper.
-    this.origin = undefined;
-    return this.#claim = new Claim(this, this.#slot, this.#counted);
   }
 }
 
