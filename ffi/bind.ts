@@ -66,19 +66,21 @@ export function bindFunction(
 
 /**
  * An object that binds each function of a table when it is first read, as binding takes up to
- * 0.3 ms. From then on the function is a constant own property, which both JITs call directly.
+ * 0.3 ms. From then on the function is a constant of its prototype, which both JITs call directly.
+ * As an own property, each would change the object's shape, and slow all the code that had seen it.
  */
 export function bindLazily<T extends Table>(
   table: T,
   bind: (name: string, declaration: Declaration) => NativeFunction,
 ): Bindings<T> {
   const binder = new Proxy({}, {
-    get(_, name, bindings) {
+    get(_, name) {
       if (typeof name !== "string" || !Object.hasOwn(table, name)) return undefined;
       const value = bind(name, table[name]!);
-      Object.defineProperty(bindings, name, { value });
+      Object.defineProperty(bound, name, { value });
       return value;
     },
   });
-  return Object.create(binder);
+  const bound: object = Object.create(binder);
+  return Object.create(bound);
 }

@@ -12,7 +12,7 @@ export interface Staging {
 
 let spare: WeakRef<Staging> | undefined;
 
-/** What a WeakRef has held lives until the current job ends, so C may use the address until then. */
+/** C may use the address for as long as the taker holds the result, or its `giveBack`. */
 export function takeStaging(byteLength: number): Staging {
   const reusable = spare?.deref();
   // A getter or a finalizer may need memory of its own meanwhile.
@@ -21,7 +21,8 @@ export function takeStaging(byteLength: number): Staging {
   if (reusable && size >= byteLength) return reusable;
   // Outgrown ones stay until the job ends, so there must be few.
   const bytes = new Uint8Array(Math.max(byteLength, Math.min(2 * size, 2 ** 31), 4096));
-  const staging = { bytes, address: runtime.addressOf(bytes.buffer), giveBack: () => spare = weak };
-  const weak: WeakRef<Staging> = new WeakRef(staging);
+  let weak: WeakRef<Staging> | undefined;
+  const giveBack = () => spare = weak ??= new WeakRef(staging);
+  const staging: Staging = { bytes, address: runtime.addressOf(bytes.buffer), giveBack };
   return staging;
 }
