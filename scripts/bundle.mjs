@@ -29,7 +29,8 @@ for (const output of outputs) {
     "import.meta.main",
   )
     // Nothing else uses that, and a CommonJS bundle has no URL to make it from.
-    .replace("createRequire(import.meta.url)", "undefined");
+    .replace("createRequire(import.meta.url)", "undefined")
+    .replace('import { createRequire } from "node:module";\n', "");
   if (/__require[.(]/.test(text)) throw new Error(`${path} needs require().`);
   writeFileSync(path, [...names].reduce((all, [from, to]) => all.replaceAll(from, to), text));
 }

@@ -1,6 +1,7 @@
 import { Buffer } from "node:buffer";
 import type { Socket } from "node:net";
 import type { Null, Pointer, Wide } from "../pointer.ts";
+import { nodeFiles } from "./files.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
 import { importAsText } from "./watching.ts";
 
@@ -134,6 +135,7 @@ export function bunRuntime(bun: BunGlobal): Runtime {
     memoryLimit: () => process.constrainedMemory(),
     watcher: () =>
       process.execArgv.some((flag) => /^--(hot|watch)$/.test(flag)) ? importAsText : undefined,
+    files: nodeFiles,
     isWorker: () => !bun.isMainThread,
     onSilentExit() {},
     exportsLibraries: false,

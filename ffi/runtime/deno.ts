@@ -1,4 +1,5 @@
 import type { Pointer } from "../pointer.ts";
+import { type DenoFiles, denoFiles } from "./files.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
 import { prepareCollection, v8Parts } from "./v8.ts";
 import { importAsText } from "./watching.ts";
@@ -11,7 +12,7 @@ interface DenoSignature {
 type DenoPointer = object | null;
 
 // Declared here so that Bun users need no Deno types to check this file.
-export interface DenoGlobal {
+export interface DenoGlobal extends DenoFiles {
   version: { deno: string };
   internal: symbol;
   dlopen(
@@ -140,6 +141,7 @@ export function denoRuntime(deno: DenoGlobal): Runtime {
         ? process.constrainedMemory()
         : 0,
     watcher: (commandLine) => / --(watch|hmr)\b/.test(commandLine()) ? importAsText : undefined,
+    files: denoFiles(deno),
     isWorker,
     exportsLibraries: false,
     requestFfi() {

@@ -1,4 +1,5 @@
 import type { Null, Pointer, Wide } from "../pointer.ts";
+import type { FileReader } from "./files.ts";
 
 /** What a register holds. A `buffer` is an address given as a Uint8Array, for one call. */
 export type NativeType =
@@ -80,6 +81,7 @@ export interface Runtime {
   memoryLimit(): number;
   /** If the program reloads when its files change, a function that adds one to those. */
   watcher(commandLine: () => string): ((file: string) => void) | undefined;
+  readonly files: FileReader;
   isWorker(): boolean;
   /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */
   onSilentExit(listener: () => void): void;

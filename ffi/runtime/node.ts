@@ -1,5 +1,6 @@
 import { Buffer } from "node:buffer";
 import type { Pointer } from "../pointer.ts";
+import { nodeFiles } from "./files.ts";
 import type { NativeFunction, NativeSignature, Runtime } from "./interface.ts";
 import { prepareCollection, v8Parts } from "./v8.ts";
 
@@ -81,6 +82,7 @@ export function nodeRuntime(): Runtime {
       process.env.WATCH_REPORT_DEPENDENCIES && process.send
         ? (file) => void process.send!({ "watch:require": [file] })
         : undefined,
+    files: nodeFiles,
     isWorker: () => !process.getBuiltinModule("node:worker_threads").isMainThread,
     onSilentExit() {},
     skipJoiningWorkers(exit) {

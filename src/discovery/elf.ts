@@ -1,8 +1,9 @@
 /** The two facts about a Linux program or library that the search for libpython needs. */
 
-import { Buffer } from "node:buffer";
+import type { Buffer } from "node:buffer";
 import { dirname } from "node:path";
-import { attempt, fs, realPath } from "./files.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { attempt, realPath } from "./files.ts";
 
 const MACHINES: Record<string, number> = { x64: 62, arm64: 183 };
 const [PT_LOAD, PT_DYNAMIC] = [1, 2];
@@ -13,17 +14,9 @@ type Read = (position: number, length: number) => Buffer;
 /** Gives nothing for a file that is missing, of another format or damaged. */
 function inspectElf<T>(path: string, look: (header: Buffer, read: Read) => T): T | undefined {
   return attempt(() => {
-    const file = fs().openSync(path, "r");
-    const read: Read = (position, length) => {
-      const bytes = Buffer.alloc(length);
-      return bytes.subarray(0, fs().readSync(file, bytes, 0, length, position));
-    };
-    try {
-      const header = read(0, 64);
-      return header.toString("latin1", 0, 4) === "\x7fELF" ? look(header, read) : undefined;
-    } finally {
-      fs().closeSync(file);
-    }
+    const read: Read = (position, length) => runtime.files.readPart(path, position, length);
+    const header = read(0, 64);
+    return header.toString("latin1", 0, 4) === "\x7fELF" ? look(header, read) : undefined;
   });
 }
 

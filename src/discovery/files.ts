@@ -1,10 +1,12 @@
 /** Looking at files, where a missing or unreadable one is an answer and not an error. */
 
-import type { Stats } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import type { FileFacts } from "../../ffi/runtime/files.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 
-/** Loaded on first use, since Deno takes about 35 ms to load it. */
+const { files } = runtime;
+
+/** For writing. It is loaded on first use, which most starts can do without. */
 export const fs = (): typeof import("node:fs") => process.getBuiltinModule("node:fs");
 
 export function attempt<T>(look: () => T): T | undefined {
@@ -16,31 +18,30 @@ export function attempt<T>(look: () => T): T | undefined {
   }
 }
 
-export const stat = (path: string): Stats | undefined =>
-  attempt(() => fs().statSync(path, { throwIfNoEntry: false }));
-export const isFile = (path: string): boolean => stat(path)?.isFile() ?? false;
-export const isFolder = (path: string): boolean => stat(path)?.isDirectory() ?? false;
-export const realPath = (path: string): string | undefined =>
-  attempt(() => fs().realpathSync(path));
+export const stat = (path: string, call: "stat" | "lstat" = "stat"): FileFacts | undefined =>
+  attempt(() => files.stat(path, call));
+export const isFile = (path: string): boolean => stat(path)?.isFile ?? false;
+export const isFolder = (path: string): boolean => stat(path)?.isDirectory ?? false;
+export const realPath = (path: string): string | undefined => attempt(() => files.realPath(path));
 export const readText = (path: string): string | undefined =>
-  attempt(() => fs().readFileSync(path, "utf8"));
+  attempt(() => files.read(path).toString());
 
 /** The byte order of a file that is marked as UTF-16. */
 const utf16Order = (bytes: Uint8Array): "le" | "be" | undefined =>
   ({ 0xfffe: "le", 0xfeff: "be" } as const)[bytes[0]! << 8 | bytes[1]!];
 
 export const isUtf16 = (path: string): boolean =>
-  attempt(() => utf16Order(fs().readFileSync(path))) !== undefined;
+  attempt(() => utf16Order(files.read(path))) !== undefined;
 
 /** Reads a file that a person saved, perhaps with a byte-order mark or as PowerShell's UTF-16. */
 export const readSavedText = (path: string): string | undefined =>
   attempt(() => {
-    const bytes = fs().readFileSync(path);
+    const bytes = files.read(path);
     const order = utf16Order(bytes);
     return new TextDecoder(order ? `utf-16${order}` : "utf-8").decode(bytes);
   });
 
-export const listFolder = (path: string): string[] => attempt(() => fs().readdirSync(path)) ?? [];
+export const listFolder = (path: string): string[] => attempt(() => files.list(path)) ?? [];
 
 /** The first `name` at or above `start` that passes the test. */
 export function findUpward(

@@ -1,7 +1,7 @@
 /** Whose files may decide what code runs. */
 
 import { system } from "../../ffi/system/mod.ts";
-import { attempt, fs, stat } from "./files.ts";
+import { stat } from "./files.ts";
 
 const ROOT = 0;
 
@@ -19,7 +19,7 @@ function ownUser(): number | undefined {
  * A link and what it leads to must both. A path that does not exist is trusted.
  */
 export function isTrusted(path: string, near?: string): boolean {
-  const owners = [stat(path), attempt(() => fs().lstatSync(path, { throwIfNoEntry: false }))];
+  const owners = [stat(path), stat(path, "lstat")];
   return owners.every((owner) =>
     !owner || owner.uid === ROOT || owner.uid === (ownUser() ?? owner.uid) ||
     (near !== undefined && owner.uid === stat(near)?.uid)

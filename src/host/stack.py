@@ -9,7 +9,14 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-ADDRESSES = range(2**63 - 1)
+
+class _Addresses:
+    """A sequence whose every item is its own index. A range would take twice as long."""
+
+    __getitem__ = abs
+
+
+ADDRESSES = _Addresses()
 
 
 class Stack:

@@ -27,7 +27,7 @@ const SPARE_BYTES = 128 * 1024;
 /**
  * A Python function that gives an address on the stack, with no JavaScript involved. A property
  * calls its getter with an array on the stack, and C sees `f(self, array, count)`. So with `f` as
- * `PySequence_GetItem` and `self` as the range of all addresses, the result is the array's address.
+ * `PySequence_GetItem` and `self` as a sequence of all addresses, the result is the array's address.
  */
 function makeProbe(): Borrowed {
   const addresses = check(helper.get("ADDRESSES"));

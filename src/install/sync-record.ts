@@ -27,9 +27,9 @@ function noteState(path: string, states: Map<string, unknown>): void {
     // The members of a workspace. Poetry's `six = "*"` comes here too, and must not read every file.
     const entries = listFolder(dirname(path)).map((name) => join(dirname(path), name));
     for (const member of entries.filter(isFolder)) noteState(member, states);
-  } else if (found?.isDirectory()) {
+  } else if (found?.isDirectory) {
     for (const name of DECLARING_FILES) noteState(join(path, name), states);
-  } else if (found?.isFile()) {
+  } else if (found?.isFile) {
     const text = OTHER_EXTENSIONS.includes(extname(path)) ? undefined : readSavedText(path);
     states.set(path, text ?? [found.size, found.mtimeMs]);
     for (const word of possiblePaths(text ?? "")) noteState(resolve(dirname(path), word), states);

@@ -71,10 +71,10 @@ export class Ref {
   /** What `containerOf` has found. */
   container: Container | undefined = undefined;
   /** Whether it has also found a subclass of dict. */
-  declare isLikeDict?: true;
+  isLikeDict = false;
 
   /** During a search for cycles, what its object keeps alive on JavaScript's side. */
-  declare reaches?: unknown;
+  reaches: unknown = undefined;
   /** What the user's own disposal does first. Neither a scope nor the collector calls it. */
   declare close?: () => void;
 

@@ -1,0 +1,85 @@
+/** Reading files, which every start does. Deno takes 8 ms to load `node:fs`, so it uses its own. */
+
+import { Buffer } from "node:buffer";
+
+export interface FileFacts {
+  readonly isFile: boolean;
+  readonly isDirectory: boolean;
+  readonly size: number;
+  readonly mtimeMs: number;
+  /** These two mean nothing on Windows. */
+  readonly uid: number;
+  readonly mode: number;
+}
+
+/** Each of these throws if it cannot. */
+export interface FileReader {
+  /** It may also give nothing for a missing file. `lstat` does not follow a last link. */
+  stat(path: string, call: "stat" | "lstat"): FileFacts | undefined;
+  realPath(path: string): string;
+  list(folder: string): string[];
+  read(path: string): Buffer;
+  /** Gives fewer bytes where the file ends. */
+  readPart(path: string, position: number, length: number): Buffer;
+}
+
+const fs = () => process.getBuiltinModule("node:fs");
+
+export const nodeFiles: FileReader = {
+  stat(path, call) {
+    const found = fs()[`${call}Sync`](path, { throwIfNoEntry: false });
+    if (!found) return undefined;
+    const { size, mtimeMs, uid, mode } = found;
+    return { isFile: found.isFile(), isDirectory: found.isDirectory(), size, mtimeMs, uid, mode };
+  },
+  realPath: (path) => fs().realpathSync(path),
+  list: (folder) => fs().readdirSync(folder),
+  read: (path) => fs().readFileSync(path),
+  readPart(path, position, length) {
+    const [bytes, file] = [Buffer.alloc(length), fs().openSync(path, "r")];
+    try {
+      return bytes.subarray(0, fs().readSync(file, bytes, 0, length, position));
+    } finally {
+      fs().closeSync(file);
+    }
+  },
+};
+
+interface DenoFacts {
+  isFile: boolean;
+  isDirectory: boolean;
+  size: number;
+  mtime: Date | null;
+  uid: number | null;
+  mode: number | null;
+}
+
+interface DenoFile extends Disposable {
+  seekSync(position: number, whence: 0): number;
+  readSync(bytes: Uint8Array): number | null;
+}
+
+export interface DenoFiles {
+  statSync(path: string): DenoFacts;
+  lstatSync(path: string): DenoFacts;
+  realPathSync(path: string): string;
+  readDirSync(folder: string): Iterable<{ name: string }>;
+  readFileSync(path: string): Uint8Array;
+  openSync(path: string): DenoFile;
+}
+
+export const denoFiles = (deno: DenoFiles): FileReader => ({
+  stat(path, call) {
+    const { isFile, isDirectory, size, mtime, uid, mode } = deno[`${call}Sync`](path);
+    return { isFile, isDirectory, size, mtimeMs: Number(mtime), uid: uid ?? 0, mode: mode ?? 0 };
+  },
+  realPath: (path) => deno.realPathSync(path),
+  list: (folder) => Array.from(deno.readDirSync(folder), ({ name }) => name).sort(),
+  read: (path) => Buffer.from(deno.readFileSync(path)),
+  readPart(path, position, length) {
+    const bytes = Buffer.alloc(length);
+    using file = deno.openSync(path);
+    file.seekSync(position, 0);
+    return bytes.subarray(0, file.readSync(bytes) ?? 0);
+  },
+});
