@@ -1,13 +1,13 @@
 /** Deep copies of Python values. */
 
 import { features } from "../../ffi/compat.ts";
-import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
+import { heldMark, hold } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { hasType, itemOf, newRef, typeOf } from "../../ffi/ownership.ts";
 import type { Borrowed } from "../../ffi/pointer.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
 import { callHelperRaw, checkAndHold } from "../errors/python-error.ts";
-import { enter, leave, withoutGil } from "../gil/gil.ts";
+import { ended, enter, leave, withoutGil } from "../gil/gil.ts";
 import { exportBehind } from "../reference/exports.ts";
 import { refOf } from "../reference/ref.ts";
 import { type Dynamic, isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
@@ -327,12 +327,12 @@ export function toJS<T>(value: unknown, options?: ToJSOptions): T {
     checkToJSOptions(options);
   }
   if (!isPyObject(value)) return value as T;
-  enter();
   const mark = heldMark();
+  enter();
   try {
     return new Reader(options ?? NO_OPTIONS).read(hold(newRef(refOf(value)!.borrow()))) as T;
   } finally {
-    releaseSince(mark);
-    leave();
+    ended.count++;
+    leave(mark);
   }
 }

@@ -1,7 +1,7 @@
 /** Holding the GIL. JavaScript takes it for one operation at a time, so Python threads run on. */
 
 import { shared } from "../../ffi/copies.ts";
-import { releaseHeld } from "../../ffi/held.ts";
+import { heldMark, releaseSince } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Owned, Pointer } from "../../ffi/pointer.ts";
@@ -120,17 +120,43 @@ function beginOutermost(): void {
   if (thread.switchesContexts) upcalls.enterContext();
 }
 
+/**
+ * An operation ends with `ended.count++` and then `leave()`. If the stack has no room for that call,
+ * the count stays, and the call is made up for by the next operation or at the end of the job.
+ */
+export const ended: { count: number } = shared("ended", () => ({ count: 0 }));
+
+function leaveEnded(): void {
+  while (ended.count > 0) leave();
+}
+
+let isWatchingJob = false;
+
+function watchJob(): void {
+  queueMicrotask(() => (isWatchingJob = false, leaveEnded()));
+  isWatchingJob = true;
+}
+
+/** The stack can overflow at any call. So `depth` changes only next to the GIL, with no call between. */
 export function enter(): void {
-  if (isClosed()) throw new Error("Python cannot be used after python.close().");
+  if (thread.closed) throw new Error("Python cannot be used after python.close().");
   if (!state) attach();
-  if (thread.depth++ === 0) {
-    if (IS_WORKER && thread.callbacks === 0) noteMayHoldGil(true);
-    const waited = takeGil(state!);
-    if (thread.paused === 0) beginOutermost();
+  if (!isWatchingJob) watchJob();
+  if (ended.count > 0) leaveEnded();
+  const takes = thread.depth === 0;
+  if (IS_WORKER && takes && thread.callbacks === 0) noteMayHoldGil(true);
+  const waited = takes && takeGil(state!);
+  thread.depth++;
+  try {
+    if (takes && thread.paused === 0) beginOutermost();
     if (waited) shortenSwitchInterval();
-    if (thread.isCollectionDue) collectNow();
+    if (takes && thread.isCollectionDue) collectNow();
+    if (abandoned.length > 0) releaseAbandoned();
+  } catch (error) {
+    ended.count++;
+    leave();
+    throw error;
   }
-  if (abandoned.length > 0) releaseAbandoned();
 }
 
 export function requestCollection(): void {
@@ -147,28 +173,42 @@ export function releaseAbandoned(): void {
   while (abandoned.length > 0) release(withdraw(...abandoned.pop()!));
 }
 
-export function leave(): void {
-  if (thread.finalized) return void thread.depth--;
-  if (thread.depth > 1) return void thread.depth--;
+function endOutermost(): void {
   if (thread.switchesContexts && thread.paused === 0) upcalls.exitContext();
   if (thread.status[SOON_FLAG]) {
     thread.status[SOON_FLAG] = 0;
     upcalls.runSoon();
   }
   upcalls.leaving();
-  thread.depth = 0;
-  if (thread.paused === 0) thread.status[CALL_COUNT]!++;
-  c.PyEval_SaveThread();
-  if (IS_WORKER && thread.callbacks === 0) noteMayHoldGil(false);
+}
+
+/** Ends an operation, whatever is thrown. With a `heldMark`, it first releases what was held since. */
+export function leave(mark?: number): void {
+  ended.count--;
+  try {
+    if (mark !== undefined) releaseSince(mark);
+    if (thread.depth === 1 && !thread.finalized) endOutermost();
+  } finally {
+    // This call too can find no room.
+    ended.count++;
+    const releases = thread.depth === 1 && !thread.finalized;
+    if (releases && thread.paused === 0) thread.status[CALL_COUNT]!++;
+    if (releases) c.PyEval_SaveThread();
+    ended.count--;
+    thread.depth--;
+  }
+  if (IS_WORKER && thread.depth === 0 && thread.callbacks === 0) noteMayHoldGil(false);
 }
 
 /** Runs `body` with the GIL, then releases what it passed to `hold`. */
 export function withGil<T>(body: () => T): T {
+  const mark = heldMark();
   enter();
   try {
-    return releaseHeld(body);
+    return body();
   } finally {
-    leave();
+    ended.count++;
+    leave(mark);
   }
 }
 
@@ -182,6 +222,7 @@ function pause<T, A, B>(body: (first: A, second: B) => T, first: A, second: B): 
   try {
     return body(first, second);
   } finally {
+    if (ended.count > 0) leaveEnded();
     const waited = takeGil(saved);
     thread.paused--;
     thread.callbacks--;

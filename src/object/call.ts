@@ -1,4 +1,4 @@
-import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
+import { heldMark, hold } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
@@ -16,7 +16,7 @@ import {
   Raised,
   withCopies,
 } from "../errors/python-error.ts";
-import { enter, leave, withGil } from "../gil/gil.ts";
+import { ended, enter, leave, withGil } from "../gil/gil.ts";
 import type { Helper } from "../helpers/helper.ts";
 import type { Ref } from "../reference/ref.ts";
 import { type Dynamic, isPyObject } from "../reference/wrapper.ts";
@@ -86,6 +86,7 @@ function callWithScalars(ref: Ref, receiver: unknown, args: unknown[]): Dynamic 
     if (second) c.Py_DecRef(second);
     if (first) c.Py_DecRef(first);
     c.Py_DecRef(callee);
+    ended.count++;
     leave();
   }
 }
@@ -96,14 +97,14 @@ function attempt(ref: Ref, receiver: unknown, args: unknown[]): Dynamic | Raised
   if (length === 0 || (length <= 2 && isScalar(args[0]) && isScalar(args[length - 1]))) {
     return callWithScalars(ref, receiver, args);
   }
-  enter();
   const mark = heldMark();
+  enter();
   try {
     const result = invoke(hold(takeCallee(ref, receiver)), args);
     return result ? fromPython(result, ref.byRef) : new Raised();
   } finally {
-    releaseSince(mark);
-    leave();
+    ended.count++;
+    leave(mark);
   }
 }
 

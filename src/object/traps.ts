@@ -1,7 +1,7 @@
 /** The traps that make a `PyObject` act as its Python object. */
 
 import { shared } from "../../ffi/copies.ts";
-import { heldMark, hold, releaseSince } from "../../ffi/held.ts";
+import { heldMark, hold } from "../../ffi/held.ts";
 import { newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { fromPython } from "../convert/from-python.ts";
@@ -9,7 +9,7 @@ import { lendName } from "../convert/names.ts";
 import { containerOf } from "../convert/protocols.ts";
 import { lend, toPy } from "../convert/to-python.ts";
 import { checkAndHold } from "../errors/python-error.ts";
-import { enter, leave, withGil } from "../gil/gil.ts";
+import { ended, enter, leave, withGil } from "../gil/gil.ts";
 import { keysBehind } from "../reference/item-keys.ts";
 import { REF, type Ref } from "../reference/ref.ts";
 import {
@@ -32,8 +32,8 @@ import { meaningOf } from "./keys/meaning.ts";
 import { EXTENDING, symbolProperty } from "./protocols.ts";
 
 function read(ref: Ref, wrapper: PyObject, name: string): unknown {
-  enter();
   const mark = heldMark();
+  enter();
   try {
     const length = name === "length" ? lengthOfContainer(ref) : undefined;
     if (length !== undefined) return length;
@@ -50,8 +50,8 @@ function read(ref: Ref, wrapper: PyObject, name: string): unknown {
     }
     return fromPython(found, ref.byRef, { receiver: wrapper, ref, name, writes: ref.writes });
   } finally {
-    releaseSince(mark);
-    leave();
+    ended.count++;
+    leave(mark);
   }
 }
 
@@ -81,8 +81,8 @@ const hidesThen = (ref: Ref, key: string) => key === "then" && (!ref.pointer || 
 
 function assign(ref: Ref, name: string, value: unknown): true {
   ref.writes++;
-  enter();
   const mark = heldMark();
+  enter();
   try {
     const container = containerOf(ref);
     const object = hold(newRef(ref.borrow()));
@@ -93,8 +93,8 @@ function assign(ref: Ref, name: string, value: unknown): true {
     if (!isSet) write(object, name, item);
     return true;
   } finally {
-    releaseSince(mark);
-    leave();
+    ended.count++;
+    leave(mark);
   }
 }
 

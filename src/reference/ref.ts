@@ -7,7 +7,7 @@ import { declareError, shared } from "../../ffi/copies.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
 import { NULL } from "../../ffi/runtime/mod.ts";
-import { abandon, enter, IS_WORKER, isClosed, leave } from "../gil/gil.ts";
+import { abandon, ended, enter, IS_WORKER, isClosed, leave } from "../gil/gil.ts";
 import { deposit, NO_SLOT, withdraw } from "../workers/thread-owned.ts";
 
 /** A `PyObject` was used after `using`, `scope` or `Symbol.dispose` released it. */
@@ -142,6 +142,7 @@ export class Ref {
     try {
       release(this.take());
     } finally {
+      ended.count++;
       leave();
     }
   }

@@ -1,5 +1,5 @@
 // Random graphs over both heaps, beside a model that knows what is reachable.
-import { py, python, threaded, toJS } from "../../mod.ts";
+import { isPyObject, py, python, threaded, toJS } from "../../mod.ts";
 import { assert, collectUntil, cycleTest, rounds, same, seeded } from "../support/harness.ts";
 
 const SOURCE = `
@@ -68,6 +68,20 @@ class World {
     this.roots.set(name, kind ? this.module[kind](name) : javaScriptNode(name));
   }
 
+  /** Fetches the roots anew among so many short-lived references that the pressure collects. */
+  flood(count) {
+    const { object } = python.builtins;
+    for (let made = 0; made < count; made++) {
+      object();
+      if (made % 1500 !== 0) continue;
+      const nodes = this.reachable();
+      for (const [name, node] of this.roots) {
+        if (isPyObject(node)) this.roots.set(name, this.module.nodes[name]);
+        same(nodes.get(name)(), name);
+      }
+    }
+  }
+
   change() {
     const nodes = this.reachable();
     if (nodes.size < 3 || (this.random() < 0.25 && this.edges.size < 40)) return this.add();
@@ -102,6 +116,7 @@ async function play(seed, kinds, hasThread) {
   for (let step = 0; step < 150; step++) {
     world.change();
     if (world.random() < 0.06) python.collect();
+    if (world.random() < 0.02) world.flood(rounds(world.pick([100, 9000, 31_000])));
     if (world.random() < 0.2) await new Promise((done) => setTimeout(done));
   }
   stop.set();

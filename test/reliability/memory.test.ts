@@ -86,3 +86,75 @@ test("dead wrappers are released within synchronous code, and no microtask runs 
     "true,true,true,false,1 true,true,true,false,1",
   );
 });
+
+test("large objects that die young are released long before a full collection is due", () => {
+  using home = folder();
+  const script = `
+    const large = py\`lambda: bytearray(b"x") * 4_000_000\`;
+    for (let i = 0; i < 28; i++) large();
+    console.log(String(python.stats().pythonRefs));`;
+  const left = output(runScript(home, script, { env: thisPython() }));
+  assert.ok(Number(left) < 24, `${left} are left`);
+});
+
+test("of references that are made together, each is released once, and only when it has gone", () => {
+  using home = folder();
+  const work = `
+    import { runtime } from ${JSON.stringify(new URL("../../ffi/runtime/mod.ts", import.meta.url))};
+    const [Thing, alive] = py\`
+      import weakref
+      alive = weakref.WeakSet()
+      class Thing:
+          def __init__(self, number): self.number = number; alive.add(self)
+      Thing, alive\`;
+    const kept = new Map();
+    (() => {
+      let disposable;
+      for (let number = 0; number < 40_000; number++) {
+        const thing = Thing(number);
+        if (number % 997 === 0) kept.set(number, thing);
+        else if (number % 101 === 0) {
+          disposable?.[Symbol.dispose]();
+          disposable = thing;
+        }
+      }
+    })();
+    // The engine's own collections must do, with no python.collect().
+    for (let round = 0; round < 100 && alive.length > kept.size + 1; round++) {
+      runtime.collectGarbage();
+      await new Promise((resolve) => setTimeout(resolve, 2));
+    }
+    const counts = [...kept].map(([number, thing]) =>
+      thing.number === number && py\`__import__("sys").getrefcount(\${thing})\`
+    );
+    const verdict = [alive.length - kept.size <= 1, new Set(counts).size, counts[0] > 0].join();`;
+  writeScript(home, `${work}; postMessage(verdict);`, "worker.ts");
+  const script = `${work}
+    const worker = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+    worker.onmessage = ({ data }) => (console.log(verdict, data), worker.terminate());`;
+  same(output(runScript(home, script, { env: thisPython() })), "true,1,true true,1,true");
+});
+
+test("an overflow of JavaScript's stack inside an operation leaves the GIL free", () => {
+  using home = folder();
+  const script = `
+    const [add, list] = py\`lambda a, b: a + b, [[1]]\`;
+    const uses = [() => add(1, 2), () => list.copy(), () => [...list], () => toJS(list)];
+    const sums = [];
+    for (const use of uses) {
+      use();
+      let left;
+      function dive() {
+        try { dive(); } catch { /* This is the end of the stack. */ }
+        try { if (left-- > 0) use(); } catch (error) { if (!(error instanceof RangeError)) throw error; }
+      }
+      // Each padding moves the end of the stack to another call.
+      for (let padding = 0; padding < 6; padding++) {
+        left = 500;
+        Reflect.apply(dive, undefined, new Array(padding));
+      }
+      sums.push(await threaded(add)(1, 2));
+    }
+    console.log(sums.join());`;
+  same(output(runScript(home, script, { env: thisPython() })), "3,3,3,3");
+});
