@@ -87,15 +87,16 @@ class World {
     if (nodes.size < 3 || (this.random() < 0.25 && this.edges.size < 40)) return this.add();
     const [from, to] = [this.pick(nodes.keys()), this.pick(nodes.keys())];
     const { out } = nodes.get(from);
-    const link = () => {
-      this.edges.get(from).add(to);
-      out instanceof Map ? out.set(to, nodes.get(to)) : out.__setitem__(to, nodes.get(to));
+    const link = (start = from, end = to) => {
+      const { out } = nodes.get(start);
+      this.edges.get(start).add(end);
+      out instanceof Map ? out.set(end, nodes.get(end)) : out.__setitem__(end, nodes.get(end));
     };
     this.pick([
       link,
       link,
       link,
-      link,
+      () => (link(), link(to, from)),
       () => this.edges.get(from).delete(to) && (out instanceof Map ? out.delete(to) : out.pop(to)),
       () => this.roots.delete(from),
       () => this.roots.delete(from),
@@ -126,12 +127,16 @@ async function play(seed, kinds, hasThread) {
     return livingIn(module).filter((name) => !reachable.has(name));
   };
   // What a finalizer could call is kept, so with those only the safety is checked.
-  if (!kinds.includes("Needy")) {
-    await collectUntil(() => extra().length === 0);
-    same(extra(), [], `seed ${seed}`);
+  const isSettled = () => kinds.includes("Needy") || extra().length === 0;
+  // The roots go too, so that most cycles of the graph are garbage at some point.
+  for (const share of [0, 0.5, 1]) {
+    for (const name of world.roots.keys()) if (world.random() < share) world.roots.delete(name);
+    if (share === 1) (world.pythonRoots.clear(), module.roots.clear());
+    python.collect();
+    await collectUntil(isSettled);
+    assert.ok(isSettled(), `seed ${seed} left ${extra()}`);
   }
   py`for node in list(${module}.nodes.values()): node.out.clear()`;
-  py`${module}.roots.clear()`;
   same(toJS(module.faults), [], `seed ${seed}`);
   const finalized = toJS(module.finalized);
   assert.equal(new Set(finalized).size, finalized.length);
@@ -149,3 +154,29 @@ for (const [name, [kinds, hasThread]] of Object.entries(WORLDS)) {
     for (let seed = 1; seed <= seeds; seed++) await play(seed * 7919, kinds, hasThread);
   });
 }
+
+cycleTest("a cycle that is revived at any step of the search stays whole", () => {
+  const module = python.module("heaps", SOURCE);
+  const collectReviving = py`
+    import sys
+    def collect_reviving(module, collect, step):
+        steps = iter(range(step + 1))
+        def revive(frame, event, argument):
+            is_step = frame.f_code.co_name in ("__init__", "recount")
+            if is_step and event == "return" and next(steps, None) == step:
+                module.roots.update(module.nodes)
+        sys.setprofile(revive)
+        try: collect()
+        finally: sys.setprofile(None)
+    collect_reviving`;
+  for (let step = 0; step < 3; step++) {
+    (() => {
+      const [node, other] = [module.Node(step), javaScriptNode(-1)];
+      node.out.__setitem__(-1, other);
+      other.out.set(step, node);
+    })();
+    collectReviving(module, () => python.collect(), step);
+    same(py`${module}.roots[${step}](-1)(${step})()`, step);
+    py`${module}.roots.clear()`;
+  }
+});
