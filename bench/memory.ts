@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 import { py, python, scope, threaded } from "../mod.ts";
 
 const LIMIT_MB = 400;
+const ROUNDS = 3;
 const megabytes = () => process.memoryUsage.rss() / 2 ** 20;
 
 interface Case {
@@ -102,18 +103,21 @@ if (task.startsWith("[")) {
 } else {
   for (const [name, { count, isAsync }] of Object.entries(cases)) {
     if (!name.includes(task)) continue;
-    const [once, tenTimes] = [inChild(name, 1, false), inChild(name, 10, false)];
-    const ratio = isAsync
-      ? ""
-      : `, ${
-        (once.seconds / inChild(name, 1, true).seconds).toFixed(2)
-      } times as long as with scope`;
+    // The two forms take turns, and each keeps its best, since other load only ever adds time.
+    const pairs = Array.from({ length: ROUNDS }, () => ({
+      plain: inChild(name, 1, false),
+      scoped: isAsync ? undefined : inChild(name, 1, true),
+    }));
+    const most = (key: keyof Result) => Math.max(...pairs.map(({ plain }) => plain[key]));
+    const seconds = Math.min(...pairs.map(({ plain }) => plain.seconds));
+    const ratio = seconds / Math.min(...pairs.map(({ scoped }) => scoped?.seconds ?? NaN));
+    const tenTimes = inChild(name, 10, false);
     console.log(
-      `${count} × ${name}: grew ${once.growth.toFixed(0)} MB, and ${
-        tenTimes.growth.toFixed(0)
-      } MB over ten times as many. ` +
-        `${once.seconds.toFixed(2)} s${ratio}. Longest pause ${once.pause.toFixed(0)} ms.`,
+      `${count} × ${name}: grew ${most("growth").toFixed(0)} MB, and ` +
+        `${tenTimes.growth.toFixed(0)} MB over ten times as many. ${seconds.toFixed(2)} s` +
+        (isAsync ? "" : `, ${ratio.toFixed(2)} times as long as with scope`) +
+        `. Longest pause ${most("pause").toFixed(0)} ms, and ${tenTimes.pause.toFixed(0)} ms.`,
     );
-    if (Math.max(once.growth, tenTimes.growth) > LIMIT_MB) process.exitCode = 1;
+    if (Math.max(most("growth"), tenTimes.growth) > LIMIT_MB) process.exitCode = 1;
   }
 }

@@ -25,6 +25,7 @@ const packers = bindLazily(
     one: { args: ["ssize_t", "object"], returns, error },
     two: { args: ["ssize_t", "object", "object"], returns, error },
     three: { args: ["ssize_t", "object", "object", "object"], returns, error },
+    four: { args: ["ssize_t", "object", "object", "object", "object"], returns, error },
   } as const,
   (_, declaration: Declaration) => bindPython("PyTuple_Pack", declaration),
 );
@@ -45,6 +46,8 @@ export function pack(items: readonly Borrowed[]): Owned | Null {
       return packers.two(wide(2), items[0]!, items[1]!);
     case 3:
       return packers.three(wide(3), items[0]!, items[1]!, items[2]!);
+    case 4:
+      return packers.four(wide(4), items[0]!, items[1]!, items[2]!, items[3]!);
     default:
       return packByItem(items);
   }
@@ -66,6 +69,11 @@ export function callWith(
 ): Owned | Null {
   if (TRAVEL_ALIKE) return callers.few(callable, first, second, third, NULL);
   return callPacked(callable, [first, second, third].filter(Boolean) as Borrowed[]);
+}
+
+export function callWithAll(callable: Borrowed, items: readonly Borrowed[]): Owned | Null {
+  if (items.length > 3) return callPacked(callable, items);
+  return callWith(callable, items[0] ?? NULL, items[1], items[2]);
 }
 
 export function callPacked(

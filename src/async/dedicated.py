@@ -43,7 +43,7 @@ class _Entry:
     """With no job, it ends the thread. The steps of one `stream` keep their order across turns."""
 
     def __init__(
-        self, turn: Turn, ticket: int, job: Job | None, context: Any, stream: object
+        self, turn: Turn, ticket: int, job: Job | None, context: Any, stream: Stream | None
     ) -> None:
         self.turn, self.ticket, self.job = turn, ticket, job
         self.context, self.stream = context, stream
@@ -68,7 +68,7 @@ class DedicatedThread:
             _threads.discard(self)
             raise
 
-    def put(self, turn: Turn, job: Job, callers: Context, stream: object = None) -> Job:
+    def put(self, turn: Turn, job: Job, callers: Context, stream: Stream | None = None) -> Job:
         self._queue.put(_Entry(turn, job.ticket, job, callers, stream))
         return job
 
@@ -143,13 +143,16 @@ class DedicatedThread:
             return entry.ticket
         self._current = entry.job
         if not self._is_abandoned:
-            self._report(entry.ticket, *self._run(entry.job, entry.context))
+            self._report(entry, *self._run(entry.job, entry.context))
         self._current = None
         return None
 
-    def _report(self, ticket: int, kind: int, value: object) -> None:
-        if ticket != _NO_TICKET:
-            self.inbox.settle(ticket, kind, value)
+    def _report(self, entry: _Entry, kind: int, value: object) -> None:
+        """This comes last, since JavaScript will want the GIL as soon as it hears."""
+        if entry.ticket != _NO_TICKET:
+            self.inbox.settle(entry.ticket, kind, value)
+        elif entry.stream:
+            entry.stream.announce()
 
 
 def _take_back(token: Token[object], value: object) -> bool:
@@ -174,22 +177,22 @@ class Stream:
         thread.streams.add(self)
 
     def run(self, call: Callable[..., Any], count: int) -> None:
-        """Take some steps. What they give waits in `ready`, for JavaScript to take all at once."""
+        """Take some steps. What they give waits in `ready`, for JavaScript to take all at once.
+        The thread announces the last."""
         inbox, ready, tickets = self._thread.inbox, self.ready, self.tickets
         try:
             if self._iterator is None and self.is_wanted:
                 self._source = self._iterator = call(iter, self._source)
-            for _ in range(count):
+            for left in range(count - 1, -1, -1):
                 if not self.is_wanted:
                     return
                 ready.append(call(next, self._iterator))
-                if tickets:
+                if tickets and left:
                     self.announce()
         except StopIteration as stop:
             self.is_wanted, self.end = False, (inbox.DONE, stop.value)
         except BaseException as error:
             self.is_wanted, self.end = False, (inbox.RAISED, error)
-        self.announce()
 
     def announce(self) -> None:
         """Settle the ticket of a consumer that waits, if there is anything for it."""
@@ -311,7 +314,7 @@ class StreamHandle:
     def __init__(self, handle: _Handle, call_one: object, iterable: Iterable[object]) -> None:
         self._thread, self._turn, self._call_one = handle.thread, handle.turn, call_one
         self._context = copy_context()
-        self._steps: list[Job] = []
+        self._steps: deque[Job] = deque()
         self._stream: Stream | None = Stream(handle.thread, iterable)
 
     def _put(self, handle: _Handle | None, stream: Stream, ticket: int, *call: Any) -> Job:
@@ -331,7 +334,9 @@ class StreamHandle:
                 stream.announce()
         if count:
             job = self._put(handle, stream, _NO_TICKET, stream.run, self._call_one, count)
-            self._steps = [*(step for step in self._steps if not step.has_ended), job]
+            self._steps.append(job)
+            while self._steps and self._steps[0].has_ended:
+                self._steps.popleft()
 
     def has_rest(self) -> bool:
         stream = self._stream

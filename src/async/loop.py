@@ -74,7 +74,7 @@ class Loop(_Base):
         if asyncio._get_running_loop() is self:
             return super().call_soon(callback, *args, context=context)
         if _here.status is None or _thread.is_starting:
-            return self.call_soon_threadsafe(callback, *args, context=context)
+            return super().call_soon_threadsafe(callback, *args, context=context)
         handle = asyncio.Handle(callback, args, self, _with_caller(context))
         self._held.append((_here.status, _here.status.call_count(), handle))
         if self._held_lock.acquire(False):

@@ -4,7 +4,7 @@ import { shared } from "../../ffi/copies.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import { itemOf, newRef } from "../../ffi/ownership.ts";
 import type { Borrowed, Null } from "../../ffi/pointer.ts";
-import { callPacked } from "../../ffi/variadic.ts";
+import { callWithAll } from "../../ffi/variadic.ts";
 import { fromPython } from "../convert/from-python.ts";
 import { lendName } from "../convert/names.ts";
 import { lend } from "../convert/to-python.ts";
@@ -197,5 +197,5 @@ export function makeHandle(helper: Helper, name: string, ...args: Borrowed[]): P
 /** Calls a method of one of our own Python objects. The current operation holds the result. */
 export function callMethod(owner: PyObject, name: string, ...args: unknown[]): Borrowed {
   const method = checkAndHold(c.PyObject_GetAttr(lend(owner), lendName(name)));
-  return checkAndHold(callPacked(method, args.map(lend)));
+  return checkAndHold(callWithAll(method, args.map(lend)));
 }

@@ -6,8 +6,8 @@ import { c, exceptionType, statics } from "../../ffi/libpython.ts";
 import { Words } from "../../ffi/memory.ts";
 import { itemOf, newRef, release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned } from "../../ffi/pointer.ts";
-import { NULL, runtime } from "../../ffi/runtime/mod.ts";
-import { pack } from "../../ffi/variadic.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
+import { callWithAll } from "../../ffi/variadic.ts";
 import { isClosed, withGil } from "../gil/gil.ts";
 import { Helper } from "../helpers/helper.ts";
 import { libraries } from "../libraries/registry.ts";
@@ -318,6 +318,5 @@ export function clearOrThrow(...classes: string[]): void {
 
 /** Calls a helper's function. The enclosing `withGil` owns the result. */
 export function callHelperRaw(module: Helper, name: string, ...args: Borrowed[]): Borrowed {
-  const packed = checkAndHold(pack(args));
-  return checkAndHold(c.PyObject_Call(check(module.get(name)), packed, NULL));
+  return checkAndHold(callWithAll(check(module.get(name)), args));
 }

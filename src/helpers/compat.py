@@ -30,10 +30,8 @@ HAS_SIGACTION = sys.platform != "win32"
 PROGRAM_DISPLACES_SYMBOLS = sys.platform == "linux"
 
 
-def thread_time() -> float:
-    """Some builds for macOS have no clock for one thread, and that of the process must do."""
-    clock: Callable[[], float] = getattr(time, "thread_time", None) or time.process_time
-    return clock()
+# Some builds for macOS have no clock for one thread, and that of the process must do.
+thread_time: Callable[[], float] = getattr(time, "thread_time", None) or time.process_time
 
 
 def has_gil() -> bool:

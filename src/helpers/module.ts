@@ -8,7 +8,7 @@ import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Borrowed, Null, Owned, Pointer } from "../../ffi/pointer.ts";
 import { NULL, wide } from "../../ffi/runtime/mod.ts";
-import { callPacked } from "../../ffi/variadic.ts";
+import { callWithAll } from "../../ffi/variadic.ts";
 import { cacheFolder } from "../discovery/cache.ts";
 import { currentSurroundings } from "../discovery/choose.ts";
 import { newString } from "../strings/text.ts";
@@ -61,7 +61,7 @@ const held = (result: Owned | Null) => result && hold(result);
 export function callWithTexts(callee: Borrowed | Null, texts: string[]): Owned | Null {
   return callee && releaseHeld(() => {
     const items = texts.map((text) => held(newString(text)));
-    return items.every(Boolean) ? callPacked(callee, items as Borrowed[]) : NULL;
+    return items.every(Boolean) ? callWithAll(callee, items as Borrowed[]) : NULL;
   });
 }
 
@@ -77,7 +77,7 @@ export function tryCallModule(name: string, ...texts: string[]): Owned | Null {
 export function attachStatus(address: Pointer, byteLength: number): void {
   releaseHeld(() => {
     const view = hold(must(c.PyMemoryView_FromMemory(address, wide(byteLength), PyBUF_WRITE)));
-    release(must(callPacked(moduleMember("_attach"), [view])));
+    release(must(callWithAll(moduleMember("_attach"), [view])));
   });
 }
 

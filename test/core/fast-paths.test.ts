@@ -116,6 +116,15 @@ test("property: an attribute reads as getattr gives it, however its class has ch
     }));
 });
 
+test("a module's attribute reads as getattr gives it, however the module has changed", () => {
+  const module = py`type(__import__("sys"))("m")`;
+  same(module.x, undefined);
+  py`vars(${module}).update(x=1, __getattr__=lambda name: name.upper())`;
+  same([module.x, module.y, module.__name__], [1, "Y", "m"]);
+  py`${module}.__class__ = type("M", (type(${module}),), {"x": property(lambda self: 2)})`;
+  same([module.x, module.y], [2, "Y"]);
+});
+
 test("property: a dict subclass reads as one with a __getitem__ of its own does", () => {
   const pairsOfKinds = py`
     import collections

@@ -36,18 +36,25 @@ function findUsual() {
 
 let usual: ReturnType<typeof findUsual> | undefined;
 
+/** Whether reading the attribute can run no Python code of the class. */
+function isPlainIn(type: Borrowed, name: Borrowed): boolean {
+  const { getAttribute, ofObject, ofModule } = usual ??= findUsual();
+  const search = lookUpInType(type, getAttribute);
+  if (search !== ofObject && search !== ofModule) return false;
+  const member = lookUpInType(type, name);
+  // With no GIL, another thread could free the member before its type is read.
+  return !member || (!features.freeThreading() && typeOf(member) === statics.function);
+}
+
 /** The value, or NULL if the general path must decide. */
 export function findPlainAttribute(object: Borrowed, key: string): Owned | Null {
   // No index starts with `_` or a small letter. `then` is most often absent, and a miss is slow.
   if (key.charCodeAt(0) < 0x5f || key === "then") return NULL;
   const type = typeOf(object);
-  const { getAttribute, ofObject, ofModule } = usual ??= findUsual();
-  const search = lookUpInType(type, getAttribute);
-  if (search !== ofObject && search !== ofModule) return NULL;
   const name = lendName(key);
-  const member = lookUpInType(type, name);
-  // With no GIL, another thread could free the member before its type is read.
-  if (member && (features.freeThreading() || typeOf(member) !== statics.function)) return NULL;
+  // The class of modules cannot be changed, and all its members start with `_`.
+  const isOfModule = type === statics.module && key.charCodeAt(0) !== 0x5f;
+  if (!isOfModule && !isPlainIn(type, name)) return NULL;
   const found = c.PyObject_GenericGetAttr(object, name);
   if (!found) c.PyErr_Clear();
   return found;
