@@ -53,6 +53,7 @@ function search(most: number): boolean {
 function collect(most: number): void {
   sweepThoroughly();
   if (most > 0 && mayHaveCycles() && search(most)) return;
+  separateClaims();
   collectJavaScript();
   releaseDead();
 }
@@ -95,8 +96,8 @@ function relievePressure(): void {
   if (remedy === "all" || haveExportsPiledUp()) return exclusively(collectAll);
   if (remedy !== "unpin") return exclusively(() => collectYoung(remedy === "weigh"));
   if (!isCollecting) sweepIfCollected();
-  runtime.unpinWeakTargets();
   noteUnpinned();
+  runtime.unpinWeakTargets();
 }
 
 export function collectUnderPressure(): void {
@@ -115,7 +116,6 @@ export function collectEverything(): void {
     exclusively(() => {
       // What only Python's own garbage holds would look as if it were in use.
       if (mayHaveCycles()) collectPython();
-      separateClaims();
       collect(Infinity);
     })
   );

@@ -21,7 +21,7 @@ import { replaceStores, type Stores, storesAt } from "../host/callers.ts";
 import { hostHelper } from "../host/host.ts";
 import { inboxObject } from "../host/inbox/inbox.ts";
 import type { Claim } from "../reference/claim.ts";
-import { separateClaims } from "../reference/claims.ts";
+import { allClaims } from "../reference/claims.ts";
 import { type Export, exportAt, replaceExport, standInFor } from "../reference/exports.ts";
 import { emptyNursery } from "../reference/lifetime.ts";
 import { collectJavaScript } from "../reference/pressure.ts";
@@ -123,7 +123,7 @@ function listOf(roots: readonly Claim[]): Borrowed {
 /** `budget` is how many objects may be visited. The enclosing `releaseHeld` ends the search. */
 export function collectCycles(budget: number): Outcome {
   emptyNursery();
-  const roots = separateClaims().filter(({ pointer }) => pointer).slice(-budget);
+  const roots = allClaims().filter(({ pointer }) => pointer).slice(-budget);
   const search = callHelperRaw(helper, "Search", listOf(roots), inboxObject(), lend(budget));
   const member = (name: string) => checkAndHold(c.PyObject_GetAttr(search, lendName(name)));
   const wasCutShort = member("was_cut_short") === statics.True;

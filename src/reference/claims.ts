@@ -88,8 +88,12 @@ function endJointClaims(count: number): void {
 }
 
 /** Gives each reference a claim of its own, so that no sibling keeps it through a collection. */
-export function separateClaims(): readonly Claim[] {
+export function separateClaims(): void {
   endJointClaims(Infinity);
+}
+
+export function allClaims(): readonly Claim[] {
+  separateClaims();
   return state.old.concat(state.young);
 }
 

@@ -26,8 +26,8 @@ const MEGABYTE = 2 ** 20;
 const USUAL_STEP = 128 * MEGABYTE;
 const LEAST_STEP = 8 * MEGABYTE;
 
-/** How many batches one weighing serves, since the objects may have become smaller. */
-const BATCHES = 256;
+/** The objects may become smaller, so a weighing serves few batches, and more if it is repeated. */
+const [FIRST_BATCHES, MOST_BATCHES] = [8, 256];
 
 /** Reading the size takes 10 µs. */
 const MEASURE_EVERY_MS = 2;
@@ -54,6 +54,7 @@ const state = shared("pressure", () => ({
   /** After how many new claims the young are collected, and for how many more times. */
   batch: MOST_CLAIMS,
   batchesLeft: 0,
+  nextBatches: FIRST_BATCHES,
   unpinAt: FIRST_UNPIN,
   remedy: "unpin" as Remedy,
 }));
@@ -123,6 +124,7 @@ export function lookAfterJob(): void {
   endBatches();
   state.unpinAt = newClaims() + FIRST_UNPIN;
   state.youngFloor = Infinity;
+  state.nextBatches = FIRST_BATCHES;
   if (newClaims() > 0) measure(performance.now(), 1);
   if (newClaims() >= MOST_CLAIMS) request("young");
 }
@@ -153,7 +155,8 @@ export function weigh(count: number, before: number): void {
   if (freed < youngStep() / 2) return;
   system.keepFreeMemory();
   state.batch = Math.min(count * Math.min(youngStep(), USUAL_STEP / 3) / freed, MOST_CLAIMS);
-  state.batchesLeft = BATCHES;
+  state.batchesLeft = state.nextBatches;
+  state.nextBatches = Math.min(2 * state.nextBatches, MOST_BATCHES);
 }
 
 /** After a full collection, growth is measured from here on. */
