@@ -79,8 +79,10 @@ function compare(all) {
 }
 
 function showGrowth(ours) {
+  // The main rows have a million floats too, which belong to the next size here.
+  const rowsAt = (scale) => `^${scale === 1 ? "(?!1,000,000)" : ""}.*( (in|out)$|MB)`;
   const rows = [1, 10, 100].flatMap((scale) => {
-    const rounds = ours.map((contender) => [...runRound(contender, scale, " (in|out)$|MB")]);
+    const rounds = ours.map((contender) => [...runRound(contender, scale, rowsAt(scale))]);
     return rounds[0].map(([row], index) => [
       row,
       ...rounds.map((round) => {

@@ -111,7 +111,10 @@ export const MAIN_ROWS = {
 
 const turn = () => new Promise((resolve) => setImmediate(resolve));
 
-/** The mean time of one operation in ns. A mean, unlike a median, includes garbage collection. */
+/** The host's other load comes and goes within a second, so a row's time is split into windows. */
+const [WINDOW_MS, WINDOWS] = [100, 4];
+
+/** The time of one operation in ns, as the mean of the best window, which includes collections. */
 async function measure(operation, { batch, input, isRight }) {
   const inputOf = input();
   const check = (result, i) => {
@@ -124,20 +127,21 @@ async function measure(operation, { batch, input, isRight }) {
   const loop = () => {
     for (let i = 0; i < count; i++) check(operation(inputOf(i)), i);
   };
-  const [{ result }] = await new Bench({
-    time: 400,
-    warmupTime: 400,
-    iterations: 2,
-    warmupIterations: 1,
-  })
-    .add("row", async () => {
-      if (!isAsync) loop();
-      else for (let i = 0; i < count; i++) check(await operation(inputOf(i)), i);
-      // Finalizers get their turn inside the timing.
-      await turn();
-    }).run();
-  if (result.state !== "completed") throw result.error;
-  return result.latency.mean * 1e6 / count;
+  const sample = async () => {
+    if (!isAsync) loop();
+    else for (let i = 0; i < count; i++) check(await operation(inputOf(i)), i);
+    // Finalizers get their turn inside the timing.
+    await turn();
+  };
+  const meanOver = async (time) => {
+    const bench = new Bench({ time, iterations: 1, warmup: false, throws: true });
+    const [{ result }] = await bench.add("row", sample).run();
+    return result.latency.mean;
+  };
+  const warm = await meanOver(WINDOW_MS * WINDOWS);
+  const means = [];
+  while (means.length < (warm > WINDOW_MS ? 2 : WINDOWS)) means.push(await meanOver(WINDOW_MS));
+  return Math.min(...means) * 1e6 / count;
 }
 
 /**
