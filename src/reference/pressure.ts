@@ -32,6 +32,9 @@ const [FIRST_BATCHES, MOST_BATCHES] = [8, 256];
 /** Reading the size takes 10 µs. */
 const MEASURE_EVERY_MS = 2;
 
+/** How many references a hot loop may make between two readings of the clock. */
+const LONGEST_STRIDE = 8;
+
 /** A job that makes fewer references than this is left to end by itself. */
 const FIRST_UNPIN = 8192;
 const UNPIN_EVERY = 2048;
@@ -44,6 +47,7 @@ const CLAIMS_PER_MS_OF_PAUSE = 1000;
 
 const state = shared("pressure", () => ({
   lastLook: 0,
+  stride: 1,
   lastMeasure: 0,
   /** The least that the process has taken since everything was collected. */
   floor: Infinity,
@@ -110,14 +114,15 @@ function measure(now: number, slack: number): void {
  */
 export function lookWithinJob(unclaimed: number): number {
   const now = performance.now();
-  const isHot = now - state.lastLook < 0.05;
+  // What is made that quickly is small, but a large object may follow it.
+  state.stride = now - state.lastLook < 0.05 ? Math.min(state.stride + 1, LONGEST_STRIDE) : 1;
   state.lastLook = now;
   // More is dead once a job has ended, so one that is running gets some time to do that.
   measure(now, 1.2);
   const count = newClaims() + unclaimed;
   if (count >= state.batch) request("young");
   else if (count >= state.unpinAt) request("unpin");
-  return isHot ? 16 : 1;
+  return state.stride;
 }
 
 export function lookAfterJob(): void {
