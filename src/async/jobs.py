@@ -121,7 +121,7 @@ class Job:
         except IndexError:
             while not self._is_raised:
                 _sleep(0.0001)
-            dlpython._native.raise_in_thread(_get_ident(), None)
+            dlpython._native.take_back_exception(_get_ident())
         self.has_ended = True
 
     def abort(self) -> None:

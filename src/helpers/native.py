@@ -19,9 +19,25 @@ def function(name: str, result: Any, *arguments: Any) -> Any:
 _set_async_exception = function("PyThreadState_SetAsyncExc", c_int, c_ulong, c_void_p)
 
 
-def raise_in_thread(thread: int, error: type[BaseException] | None) -> None:
-    """With None, take back an exception that has not been delivered yet."""
-    _set_async_exception(thread, None if error is None else id(error))
+def raise_in_thread(thread: int, error: type[BaseException]) -> None:
+    _set_async_exception(thread, id(error))
+
+
+class _TakenBack(BaseException):
+    pass
+
+
+def take_back_exception(this_thread: int) -> None:
+    """Replace an exception that has not been delivered yet by one that is caught at once.
+
+    Cancelling it would leave Python looking for one for good, and on 3.11 hang any profiler.
+    """
+    try:
+        if _set_async_exception(this_thread, id(_TakenBack)):
+            while True:
+                pass
+    except _TakenBack:
+        pass
 
 
 def library_of(address: int) -> int | None:

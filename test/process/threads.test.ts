@@ -245,3 +245,31 @@ test("dlpython.js is a Worker's own globals there, and the main thread's on Pyth
     postMessage(${read} + " " + await threaded(py\`lambda: dlpython.js.place\`)());`;
   same(withWorkers(worker, main), printed("main\nworker main\n"));
 });
+
+test("a profiler can be used after a call on a thread has been aborted", () => {
+  const script = `
+    const [spin, started, ended, profiled] = py\`
+      import sys, threading
+      started, ended = threading.Event(), threading.Event()
+      def spin():
+          try:
+              started.set()
+              while True: pass
+          finally: ended.set()
+      def profiled():
+          events = []
+          sys.setprofile(lambda frame, event, argument: events.append(event))
+          (lambda: None)()
+          sys.setprofile(None)
+          return events[0]
+      spin, started, ended, profiled\`;
+    const controller = new AbortController();
+    const spinning = threaded(spin, { signal: controller.signal })().catch(() => {});
+    started.wait();
+    controller.abort();
+    await spinning;
+    ended.wait();
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    console.log(profiled());`;
+  same(conduct("pipe", script), printed("call\n"));
+});
