@@ -1,7 +1,5 @@
 /** Reading files, which every start does. Deno takes 8 ms to load `node:fs`, so it uses its own. */
 
-import { Buffer } from "node:buffer";
-
 export interface FileFacts {
   readonly isFile: boolean;
   readonly isDirectory: boolean;
@@ -18,9 +16,9 @@ export interface FileReader {
   stat(path: string, call: "stat" | "lstat"): FileFacts | undefined;
   realPath(path: string): string;
   list(folder: string): string[];
-  read(path: string): Buffer;
+  read(path: string): Uint8Array;
   /** Gives fewer bytes where the file ends. */
-  readPart(path: string, position: number, length: number): Buffer;
+  readPart(path: string, position: number, length: number): Uint8Array;
 }
 
 const fs = () => process.getBuiltinModule("node:fs");
@@ -36,7 +34,7 @@ export const nodeFiles: FileReader = {
   list: (folder) => fs().readdirSync(folder),
   read: (path) => fs().readFileSync(path),
   readPart(path, position, length) {
-    const [bytes, file] = [Buffer.alloc(length), fs().openSync(path, "r")];
+    const [bytes, file] = [new Uint8Array(length), fs().openSync(path, "r")];
     try {
       return bytes.subarray(0, fs().readSync(file, bytes, 0, length, position));
     } finally {
@@ -75,9 +73,9 @@ export const denoFiles = (deno: DenoFiles): FileReader => ({
   },
   realPath: (path) => deno.realPathSync(path),
   list: (folder) => Array.from(deno.readDirSync(folder), ({ name }) => name).sort(),
-  read: (path) => Buffer.from(deno.readFileSync(path)),
+  read: (path) => deno.readFileSync(path),
   readPart(path, position, length) {
-    const bytes = Buffer.alloc(length);
+    const bytes = new Uint8Array(length);
     using file = deno.openSync(path);
     file.seekSync(position, 0);
     return bytes.subarray(0, file.readSync(bytes) ?? 0);

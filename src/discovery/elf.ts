@@ -1,6 +1,6 @@
 /** The two facts about a Linux program or library that the search for libpython needs. */
 
-import type { Buffer } from "node:buffer";
+import { Buffer } from "node:buffer";
 import { dirname } from "node:path";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { attempt, realPath } from "./files.ts";
@@ -14,7 +14,8 @@ type Read = (position: number, length: number) => Buffer;
 /** Gives nothing for a file that is missing, of another format or damaged. */
 function inspectElf<T>(path: string, look: (header: Buffer, read: Read) => T): T | undefined {
   return attempt(() => {
-    const read: Read = (position, length) => runtime.files.readPart(path, position, length);
+    const read: Read = (position, length) =>
+      Buffer.from(runtime.files.readPart(path, position, length));
     const header = read(0, 64);
     return header.toString("latin1", 0, 4) === "\x7fELF" ? look(header, read) : undefined;
   });

@@ -3,6 +3,7 @@
 import { dirname, join, resolve } from "node:path";
 import type { FileFacts } from "../../ffi/runtime/files.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
+import { decodeUtf8 } from "../../ffi/strings.ts";
 
 const { files } = runtime;
 
@@ -24,7 +25,7 @@ export const isFile = (path: string): boolean => stat(path)?.isFile ?? false;
 export const isFolder = (path: string): boolean => stat(path)?.isDirectory ?? false;
 export const realPath = (path: string): string | undefined => attempt(() => files.realPath(path));
 export const readText = (path: string): string | undefined =>
-  attempt(() => files.read(path).toString());
+  attempt(() => decodeUtf8(files.read(path)));
 
 /** The byte order of a file that is marked as UTF-16. */
 const utf16Order = (bytes: Uint8Array): "le" | "be" | undefined =>

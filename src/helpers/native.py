@@ -33,9 +33,10 @@ def take_back_exception(this_thread: int) -> None:
     Cancelling it would leave Python looking for one for good, and on 3.11 hang any profiler.
     """
     try:
-        if _set_async_exception(this_thread, id(_TakenBack)):
-            while True:
-                pass
+        _set_async_exception(this_thread, id(_TakenBack))
+        # Python delivers it within a few instructions.
+        for _ in range(100):
+            pass
     except _TakenBack:
         pass
 
