@@ -18,6 +18,7 @@ import { watchStack } from "./host/stack.ts";
 import { callerOf } from "./object/call.ts";
 import { inspect } from "./object/protocols.ts";
 import { traps } from "./object/traps.ts";
+import { lookAsTimePasses } from "./reference/pressure.ts";
 import { followEdits } from "./source/reloading.ts";
 import { type Upcalls, upcalls } from "./upcalls.ts";
 
@@ -35,6 +36,7 @@ export function connect(): void {
     attached,
     leaving: sweepIfDropped,
     runSoon,
+    tick: lookAsTimePasses,
     collect: collectUnderPressure,
     enterContext,
     exitContext,

@@ -1,6 +1,7 @@
 /** Collects garbage at once, within synchronous code too. All but `collectEverything` need the GIL. */
 
 import { releaseHeld } from "../../ffi/held.ts";
+import { c } from "../../ffi/libpython.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { system } from "../../ffi/system/mod.ts";
 import { releaseAbandoned, withGil } from "../gil/gil.ts";
@@ -13,6 +14,7 @@ import {
   collectJavaScript,
   growth,
   noteCollection,
+  notePythonCollection,
   noteUnpinned,
   processSize,
   takeRemedy,
@@ -91,8 +93,15 @@ function collectAll(): void {
   else noteCollection("all");
 }
 
+/** It does nothing while the program has disabled Python's collector. */
+function collectWithinPython(): void {
+  if (Number(c.PyGC_Collect()) > 0) system.returnFreeMemory();
+  notePythonCollection();
+}
+
 function relievePressure(): void {
   const remedy = takeRemedy();
+  if (remedy === "python") return exclusively(collectWithinPython);
   if (remedy === "all" || haveExportsPiledUp()) return exclusively(collectAll);
   if (remedy !== "unpin") return exclusively(() => collectYoung(remedy === "weigh"));
   if (!isCollecting) sweepIfCollected();

@@ -4,6 +4,7 @@ import { c } from "../../ffi/libpython.ts";
 import { release } from "../../ffi/ownership.ts";
 import type { Pointer } from "../../ffi/pointer.ts";
 import { compat, Helper } from "../helpers/helper.ts";
+import { upcalls } from "../upcalls.ts";
 import source from "./contention.py" with { type: "text" };
 
 const helper = new Helper("contention", source, compat);
@@ -11,8 +12,10 @@ const helper = new Helper("contention", source, compat);
 /** Reading the clock costs as much as taking a free GIL, so only some calls do. */
 const SAMPLE_EVERY = 4;
 const SLOW_MS = 2;
+const TICK_MS = 20;
 let takes = 0;
 let lastSample = 0;
+let lastTick = 0;
 
 /** Says whether that took long enough to call `shortenSwitchInterval`. */
 export function takeGil(state: Pointer): boolean {
@@ -24,6 +27,10 @@ export function takeGil(state: Pointer): boolean {
 function takeAndTime(state: Pointer): boolean {
   takes = 0;
   const before = Date.now();
+  if (Math.abs(before - lastTick) >= TICK_MS) {
+    lastTick = before;
+    upcalls.tick();
+  }
   c.PyEval_RestoreThread(state);
   // Calls that follow one another quickly are not waiting, and need no second reading.
   const suspect = before - lastSample >= SLOW_MS;

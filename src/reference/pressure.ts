@@ -1,7 +1,7 @@
 /**
  * JavaScript's collector sees a small wrapper where Python may hold gigabytes, and so may not run
  * for long. This asks for a collection when the process has grown, or references have piled up:
- * first of the young, which is quick, and of everything if that has not helped.
+ * first of the young, which is quick, then of everything, and last of Python's own cycles.
  */
 
 import { shared } from "../../ffi/copies.ts";
@@ -18,6 +18,8 @@ const REMEDIES = [
   /** Collect the young, and find how much memory they held. */
   "weigh",
   "all",
+  /** A cycle within Python grows old while its wrapper waits, and Python seldom looks at the old. */
+  "python",
 ] as const;
 
 export type Remedy = typeof REMEDIES[number];
@@ -28,6 +30,9 @@ const LEAST_STEP = 8 * MEGABYTE;
 
 /** The objects may become smaller, so a weighing serves few batches, and more if it is repeated. */
 const [FIRST_BATCHES, MOST_BATCHES] = [8, 256];
+
+/** More is dead once a job has ended, so one that is running may pass the limits by this factor. */
+const SLACK_WITHIN_JOB = 1.2;
 
 /** Reading the size takes 10 µs. */
 const MEASURE_EVERY_MS = 2;
@@ -49,6 +54,9 @@ const state = shared("pressure", () => ({
   lastLook: 0,
   stride: 1,
   lastMeasure: 0,
+  size: 0,
+  /** What the process took after the last full collection of each heap, or else at first. */
+  sizeAfter: { all: 0, python: 0 },
   /** The least that the process has taken since everything was collected. */
   floor: Infinity,
   /** The same since this job began, or the young were weighed. */
@@ -76,12 +84,26 @@ const step = () => stepFrom(state.floor, limit ??= runtime.memoryLimit() || Infi
 /** How much the young may add before they are weighed. */
 const youngStep = () => step() / 3;
 
+/** Zero if the process is out of descriptors, as Linux gives the size in a file. */
+function readSize(): number {
+  try {
+    return process.memoryUsage.rss();
+  } catch {
+    return 0;
+  }
+}
+
+/** The size of the process, or the last that was known. */
 export function processSize(): number {
-  const size = process.memoryUsage.rss();
+  const size = readSize() || state.size;
+  if (state.size === 0) state.sizeAfter = { all: size, python: size };
   state.floor = Math.min(state.floor, size);
   state.youngFloor = Math.min(state.youngFloor, size);
-  return size;
+  return state.size = size;
 }
+
+/** Whether the collections of JavaScript's heap have left the process larger and larger. */
+const isPythonDue = () => state.sizeAfter.all - state.sizeAfter.python >= step() / 2;
 
 /** The growth since everything was collected, in steps. */
 export const growth = (size: number = processSize()): number => (size - state.floor) / step();
@@ -104,7 +126,8 @@ function measure(now: number, slack: number): void {
   state.lastMeasure = now;
   const size = processSize();
   const room = Math.max(MOST_CLAIMS, survivingClaims(), state.pause * CLAIMS_PER_MS_OF_PAUSE);
-  if (Math.max(growth(size), newlyOldClaims() / room) >= slack) request("all");
+  if (isPythonDue()) request("python");
+  else if (Math.max(growth(size), newlyOldClaims() / room) >= slack) request("all");
   else if (state.batchesLeft === 0 && size - state.youngFloor >= youngStep()) request("weigh");
 }
 
@@ -117,12 +140,20 @@ export function lookWithinJob(unclaimed: number): number {
   // What is made that quickly is small, but a large object may follow it.
   state.stride = now - state.lastLook < 0.05 ? Math.min(state.stride + 1, LONGEST_STRIDE) : 1;
   state.lastLook = now;
-  // More is dead once a job has ended, so one that is running gets some time to do that.
-  measure(now, 1.2);
+  measure(now, SLACK_WITHIN_JOB);
   const count = newClaims() + unclaimed;
   if (count >= state.batch) request("young");
   else if (count >= state.unpinAt) request("unpin");
   return state.stride;
+}
+
+/**
+ * Objects can grow with no new reference being made. Only a new height counts here, so that a
+ * program which takes memory and gives it back by itself is not collected each time.
+ */
+export function lookAsTimePasses(): void {
+  if (processSize() - state.sizeAfter.all >= SLACK_WITHIN_JOB * step()) request("all");
+  else if (isPythonDue()) request("python");
 }
 
 export function lookAfterJob(): void {
@@ -166,7 +197,14 @@ export function weigh(count: number, before: number): void {
 
 /** After a full collection, growth is measured from here on. */
 export function noteCollection(generations: Generations): void {
-  if (generations === "all") state.youngFloor = state.floor = process.memoryUsage.rss();
+  if (generations === "all") {
+    state.youngFloor = state.floor = Infinity;
+    state.sizeAfter.all = processSize();
+  }
   if (generations === "all" || --state.batchesLeft <= 0) endBatches();
   state.unpinAt = FIRST_UNPIN;
+}
+
+export function notePythonCollection(): void {
+  state.sizeAfter.all = state.sizeAfter.python = processSize();
 }

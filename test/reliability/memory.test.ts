@@ -97,6 +97,59 @@ test("large objects that die young are released long before a full collection is
   assert.ok(Number(left) < 24, `${left} are left`);
 });
 
+test("objects that lie in cycles of Python's own go too, however old they have grown", () => {
+  using home = folder();
+  const script = `
+    const [make, alive] = py\`
+      import gc, weakref
+      alive = weakref.WeakSet()
+      class Node: pass
+      def make():
+          node = Node()
+          node.itself, node.data = node, bytearray(b"x") * 10_000_000
+          alive.add(node)
+          gc.collect(1)
+          return node
+      make, alive\`;
+    let most = 0;
+    for (let i = 0; i < 150; i++) make(), most = Math.max(most, alive.length);
+    console.log(String(most));`;
+  const most = output(runScript(home, script, { env: thisPython() }));
+  assert.ok(Number(most) < 60, `${most} were alive at once`);
+});
+
+test("objects that grow after they were made are released, though no new reference is", () => {
+  using home = folder();
+  const script = `
+    const fill = py\`lambda box: box.append(bytearray(b"x") * 10_000_000)\`;
+    const boxes = Array.from({ length: 150 }, () => py\`[]\`);
+    let most = 0;
+    while (boxes.length > 0) {
+      fill(boxes.pop());
+      most = Math.max(most, python.stats().pythonRefs - boxes.length);
+    }
+    console.log(String(most));`;
+  const most = output(runScript(home, script, { env: thisPython() }));
+  assert.ok(Number(most) < 60, `${most} were dead at once`);
+});
+
+const limitTest = testUnless(IS_WINDOWS, "Windows has no resource module");
+
+limitTest("running out of descriptors stops neither calls nor, afterwards, the collector", () => {
+  using home = folder();
+  const script = `
+    const { object } = python.builtins;
+    const { getrlimit, setrlimit, RLIMIT_NOFILE } = python.import("resource");
+    const limits = getrlimit(RLIMIT_NOFILE);
+    setrlimit(RLIMIT_NOFILE, py\`0, \${limits}[1]\`);
+    for (let i = 0; i < 40_000; i++) object();
+    await null;
+    setrlimit(RLIMIT_NOFILE, limits);
+    for (let i = 0; i < 200_000; i++) object();
+    console.log(String(python.stats().pythonRefs < 150_000));`;
+  same(output(runScript(home, script, { env: thisPython() })), "true");
+});
+
 test("of references that are made together, each is released once, and only when it has gone", () => {
   using home = folder();
   const work = `
