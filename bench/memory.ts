@@ -50,6 +50,23 @@ const cases: Record<string, Case> = {
       };
     },
   },
+  "cycles of 4 MB within Python": {
+    count: 1000,
+    prepare() {
+      const { Document } = workload();
+      return () => void Document();
+    },
+  },
+  "48 threaded results of 2 MB": {
+    count: 20,
+    isAsync: true,
+    prepare() {
+      // Once it has freed a large block, glibc keeps more of each thread's memory.
+      py`len(bytes(30_000_000))`;
+      const make = threaded(workload().slow_answer);
+      return () => Promise.all(Array.from({ length: 48 }, async () => (await make()).length));
+    },
+  },
   "threaded frames of 0.8 MB": {
     count: 3000,
     isAsync: true,
@@ -77,21 +94,26 @@ async function measure({ count, prepare, isAsync }: Case, times: number, isScope
   // The clock and the size are read in a few thousand rounds only.
   const stride = Math.ceil(count / 5000);
   let [peak, pause, last] = [before, 0, start];
+  const notePause = () => void (pause = Math.max(pause, -last + (last = performance.now())));
+  const timer = setInterval(notePause, 1);
   for (let index = 0; index < count * times; index++) {
     if (isAsync) await round(index);
     else if (isScoped) scope(() => round(index));
     else round(index);
     if (index % stride !== 0) continue;
     peak = Math.max(peak, megabytes());
-    pause = Math.max(pause, -last + (last = performance.now()));
+    notePause();
   }
+  clearInterval(timer);
   return { growth: peak - before, seconds: (performance.now() - start) / 1000, pause };
 }
 
 function inChild(...args: unknown[]): Result {
   const flags = "Deno" in globalThis ? ["run", "-A"] : process.execArgv;
   const command = [...flags, fileURLToPath(import.meta.url), JSON.stringify(args)];
-  const { stdout, stderr } = spawnSync(process.execPath, command, { encoding: "utf8" });
+  // Each thread gets a heap of its own, as on a machine with many cores.
+  const env = { ...process.env, MALLOC_ARENA_MAX: "128" };
+  const { stdout, stderr } = spawnSync(process.execPath, command, { env, encoding: "utf8" });
   if (!stdout) throw new Error(stderr);
   return JSON.parse(stdout);
 }

@@ -121,6 +121,21 @@ def data(kind: str, count: int) -> list[object]:
     return _made[key]
 
 
+class Document:
+    """It refers to itself, as a figure or a parsed page does."""
+
+    def __init__(self) -> None:
+        self.parts = [[self] for _ in range(500)]
+        self.data = bytearray(b"x") * 2**22
+
+
+def slow_answer() -> bytearray:
+    import time
+
+    time.sleep(0.02)
+    return bytearray(b"x") * 2**21
+
+
 def count_up(rounds: int) -> int:
     total = 0
     for number in range(int(rounds)):

@@ -32,7 +32,7 @@ export class Darwin extends Posix {
     return Number(this.#own.pthread_get_stacksize_np(this.#own.pthread_self()));
   }
 
-  returnFreeMemory(): void {}
-
-  keepFreeMemory(): void {}
+  returningMemory(free: () => void): void {
+    free();
+  }
 }

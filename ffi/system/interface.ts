@@ -68,10 +68,11 @@ export interface System {
   /** Runs `body`, then puts back the host's handling of Ctrl-C and of faults. */
   keepingSignalHandlers(body: () => void): void;
 
-  /** Hands freed memory back to the system, where the allocator would keep it. */
-  returnFreeMemory(): void;
-  /** Has the allocator keep up to 64 MB of freed memory for reuse, where it would keep less. */
-  keepFreeMemory(): void;
+  /**
+   * Runs `free` and hands all free memory back to the system, where the allocator would keep it.
+   * Of what is freed later, the allocator keeps up to 64 MB for reuse.
+   */
+  returningMemory(free: () => void): void;
   /** Clears the processor's flag for an invalid floating-point operation. */
   clearInvalidFlag(): void;
 }

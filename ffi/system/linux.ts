@@ -6,9 +6,10 @@ import type { Pointer } from "../pointer.ts";
 import { wide } from "../runtime/mod.ts";
 import { Posix } from "./posix.ts";
 
-/** The first two are glibc's alone. */
+/** The first three are glibc's alone. */
 const table = {
   malloc_trim: { args: ["size_t"], returns: "int" },
+  mallopt: { args: ["int", "int"], returns: "int" },
   __cxa_thread_atexit_impl: { args: ["pointer", "pointer", "pointer"], returns: "int" },
   __fsetlocking: { args: ["FILE", "int"], returns: "int" },
   _pthread_cleanup_push: { args: ["pointer", "pointer", "pointer"], returns: "void" },
@@ -16,8 +17,6 @@ const table = {
   pthread_getattr_np: { args: ["pointer", "pointer"], returns: "int" },
   pthread_attr_getstacksize: { args: ["pointer", "pointer"], returns: "int" },
   pthread_attr_destroy: { args: ["pointer"], returns: "int" },
-  malloc: { args: ["size_t"], returns: "pointer", nullable: true },
-  free: { args: ["pointer?"], returns: "void" },
   getrlimit: { args: ["int", "pointer"], returns: "int" },
   gettid: { args: [], returns: "int" },
 } as const satisfies Table;
@@ -25,8 +24,10 @@ const table = {
 const FSETLOCKING_BYCALLER = 2;
 const RLIMIT_STACK = 3;
 
-/** glibc learns nothing from a block of 32 MB or more. */
-const LARGEST_BLOCK = 31 * 2 ** 20;
+const [M_TRIM_THRESHOLD, M_MMAP_THRESHOLD] = [-1, -3];
+
+/** The range within which glibc moves the second of those by itself. The first is twice as large. */
+const [LEAST_THRESHOLD, MOST_THRESHOLD] = [2 ** 17, 2 ** 25];
 
 export class Linux extends Posix {
   readonly #own: Bindings<typeof table> = this.bind(table);
@@ -72,12 +73,26 @@ export class Linux extends Posix {
     return size.size(0) > 0 ? size.size(0) : Infinity;
   }
 
-  returnFreeMemory(): void {
-    if (this.globalSymbol("malloc_trim")) this.#own.malloc_trim(wide(0));
+  /** Whether the user has set either threshold. */
+  #isAllocatorTuned(): boolean {
+    return ["trim_threshold", "mmap_threshold"].some((name) =>
+      this.c.getenv(`MALLOC_${name.toUpperCase()}_`) ||
+      this.c.getenv("GLIBC_TUNABLES")?.includes(name)
+    );
   }
 
-  /** glibc keeps twice the largest block that it has had to unmap, unless the user has set a size. */
-  keepFreeMemory(): void {
-    if (this.globalSymbol("malloc_trim")) this.#own.free(this.#own.malloc(wide(LARGEST_BLOCK)));
+  /** `malloc_trim` misses the end of each thread's heap, which only a `free` can give back. */
+  returningMemory(free: () => void): void {
+    if (!this.globalSymbol("malloc_trim")) return free();
+    const set = this.#isAllocatorTuned() ? undefined : this.#own.mallopt;
+    set?.(M_TRIM_THRESHOLD, LEAST_THRESHOLD);
+    try {
+      free();
+    } finally {
+      // From now on glibc does not raise them, and low ones would make every large array slow.
+      set?.(M_TRIM_THRESHOLD, 2 * MOST_THRESHOLD);
+      set?.(M_MMAP_THRESHOLD, MOST_THRESHOLD);
+    }
+    this.#own.malloc_trim(wide(0));
   }
 }

@@ -71,8 +71,7 @@ export abstract class Posix implements System {
   /** The steps run last first. */
   protected abstract pushExitStep(step: Pointer, argument: Pointer): void;
   abstract stackBytes(): number;
-  abstract returnFreeMemory(): void;
-  abstract keepFreeMemory(): void;
+  abstract returningMemory(free: () => void): void;
 
   prepareExit(): void {}
 

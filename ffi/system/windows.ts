@@ -224,9 +224,9 @@ export class Windows implements System {
     return ends.size(1) - ends.size(0);
   }
 
-  returnFreeMemory(): void {}
-
-  keepFreeMemory(): void {}
+  returningMemory(free: () => void): void {
+    free();
+  }
 
   clearInvalidFlag(): void {
     this.#crt.feclearexcept(FE_INVALID);

@@ -78,16 +78,19 @@ function collectYoung(isWeighing: boolean): void {
   const [count, before] = [newClaims(), isWeighing ? processSize() : 0];
   runtime.collectYoung();
   sweepClaims("young");
-  releaseAbandoned();
-  if (isWeighing) weigh(count, before);
+  if (isWeighing) {
+    system.returningMemory(releaseAbandoned);
+    weigh(count, before);
+  } else releaseAbandoned();
   noteCollection("young");
 }
 
 function collectAll(): void {
   const searches = expectsCycles || haveExportsPiledUp();
-  collect(searches ? budget : 0);
+  const run = () => collect(searches ? budget : 0);
   // Memory that the allocator keeps would raise the floor with each collection.
-  if (growth() > 0.25) system.returnFreeMemory();
+  if (growth() > 0.25) system.returningMemory(run);
+  else run();
   // The floor then stays, so the pressure soon asks again. Two short pauses beat a long one.
   if (!searches && mayHaveCycles() && growth() > 0.5) expectsCycles = true;
   else noteCollection("all");
@@ -95,7 +98,7 @@ function collectAll(): void {
 
 /** It does nothing while the program has disabled Python's collector. */
 function collectWithinPython(): void {
-  if (Number(c.PyGC_Collect()) > 0) system.returnFreeMemory();
+  system.returningMemory(() => c.PyGC_Collect());
   notePythonCollection();
 }
 

@@ -6,7 +6,6 @@
 
 import { shared } from "../../ffi/copies.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
-import { system } from "../../ffi/system/mod.ts";
 import { requestCollection } from "../gil/gil.ts";
 import { type Generations, newClaims, newlyOldClaims, survivingClaims } from "./claims.ts";
 
@@ -59,7 +58,7 @@ const state = shared("pressure", () => ({
   sizeAfter: { all: 0, python: 0 },
   /** The least that the process has taken since everything was collected. */
   floor: Infinity,
-  /** The same since this job began, or the young were weighed. */
+  /** The same since the young were weighed. */
   youngFloor: Infinity,
   /** How long JavaScript's collector last took over everything. */
   pause: 0,
@@ -157,12 +156,10 @@ export function lookAsTimePasses(): void {
 }
 
 export function lookAfterJob(): void {
-  endBatches();
   state.unpinAt = newClaims() + FIRST_UNPIN;
-  state.youngFloor = Infinity;
   state.nextBatches = FIRST_BATCHES;
   if (newClaims() > 0) measure(performance.now(), 1);
-  if (newClaims() >= MOST_CLAIMS) request("young");
+  if (newClaims() >= state.batch) request("young");
 }
 
 function endBatches(): void {
@@ -186,10 +183,8 @@ export function collectJavaScript(): void {
  * quick to fill as memory that the system has yet to map.
  */
 export function weigh(count: number, before: number): void {
-  system.returnFreeMemory();
   const freed = before - (state.youngFloor = processSize());
   if (freed < youngStep() / 2) return;
-  system.keepFreeMemory();
   state.batch = Math.min(count * Math.min(youngStep(), USUAL_STEP / 3) / freed, MOST_CLAIMS);
   state.batchesLeft = state.nextBatches;
   state.nextBatches = Math.min(2 * state.nextBatches, MOST_BATCHES);
