@@ -94,6 +94,14 @@ for (const [name, make] of Object.entries(CYCLES)) {
   );
 }
 
+cycleTest("a cycle through a promise goes within the job that made it", () => {
+  const module = kinds();
+  const make = (thing) => void (thing.later = Promise.resolve({ thing }));
+  for (let i = 0; i < 50; i++) make(module.Thing());
+  python.collect();
+  assert.ok(module.count() < 10);
+});
+
 cycleTest("a cycle through a request's store goes", async () => {
   const [module, requests] = [kinds(), new AsyncLocalStorage()];
   const keepContext = threaded(

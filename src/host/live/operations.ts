@@ -120,19 +120,23 @@ export function propertyNames(object: object): string[] {
   return [...names];
 }
 
+/** Most are dropped at once and left as they were. Runtimes look for rejections after microtasks. */
+function handleIfKept(promise: WeakRef<Promise<unknown>>) {
+  const state = { isKept: true, isDeferred: false };
+  queueMicrotask(() => (state.isDeferred = state.isKept) && promise.deref()?.catch(() => {}));
+  return state;
+}
+
 /**
  * Python may await a promise long after it was rejected, so one that Python keeps counts as handled.
  * Gives what to do when Python drops it. JavaScript does not reveal whether a promise has a handler,
  * so only one that no JavaScript can hold is then unhandled after all.
  */
 export function deferRejection(promise: Promise<unknown>): (hasReturned: boolean) => void {
-  let isKept = true;
-  let isDeferred = false;
-  // Most are dropped at once and left as they were. Runtimes look for rejections after microtasks.
-  queueMicrotask(() => (isDeferred = isKept) && promise.catch(() => {}));
+  const state = handleIfKept(new WeakRef(promise));
   return (hasReturned) => {
-    isKept = false;
-    if (startedByPython.delete(promise) && isDeferred && !hasReturned) promise.then();
+    state.isKept = false;
+    if (startedByPython.delete(promise) && state.isDeferred && !hasReturned) promise.then();
   };
 }
 
