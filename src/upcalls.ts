@@ -17,7 +17,7 @@ export interface Upcalls {
   leaving(): void;
   /** And this before that, if Python has left work for then. It must not throw either. */
   runSoon(): void;
-  /** And this every so often, without the GIL, while operations go on. It must not throw. */
+  /** And this every so often, without the GIL, while operations go on. */
   tick(): void;
   /** And this, with the GIL, once a collection has been requested. It must not throw. */
   collect(): void;

@@ -64,12 +64,16 @@ export function nodeRuntime(): Runtime {
   }
   // A function or a callback lasts only as long as its handle.
   const handles: Library[] = [];
+  const functions: NativeFunction[] = [];
   return {
     ...v8Parts,
     bind(library, name, signature) {
       // A handle refuses a second signature for a name, which variadic functions need.
       handles.push(new ffi.DynamicLibrary(library));
-      return handles.at(-1)!.getFunction(name, translate(signature));
+      // As a thread ends, Node frees what V8's compiler reads of a function that it is inlining, and
+      // the process crashes. It cannot inline an element of an array that may change.
+      const index = functions.push(handles.at(-1)!.getFunction(name, translate(signature))) - 1;
+      return (...args) => functions[index]!(...args);
     },
     callback: (signature, body) => handles[0]!.registerCallback(translate(signature), body),
     addressOf: (buffer) => ffi.getRawPointer(new Uint8Array(buffer)),

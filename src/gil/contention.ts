@@ -24,13 +24,19 @@ export function takeGil(state: Pointer): boolean {
   return false;
 }
 
+function tick(now: number): void {
+  lastTick = now;
+  try {
+    upcalls.tick();
+  } catch {
+    // The stack has run out, and the GIL must be taken all the same.
+  }
+}
+
 function takeAndTime(state: Pointer): boolean {
   takes = 0;
   const before = Date.now();
-  if (Math.abs(before - lastTick) >= TICK_MS) {
-    lastTick = before;
-    upcalls.tick();
-  }
+  if (Math.abs(before - lastTick) >= TICK_MS) tick(before);
   c.PyEval_RestoreThread(state);
   // Calls that follow one another quickly are not waiting, and need no second reading.
   const suspect = before - lastSample >= SLOW_MS;

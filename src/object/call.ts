@@ -83,11 +83,14 @@ function callWithScalars(ref: Ref, receiver: unknown, args: unknown[]): Dynamic 
     const result = callInFrame(callee, first, second);
     return result ? fromPython(result, ref.byRef) : new Raised();
   } finally {
-    if (second) c.Py_DecRef(second);
-    if (first) c.Py_DecRef(first);
-    c.Py_DecRef(callee);
-    ended.count++;
-    leave();
+    try {
+      if (second) c.Py_DecRef(second);
+      if (first) c.Py_DecRef(first);
+      c.Py_DecRef(callee);
+    } finally {
+      ended.count++;
+      leave();
+    }
   }
 }
 

@@ -1,7 +1,7 @@
 import { py } from "../../mod.ts";
 import { folder, output, runFile, runScript, writeScript } from "../support/child.ts";
 import { assert, same, test, testUnless } from "../support/harness.ts";
-import { IS_WINDOWS } from "../support/where.ts";
+import { IS_WINDOWS, RUNTIME } from "../support/where.ts";
 import { thisPython } from "../support/project.ts";
 
 // These count references. `bench/memory.ts` measures the memory itself.
@@ -210,4 +210,17 @@ test("an overflow of JavaScript's stack inside an operation leaves the GIL free"
     }
     console.log(sums.join());`;
   same(output(runScript(home, script, { env: thisPython() })), "3,3,3,3");
+});
+
+const nodeTest = testUnless(RUNTIME !== "Node", "only Node frees its bindings under the compiler");
+
+nodeTest("a program ends cleanly while its calls of C are being compiled", () => {
+  using home = folder();
+  const script = `
+    const [add, list] = py\`lambda a, b: a + b, [[1]]\`;
+    for (const use of [() => add(1, 2), () => list.copy(), () => [...list], () => toJS(list)]) {
+      for (let i = 0; i < 3000; i++) use();
+    }
+    console.log(String(await threaded(add)(1, 2)));`;
+  for (let i = 0; i < 12; i++) same(output(runScript(home, script, { env: thisPython() })), "3");
 });
