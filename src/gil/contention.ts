@@ -24,19 +24,20 @@ export function takeGil(state: Pointer): boolean {
   return false;
 }
 
-function tick(now: number): void {
-  lastTick = now;
+/** Gives the time afterwards, since a busy system often pauses a process that asks for its size. */
+function tick(): number {
   try {
     upcalls.tick();
   } catch {
     // The stack has run out, and the GIL must be taken all the same.
   }
+  return lastTick = Date.now();
 }
 
 function takeAndTime(state: Pointer): boolean {
   takes = 0;
-  const before = Date.now();
-  if (Math.abs(before - lastTick) >= TICK_MS) tick(before);
+  const now = Date.now();
+  const before = Math.abs(now - lastTick) >= TICK_MS ? tick() : now;
   c.PyEval_RestoreThread(state);
   // Calls that follow one another quickly are not waiting, and need no second reading.
   const suspect = before - lastSample >= SLOW_MS;

@@ -14,7 +14,12 @@ async function total(baseline) {
   runtime.collectGarbage();
   python.collect();
   python.collect();
-  return py`import sys; sys._clear_type_cache(); sys.gettotalrefcount()`;
+  return py`
+    import sys, time
+    # After a wait for the GIL, a thread keeps the switch interval short until the calls pause.
+    while sys.getswitchinterval() < 0.001: time.sleep(0.05)
+    sys._clear_type_cache()
+    sys.gettotalrefcount()`;
 }
 
 for (const [name, operation] of Object.entries({ ...operations, ...asyncOperations })) {
