@@ -101,7 +101,10 @@ export function installedPythons() {
 export function matrixRuns({ Bun, Deno, Node }) {
   const paths = ["./test/core/", "./test/reliability/", "./test/packages/tutorials.test.ts"];
   const runs = [
-    ...onEach({ Node }, { python: venvPython, paths: [...PORTABLE, "./test/packages/"] }),
+    ...onEach({ Node }, {
+      python: venvPython,
+      paths: [...PORTABLE, "./test/packages/", "./test/tools/reload.test.ts"],
+    }),
     ...onEach({ Bun, Deno }, { python: venvPython, paths, variables: { PYTHONMALLOC: "debug" } }),
   ];
   if (existsSync(DEBUG_PYTHON)) {

@@ -81,6 +81,8 @@ export interface Runtime {
   memoryLimit(): number;
   /** If the program reloads when its files change, a function that adds one to those. */
   watcher(commandLine: () => string): ((file: string) => void) | undefined;
+  /** Whether that watcher is another process, which goes on when this one has ended. */
+  readonly watchesFromOutside?: true;
   readonly files: FileReader;
   isWorker(): boolean;
   /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */

@@ -86,6 +86,7 @@ export function nodeRuntime(): Runtime {
       process.env.WATCH_REPORT_DEPENDENCIES && process.send
         ? (file) => void process.send!({ "watch:require": [file] })
         : undefined,
+    watchesFromOutside: true,
     files: nodeFiles,
     isWorker: () => !process.getBuiltinModule("node:worker_threads").isMainThread,
     onSilentExit() {},

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import importlib
 import importlib.util
@@ -12,6 +13,7 @@ from dlpython import _file_observers, _path_from_js, _project, _sleep, _start_ne
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 _LOOK_EVERY_SECONDS = 0.15
@@ -110,11 +112,19 @@ def _forget_changed() -> None:
         sys.modules["linecache"].checkcache()
 
 
-def start(trigger: str) -> None:
+def _hand_over(follow: Callable[[str], object]) -> None:
+    """`_watch` ends with the process, so from then on the watcher must follow the files itself."""
+    for file in _versions.copy():
+        follow(os.fsencode(os.path.abspath(file)).decode(errors="replace"))
+
+
+def start(trigger: str, follow_after_exit: Callable[[str], object] | None) -> None:
     """Runs as each reload first uses Python. The runtime's watcher follows the file `trigger`."""
     if _note in _file_observers:
         return _forget_changed()
     _file_observers.append(_note)
     sys.meta_path.insert(0, _Observer())  # type: ignore[arg-type]
+    if follow_after_exit:
+        atexit.register(_hand_over, follow_after_exit)
     if trigger:
         _start_new_thread(_watch, (_path_from_js(trigger),))

@@ -22,5 +22,5 @@ export function followEdits(): void {
   const trigger = folder ? join(folder, `reload-${program}.txt`) : "";
   if (trigger && !isFile(trigger)) writeCache(trigger, "");
   if (isFile(trigger)) follow(trigger);
-  callHelper(helper, "start", trigger);
+  callHelper(helper, "start", trigger, runtime.watchesFromOutside ? follow : null);
 }

@@ -32,3 +32,23 @@ test(`${FLAG} runs changed Python afresh, with what imports it, and leaves the r
     await program.expect(expected, () => home.write("shop/rates.py", source));
   }
 });
+
+const ENDINGS = {
+  "run out of work": "",
+  "closed Python": "python.close();",
+  "thrown from a timer": "setTimeout(() => { throw new Error('late'); });",
+};
+
+for (const [name, ending] of Object.entries(ENDINGS)) {
+  test(`--watch starts a program again after it has ${name}`, async () => {
+    using home = folder({ "rates.py": "rate = 1", "prices.py": "from rates import rate" });
+    const source = `console.log("rate " + python.import("./prices.py").rate); ${ending}`;
+    const env = { ...thisPython(), XDG_CACHE_HOME: home.at("cache") };
+    const command = commandFor(writeScript(home, source)).toSpliced(-1, 0, "--watch");
+    await using program = watching(command, { cwd: home.path, env });
+    await program.expect("rate 1");
+    for (const rate of [20, 300]) {
+      await program.expect(`rate ${rate}`, () => home.write("rates.py", `rate = ${rate}`));
+    }
+  });
+}
