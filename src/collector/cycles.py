@@ -29,7 +29,7 @@ _KEYS = (_host.Key, _callers.Caller)
 
 def _is_lasting(kind: type) -> bool:
     """Whether a class is a built-in one, or a member of its module."""
-    read = type.__getattribute__
+    read = _finalizers.read_class
     name = read(kind, "__dict__").get("__module__")
     module = sys.modules.get(name) if type(name) is str else None
     members = vars(module) if type(module) is _MODULE else {}

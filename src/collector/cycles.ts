@@ -6,7 +6,7 @@
 
 import { features } from "../../ffi/compat.ts";
 import { Py_EQ } from "../../ffi/constants.ts";
-import { releaseHeld } from "../../ffi/held.ts";
+import { hold, releaseHeld } from "../../ffi/held.ts";
 import { c, statics } from "../../ffi/libpython.ts";
 import type { Borrowed, Owned } from "../../ffi/pointer.ts";
 import { wide } from "../../ffi/runtime/mod.ts";
@@ -14,7 +14,8 @@ import { callWith } from "../../ffi/variadic.ts";
 import { lendName } from "../convert/names.ts";
 import { jsString } from "../convert/scalars.ts";
 import { lend } from "../convert/to-python.ts";
-import { callHelperRaw, checkAndHold, checkStatus } from "../errors/python-error.ts";
+import { check, checkAndHold, checkStatus } from "../errors/python-error.ts";
+import { leaveForLater } from "../errors/upkeep.ts";
 import { releaseAbandoned } from "../gil/gil.ts";
 import { compat, Helper } from "../helpers/helper.ts";
 import { replaceStores, type Stores, storesAt } from "../host/callers.ts";
@@ -22,7 +23,13 @@ import { hostHelper } from "../host/host.ts";
 import { inboxObject } from "../host/inbox/inbox.ts";
 import type { Claim } from "../reference/claim.ts";
 import { allClaims } from "../reference/claims.ts";
-import { type Export, exportAt, replaceExport, standInFor } from "../reference/exports.ts";
+import {
+  type Export,
+  exportAt,
+  hasExport,
+  replaceExport,
+  standInFor,
+} from "../reference/exports.ts";
 import { emptyNursery } from "../reference/lifetime.ts";
 import { collectJavaScript } from "../reference/pressure.ts";
 import source from "./cycles.py" with { type: "text" };
@@ -46,6 +53,13 @@ interface Graph {
   readonly kept: [number: number, object: number][];
   /** The numbers of exports and callers, each with the object that stands for it. */
   readonly keys: [number: number, object: number][];
+}
+
+/** A traceback can keep the proxy of an export that failed halfway, which JavaScript never had. */
+function readGraph(json: string): Graph {
+  const graph: Graph = JSON.parse(json);
+  const isKnown = ([number]: [number, number]) => hasExport(number) || storesAt(number);
+  return { ...graph, kept: graph.kept.filter(isKnown), keys: graph.keys.filter(isKnown) };
 }
 
 type Weakened = readonly [number: number, weak: WeakRef<Export | Stores>];
@@ -124,10 +138,15 @@ function listOf(roots: readonly Claim[]): Borrowed {
 export function collectCycles(budget: number): Outcome {
   emptyNursery();
   const roots = allClaims().filter(({ pointer }) => pointer).slice(-budget);
-  const search = callHelperRaw(helper, "Search", listOf(roots), inboxObject(), lend(budget));
+  const found = callWith(check(helper.get("Search")), listOf(roots), inboxObject(), lend(budget));
+  if (!found) {
+    leaveForLater();
+    return { hasCollected: false, freed: 0, wasCutShort: false };
+  }
+  const search = hold(found);
   const member = (name: string) => checkAndHold(c.PyObject_GetAttr(search, lendName(name)));
   const wasCutShort = member("was_cut_short") === statics.True;
-  const graph: Graph = JSON.parse(jsString(member("graph")));
+  const graph = readGraph(jsString(member("graph")));
   const nothing = { hasCollected: false, freed: 0, wasCutShort };
   if (graph.keys.length === 0) return nothing;
   const [collect, expected, recount, end] = ["collect", "expected", "recount", "end"].map(member);

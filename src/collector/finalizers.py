@@ -9,13 +9,18 @@ if TYPE_CHECKING:
     from typing import Any
 
 _MISSING = object()
+_OF_TYPE = vars(type)
 _SEE_EVERYTHING = {"locals", "globals", "vars", "eval", "exec", "_getframe", "currentframe"}
 
 
+def read_class(kind: type, name: str) -> Any:
+    """What `type` itself keeps under a name. It runs no code of the class or of its metaclass."""
+    return _OF_TYPE[name].__get__(kind)
+
+
 def _member(kind: type, name: str) -> Any:
-    """Runs no code of the class or of its metaclass."""
-    for base in type.__getattribute__(kind, "__mro__"):
-        members = type.__getattribute__(base, "__dict__")
+    for base in read_class(kind, "__mro__"):
+        members = read_class(base, "__dict__")
         if name in members:
             return members[name]
     return _MISSING

@@ -61,6 +61,10 @@ export function addExport(key: number, entry: Export): void {
   entry.identities?.set(entry.identity, entry);
 }
 
+export function hasExport(key: number): boolean {
+  return byKey.has(key);
+}
+
 export function exportAt(key: number): Export {
   return byKey.get(key)!;
 }

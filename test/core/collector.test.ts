@@ -16,6 +16,10 @@ const kinds = () =>
         def note(self): events.append(self.name)
     class Closing(Thing):
         def __del__(self): events.append(self.on_close())
+    class Secretive(type):
+        __name__ = __dict__ = __mro__ = property(lambda kind: 1 / 0)
+    class Hidden(Thing, metaclass=Secretive): pass
+    def hide(thing, call): thing.hidden = Hidden(); thing.hidden.call = call; alive.remove(thing.hidden)
     def count(): return len(alive)`,
   );
 
@@ -65,6 +69,11 @@ const CYCLES = {
     const thing = Thing();
     thing.self = [thing, { call: () => thing }];
     return () => thing.self[1].call().self.length === 2;
+  },
+  "a class whose metaclass raises when it is looked at"({ Thing, hide }) {
+    const thing = Thing();
+    hide(thing, () => thing && 1);
+    return () => py`${thing}.hidden.call()` === 1;
   },
   "a finalizer that needs no JavaScript"({ Logged }) {
     const thing = Logged();

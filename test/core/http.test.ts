@@ -158,6 +158,15 @@ test("what is no application, or cannot start, is refused with the reason", asyn
   await assert.rejects(webApp(apps().asgi, { rootPath: "api" }), /slash/);
 });
 
+test("an application that cannot start is released without waiting for the collector", async () => {
+  const { failing } = apps();
+  const attempt = () => webApp(failing).catch((error) => error.exception[Symbol.dispose]());
+  await attempt();
+  const before = python.stats().pythonRefs;
+  for (let i = 0; i < 5; i++) await attempt();
+  assert.ok(python.stats().pythonRefs <= before);
+});
+
 test("a response that is dropped unread lets its application go, under any prefix", async () => {
   const { asgi, events } = apps();
   await using api = await webApp(asgi, { rootPath: "/v1:a+b" });

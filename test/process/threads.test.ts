@@ -1,3 +1,4 @@
+import { python } from "../../mod.ts";
 import { MOD_URL } from "../support/child.ts";
 import { conduct, printed, withWorkers } from "../support/conduct.ts";
 import { assert, same, test, testUnless } from "../support/harness.ts";
@@ -272,4 +273,25 @@ test("a profiler can be used after a call on a thread has been aborted", () => {
     await new Promise((resolve) => setTimeout(resolve, 100));
     console.log(profiled());`;
   same(conduct("pipe", script), printed("call\n"));
+});
+
+const gilTest = testUnless(
+  !python.eval("getattr(__import__('sys'), '_is_gil_enabled', lambda: True)()"),
+  "there is no GIL to wait for",
+);
+
+gilTest("the switch interval is short during a burst of calls beside a busy thread", () => {
+  const script = `
+    const [interval, stop] = py\`
+      import sys, threading
+      stop = threading.Event()
+      def spin():
+          while not stop.is_set(): pass
+      threading.Thread(target=spin).start()
+      sys.getswitchinterval, stop\`;
+    while (interval() > 0.001);
+    stop.set();
+    while (interval() < 0.001) await new Promise((resolve) => setTimeout(resolve, 100));
+    console.log(interval().toFixed(6));`;
+  same(conduct("pipe", script), printed("0.005000\n"));
 });

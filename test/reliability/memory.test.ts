@@ -1,7 +1,7 @@
 import { py } from "../../mod.ts";
 import { folder, output, runFile, runScript, writeScript } from "../support/child.ts";
 import { assert, same, test, testUnless } from "../support/harness.ts";
-import { IS_WINDOWS, RUNTIME } from "../support/where.ts";
+import { IS_MUSL, IS_WINDOWS, RUNTIME } from "../support/where.ts";
 import { thisPython } from "../support/project.ts";
 
 // These count references. `bench/memory.ts` measures the memory itself.
@@ -38,6 +38,46 @@ test("an exception that interrupts a sweep loses no function", () => {
     console.log(String([seen, py\`sum(f() for f in \${functions})\`, python.stats().jsRefs < 100]));`;
   const env = thisPython();
   same(output(runScript(home, script, { env })), "TimeoutError,199990000,true");
+});
+
+test("a function whose export is interrupted can be passed again", () => {
+  using home = folder();
+  const script = `
+    const [one, others] = [() => 1, py\`[\${() => 2}]\`];
+    py\`
+      import sys
+      def interrupt(frame, event, argument):
+          if event == "return" and frame.f_code.co_name == "watch": raise TimeoutError
+      sys.setprofile(interrupt)\`;
+    let failure;
+    try { py\`\${one}()\`; } catch (error) { failure = error; }
+    // The traceback holds the half-made proxy through one collection, and is gone for the next.
+    python.collect();
+    failure.exception[Symbol.dispose]();
+    python.collect();
+    console.log(String([failure.type, py\`\${one}()\`, others[0]()]));`;
+  same(output(runScript(home, script, { env: thisPython() })), "TimeoutError,1,2");
+});
+
+test("a search for cycles that fails is reported, and dead wrappers still go", () => {
+  using home = folder();
+  const script = `
+    const seen = new Set();
+    python.onUnraisable(({ error }) => void seen.add(error.type));
+    const functions = py\`
+      import sys
+      def refuse(event, arguments):
+          if event == "gc.get_referents": raise PermissionError
+      sys.addaudithook(refuse)
+      \${Array.from({ length: 600 }, (_, i) => () => i)}\`;
+    let most = 0;
+    for (let i = 0; i < 40; i++) {
+      py\`bytearray(b"x") * 50_000_000\`;
+      most = Math.max(most, python.stats().pythonRefs);
+    }
+    python.collect();
+    console.log(String([...seen, most < 25, functions[599]()]));`;
+  same(output(runScript(home, script, { env: thisPython() })), "PermissionError,true,599");
 });
 
 const failingTest = testUnless(
@@ -116,6 +156,42 @@ test("objects that lie in cycles of Python's own go too, however old they have g
     console.log(String(most));`;
   const most = output(runScript(home, script, { env: thisPython() }));
   assert.ok(Number(most) < 60, `${most} were alive at once`);
+});
+
+test("pressure does not run Python's collector while the program has disabled it", () => {
+  using home = folder();
+  const script = `
+    const [make, runs] = py\`
+      import gc
+      gc.disable()
+      runs = []
+      gc.callbacks.append(lambda phase, info: runs.append(phase))
+      def make():
+          node = [bytearray(b"x") * 10_000_000]
+          node.append(node)
+          return node
+      make, runs\`;
+    for (let i = 0; i < 50; i++) make();
+    console.log(String([runs.length, python.stats().pythonRefs < 30]));`;
+  same(output(runScript(home, script, { env: thisPython() })), "0,true");
+});
+
+const glibcTest = testUnless(process.platform !== "linux" || IS_MUSL, "it needs glibc's allocator");
+
+glibcTest("pressure leaves alone an allocator threshold that the environment sets", () => {
+  using home = folder();
+  const script = `
+    for (let i = 0; i < 12; i++) py\`bytearray(b"x") * 50_000_000\`;
+    console.log(String(py\`
+      import ctypes
+      malloc = ctypes.CDLL("libc.so.6").malloc
+      malloc.restype = ctypes.POINTER(ctypes.c_size_t)
+      # This bit of the word before a block says that the block has a mapping of its own.
+      bool(malloc(30_000_000)[-1] & 2)\`));`;
+  const isMapped = (env) => output(runScript(home, script, { env: { ...thisPython(), ...env } }));
+  same(isMapped({}), "false");
+  same(isMapped({ MALLOC_MMAP_THRESHOLD_: "131072" }), "true");
+  same(isMapped({ GLIBC_TUNABLES: "glibc.malloc.mmap_threshold=131072" }), "true");
 });
 
 test("objects that grow after they were made are released, though no new reference is", () => {

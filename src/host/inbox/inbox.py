@@ -146,8 +146,10 @@ class Inbox:
             if watch.kept is None or (
                 sys.getrefcount(watch.kept) == 2 and getweakrefcount(watch.kept) <= 1
             ):
+                # An interruption must find it still queued, and freeing it can run any code.
+                proxy, watch.kept = watch.kept, None
                 queue.popleft()
-                watch.kept = None
+                del proxy
             if not queue:
                 return
 

@@ -1,13 +1,14 @@
 /** JavaScript's end of this thread's inbox. Every copy of the package uses the same one. */
 
 import { shared } from "../../../ffi/copies.ts";
-import { c, exceptionType, statics } from "../../../ffi/libpython.ts";
+import { c, statics } from "../../../ffi/libpython.ts";
 import { itemOf, release } from "../../../ffi/ownership.ts";
 import type { Borrowed } from "../../../ffi/pointer.ts";
 import { NULL, runtime } from "../../../ffi/runtime/mod.ts";
 import { callWith } from "../../../ffi/variadic.ts";
 import { fromBorrowed } from "../../convert/from-python.ts";
 import { callHelperRaw, checkAndHold, PythonError } from "../../errors/python-error.ts";
+import { leaveForLater } from "../../errors/upkeep.ts";
 import {
   inboxFlag,
   isClosed,
@@ -96,14 +97,6 @@ export function runSoon(): void {
 /** Has Python's threads refused from now on. Needs the GIL. */
 export function closeInbox(): void {
   if (thread.inbox) checkAndHold(c.PyObject_CallNoArgs(thread.inbox.close));
-}
-
-/** The next sweep tries again. Anything but a lack of room came from a signal handler. */
-function leaveForLater(): void {
-  const lacksRoom = ["MemoryError", "RecursionError"].some((name) =>
-    c.PyErr_ExceptionMatches(exceptionType(name))
-  );
-  return lacksRoom ? c.PyErr_Clear() : c.PyErr_WriteUnraisable(NULL);
 }
 
 /** How many exports may be added before the collector looks for cycles among them. */
