@@ -29,11 +29,12 @@ _KEYS = (_host.Key, _callers.Caller)
 
 def _is_lasting(kind: type) -> bool:
     """Whether a class is a built-in one, or a member of its module."""
-    read = _finalizers.read_class
-    name = read(kind, "__dict__").get("__module__")
+    if not _finalizers.flags_of(kind) & _HEAP_TYPE:
+        return True
+    name = _finalizers.members_of(kind).get("__module__")
     module = sys.modules.get(name) if type(name) is str else None
     members = vars(module) if type(module) is _MODULE else {}
-    return not read(kind, "__flags__") & _HEAP_TYPE or members.get(read(kind, "__name__")) is kind
+    return members.get(_finalizers.name_of(kind)) is kind
 
 
 def _reached(starts: Iterable[int], edges: list[list[int]]) -> set[int]:

@@ -9,18 +9,16 @@ if TYPE_CHECKING:
     from typing import Any
 
 _MISSING = object()
-_OF_TYPE = vars(type)
+# Read in this way, a class's attributes run no code of its metaclass.
+_bases_of, members_of, name_of, flags_of = (
+    vars(type)[name].__get__ for name in ("__mro__", "__dict__", "__name__", "__flags__")
+)
 _SEE_EVERYTHING = {"locals", "globals", "vars", "eval", "exec", "_getframe", "currentframe"}
 
 
-def read_class(kind: type, name: str) -> Any:
-    """What `type` itself keeps under a name. It runs no code of the class or of its metaclass."""
-    return _OF_TYPE[name].__get__(kind)
-
-
 def _member(kind: type, name: str) -> Any:
-    for base in read_class(kind, "__mro__"):
-        members = read_class(base, "__dict__")
+    for base in _bases_of(kind):
+        members = members_of(base)
         if name in members:
             return members[name]
     return _MISSING
