@@ -9,10 +9,20 @@ from __future__ import annotations
 import gc
 import sys
 from _weakref import getweakrefs
-from itertools import chain, compress, repeat
+from itertools import chain, compress, repeat, starmap
 
 import dlpython
-from dlpython import _callers, _compat, _finalizers, _helpers, _here, _host, _libraries, _workers
+from dlpython import (
+    _allocate_lock,
+    _callers,
+    _compat,
+    _finalizers,
+    _helpers,
+    _here,
+    _host,
+    _libraries,
+    _workers,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,6 +32,8 @@ if TYPE_CHECKING:
 _HEAP_TYPE = 1 << 9
 _CONTAINERS: tuple[Any, ...] = (list, dict, tuple, set, frozenset)
 _MODULE = type(sys)
+# Follows the referents of each object, in a list of those of many.
+_END = object()
 _KEYS = (_host.Key, _callers.Caller)
 # What sys.getrefcount says of an object that only a list holds.
 (_IN_LIST,) = map(sys.getrefcount, [object()])
@@ -114,13 +126,42 @@ def _number_of(key: Any, inbox: Any) -> float | None:
     return float(key) if is_ours else None
 
 
+class _QuietCollector:
+    """Until it is freed, Python's collector runs only when asked, with no callback or output.
+
+    Those would run before it clears weak references, and so let another thread use one.
+    """
+
+    _turn = _allocate_lock()
+    _settings: tuple[bool, int, list[Any]] | None = None
+
+    def begin(self) -> bool:
+        """Fails while another JavaScript thread has one."""
+        if not self._turn.acquire(blocking=False):
+            return False
+        self._settings = gc.isenabled(), gc.get_debug(), gc.callbacks
+        # The collector reads only its own list, so a copy can take other threads' changes.
+        gc.callbacks, self._settings[2][:] = gc.callbacks[:], []
+        gc.disable()
+        gc.set_debug(0)
+        return True
+
+    def __del__(self) -> None:
+        if self._settings:
+            was_enabled, flags, callbacks = self._settings
+            callbacks[:], gc.callbacks = gc.callbacks, callbacks
+            gc.set_debug(flags)
+            if was_enabled:
+                gc.enable()
+            self._turn.release()
+
+
 class Search:
     """`graph` is the JSON of `Graph` in cycles.ts, and `objects` are in its order."""
 
     collect = gc.collect
 
     def __init__(self, claimed: list[object], inbox: Any, budget: int) -> None:
-        self._collected = False
         claims = list(map(id, claimed))
         watches = [watch for watch in inbox.keeping.copy() if watch.kept is not None]
         kept = [(watch.number, id(watch.kept)) for watch in watches]
@@ -160,28 +201,33 @@ class Search:
         self.graph = repr(graph).replace("'", '"')
         self.objects = [walk.objects[old] for old in new]
         self._has_referents = [old not in keys for old in new]
-        referents = (walk.referents[old] for old in new if old not in keys)
-        self.expected = [True, *(counts[old] for old in new), *referents]
+        referents = [
+            at for old in new if old not in keys for at in (*walk.referents[old], id(_END))
+        ]
+        self.expected = [True, referents, *(counts[old] for old in new)]
 
     def recount(self) -> Iterator[object]:
         """Gives `expected` if nothing has changed. It is all C, so it never gives up the GIL."""
-        self._collected = gc.isenabled()
-        gc.disable()
         if not (_compat.has_gil() or _is_alone()):
+            return iter(())
+        # The thread holds it, since a Worker can be terminated before `end`.
+        vars(_here)["quiet_collector"] = quiet = _QuietCollector()
+        if not quiet.begin():
             return iter(())
         # While a collection is under way, no other would run to clear the weak references.
         garbage: list[object] = []
         garbage.append(garbage)
-        referents = map(gc.get_referents, compress(self.objects, self._has_referents))
+        # One call serves for all and comes before the counts, since an audit hook runs before each.
+        holders = zip(compress(self.objects, self._has_referents), repeat((_END,)))
+        referents = starmap(gc.get_referents, [chain.from_iterable(holders)])
         return chain(
             map(bool, map(gc.collect, [0])),
-            map(sys.getrefcount, self.objects),
             map(list, map(map, repeat(id), referents)),
+            map(sys.getrefcount, self.objects),
         )
 
     def end(self) -> None:
-        if self._collected:
-            gc.enable()
+        vars(_here).pop("quiet_collector", None)
 
 
 def _needed_by_finalizers(walk: _Walk) -> list[int]:

@@ -1,6 +1,18 @@
 // Random graphs over both heaps, beside a model that knows what is reachable.
 import { isPyObject, py, python, threaded, toJS } from "../../mod.ts";
-import { assert, collectUntil, cycleTest, rounds, same, seeded } from "../support/harness.ts";
+import { folder, output, runScript } from "../support/child.ts";
+import { printed, withWorkers } from "../support/conduct.ts";
+import {
+  assert,
+  collectUntil,
+  cycleTest,
+  rounds,
+  same,
+  seeded,
+  testUnless,
+} from "../support/harness.ts";
+import { thisPython } from "../support/project.ts";
+import { RUNTIME } from "../support/where.ts";
 
 const SOURCE = `
   import gc, threading, weakref
@@ -154,6 +166,68 @@ for (const [name, [kinds, hasThread]] of Object.entries(WORLDS)) {
     for (let seed = 1; seed <= seeds; seed++) await play(seed * 7919, kinds, hasThread);
   });
 }
+
+/** Python code that the search could set off, and in which another thread could have its turn. */
+const HOOKS = {
+  "a callback of gc": "gc.callbacks.append(revive)",
+  "an audit hook": `sys.addaudithook(lambda event, _: event == "gc.get_referents" and revive())`,
+  "the debugging output of gc": "sys.stderr.write = revive; gc.set_debug(gc.DEBUG_STATS)",
+};
+
+for (const [name, hook] of Object.entries(HOOKS)) {
+  cycleTest(`a cycle that is revived in ${name} stays whole`, () => {
+    using home = folder();
+    const script = `
+      const [Node, arm, revived, settings] = py\`
+        import gc, sys, weakref
+        class Node: pass
+        nodes, revived, turns = weakref.WeakSet(), [], []
+        def revive(*_):
+            # The search disables gc once it has made its graph.
+            if not gc.isenabled() and turns and turns.pop(): revived.extend(nodes)
+        def arm(node, turn):
+            nodes.add(node)
+            turns[:] = [True, *[False] * turn]
+        ${hook}
+        Node, arm, revived, lambda: str([gc.callbacks, gc.get_debug()])\`;
+      const before = settings();
+      for (let turn = 0; turn < 12; turn++) {
+        (() => {
+          const node = Node();
+          node.call = () => node && 1;
+          arm(node, turn);
+        })();
+        python.collect();
+        py\`[node.call() for node in \${revived}]; \${revived}.clear()\`;
+      }
+      console.log(String(settings() === before));`;
+    same(output(runScript(home, script, { env: thisPython() })), "true");
+  });
+}
+
+testUnless(RUNTIME === "Node", "node:ffi can abort when a Worker is terminated")(
+  "Workers that search for cycles, and are terminated meanwhile, leave Python's collector as it was",
+  () => {
+    const worker = `
+      const Node = py\`type("Node", (), {})\`;
+      postMessage(0);
+      for (const end = Date.now() + 400; Date.now() < end;) {
+        const node = Node();
+        node.call = () => node;
+        python.collect();
+      }`;
+    const main = `
+      const [isRestored, count] = py\`
+        import gc
+        own = gc.callbacks
+        own.append(lambda phase, info: None)
+        lambda: gc.isenabled() and gc.callbacks is own, own.__len__\`;
+      for (let wait = 40; wait < 100; wait += 13) await Promise.all([ask(wait), ask(2 * wait)]);
+      while (!isRestored() || py\`len(__import__("dlpython")._workers)\`) await sleep(20);
+      console.log(String(count()));`;
+    same(withWorkers(worker, main), printed("1\n"));
+  },
+);
 
 cycleTest("a cycle that is revived at any step of the search stays whole", () => {
   const module = python.module("heaps", SOURCE);
