@@ -7,7 +7,7 @@ import type { Owned } from "../../ffi/pointer.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { takeError } from "../errors/python-error.ts";
 import * as gil from "../gil/gil.ts";
-import { refOf } from "../reference/ref.ts";
+import { type Ref, refOf } from "../reference/ref.ts";
 import { isAsyncFunction, isError, isPromise } from "../reference/shapes.ts";
 import { isPyObject, type PyObject, wrap } from "../reference/wrapper.ts";
 import type { Borrowed, New } from "./types.ts";
@@ -55,9 +55,22 @@ export function borrow(pointer: Borrowed | null): PyObject {
   return toObject("borrow", pointer, newRef);
 }
 
+/** Those whose address this job has taken. The collector cannot see that it is still in use. */
+const lent = new Set<Ref>();
+let pruneAt = 0;
+
+function keepForJob(ref: Ref): void {
+  if (lent.size === 0) queueMicrotask(() => (lent.clear(), pruneAt = 0));
+  if (lent.add(ref).size < pruneAt) return;
+  for (const one of lent) if (!one.pointer) lent.delete(one);
+  pruneAt = 2 * lent.size + 64;
+}
+
 /** The address of an object. It is borrowed from `object`. */
 export function pointerOf(object: PyObject): Borrowed {
   if (!isPyObject(object)) throw new TypeError("pointerOf() takes a PyObject. Use toPy() first.");
-  // Sound even for a temporary wrapper, since no finalizer runs during a synchronous `withGil`.
-  return toBigInt(refOf(object)!.borrow()) as Borrowed;
+  const ref = refOf(object)!;
+  const pointer = ref.borrow();
+  keepForJob(ref);
+  return toBigInt(pointer) as Borrowed;
 }

@@ -352,3 +352,12 @@ rawTest("capi: allocation and the garbage collector", () => {
   py`cycle = []; cycle.append(cycle)`;
   assert.ok(c.PyGC_Collect() >= 1);
 });
+
+test("capi: a pointer that is borrowed from a temporary lasts through a collection", () => {
+  const alive = py`__import__("weakref").WeakSet()`;
+  const make = py`lambda alive: (alive.add(one := type("Thing", (), {})()), one)[1]`;
+  const pointers = Array.from({ length: 5 }, () => pointerOf(make(alive)));
+  python.collect();
+  same(alive.length, 5);
+  for (const pointer of pointers) assert.ok(alive.__contains__(borrow(pointer)));
+});
