@@ -19,11 +19,13 @@ interface Waiting {
 export class Batches {
   /** The `Server` of server.py. */
   readonly server: PyObject;
+  readonly isWsgi: boolean;
   #waiting: Waiting[] = [];
   #running: Promise<void> | undefined;
 
   constructor(server: PyObject) {
     this.server = server;
+    this.isWsgi = !server.has_lifespan;
   }
 
   /** `first` gets the response's first piece. `onStart` is called once the application has begun. */

@@ -11,6 +11,7 @@ import { isClosed, withGil } from "../gil/gil.ts";
 import { refOf } from "../reference/ref.ts";
 import type { PyObject } from "../reference/wrapper.ts";
 import { type Batches, NO_SITE } from "./batches.ts";
+import { noteEnded, noteOpened } from "./open-responses.ts";
 import type { Body } from "./request.ts";
 
 /** Only the first has a status and headers. Its body is `null` if the response may have none. */
@@ -71,7 +72,7 @@ export class Exchange {
   ): Promise<Response> {
     const exchange = new Exchange(batches.server);
     batches.add(exchange.#pulling, text, () => exchange.#follow(request, body));
-    return exchange.#pulling.promise.then((piece) => exchange.#responseFor(piece));
+    return exchange.#pulling.promise.then((piece) => exchange.#responseFor(piece, batches.isWsgi));
   }
 
   /** Most responses are complete by now, and so need no signal, which is slow to make. */
@@ -97,6 +98,7 @@ export class Exchange {
 
   #end(): void {
     this.#hasEnded = true;
+    noteEnded(this);
     this.#signal?.removeEventListener("abort", this.leave);
   }
 
@@ -150,13 +152,14 @@ export class Exchange {
     }, new ByteLengthQueuingStrategy({ highWaterMark: BUFFERED_BYTES }));
   }
 
-  #responseFor(piece: Piece | undefined): Response {
+  #responseFor(piece: Piece | undefined, isWsgi: boolean): Response {
     if (!piece) return abandoned();
     const [status, lines, chunk, end] = piece;
     const options = { status, headers: headersFrom(lines) };
     if (end !== MORE && end !== BROKEN) return (this.#end(), new Response(chunk, options));
     const stream = Exchange.#streamOf(this, piece);
     dropped.register(stream, this);
+    if (isWsgi && !this.#hasEnded) noteOpened(this);
     return new Response(stream, options);
   }
 }

@@ -1,6 +1,8 @@
 import { py, python, toJS } from "../../mod.ts";
 import { webApp } from "../../src/http/mod.ts";
+import { folder, output, runScript } from "../support/child.ts";
 import { assert, eventually, same, test } from "../support/harness.ts";
+import { thisPython } from "../support/project.ts";
 
 function apps() {
   const module = python.import(new URL("../fixtures/web_plain.py", import.meta.url));
@@ -174,6 +176,26 @@ test("a response that is dropped unread lets its application go, under any prefi
   await get(api, "/endless").then(() => {});
   await eventually(() => events.includes("ended"));
   assert.ok(events.includes("ended"));
+});
+
+test("WSGI: responses that are dropped unread do not keep every thread from later requests", () => {
+  using home = folder();
+  const script = `
+    import { webApp } from "dlpython/http";
+    const api = await webApp(py\`
+      def app(environ, start):
+          start("200 OK", [])
+          while True: yield b"x" * 70_000
+      app\`);
+    const get = () => api.fetch(new Request("http://localhost/"));
+    const held = [];
+    while (held.length < 64) held.push(await get());
+    const later = get();
+    await new Promise((resolve) => setTimeout(resolve, 300));
+    held.length = 0;
+    console.log(String((await later).status));
+    process.exit(0);`;
+  same(output(runScript(home, script, { env: thisPython() })), "200");
 });
 
 test("a body that cannot be measured fails its own request, and not the disposal", async () => {
