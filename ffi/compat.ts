@@ -58,6 +58,7 @@ export const internalTable = {
   PyContext_CopyCurrent: { args: [], returns: "new", error: null },
   PyContext_Enter: { args: ["object"], returns: "int", error: -1 },
   PyContext_Exit: { args: ["object"], returns: "int", error: -1 },
+  PyContext_New: { args: [], returns: "new", error: null },
   PyInitConfig_Create: { args: [], returns: "pointer", nullable: true },
   PyInitConfig_Free: { args: ["pointer"], returns: "void" },
   PyInitConfig_GetError: { args: ["pointer", "pointer"], returns: "int" },

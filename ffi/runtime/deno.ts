@@ -1,3 +1,6 @@
+// Deno runs the program's microtasks in the middle of loading this, `node:fs` or `node:net` on
+// demand. Every `getBuiltinModule` needs it, and the other two are kept out of operations.
+import "node:module";
 import type { Pointer } from "../pointer.ts";
 import { type DenoFiles, denoFiles } from "./files.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";

@@ -1,4 +1,6 @@
-/** Reading files, which every start does. Deno takes 8 ms to load `node:fs`, so it uses its own. */
+/** What a start does with files. Deno takes 8 ms to load `node:fs`, so it uses its own. */
+
+import { dirname } from "node:path";
 
 export interface FileFacts {
   readonly isFile: boolean;
@@ -11,7 +13,7 @@ export interface FileFacts {
 }
 
 /** Each of these throws if it cannot. */
-export interface FileReader {
+export interface Files {
   /** It may also give nothing for a missing file. `lstat` does not follow a last link. */
   stat(path: string, call: "stat" | "lstat"): FileFacts | undefined;
   realPath(path: string): string;
@@ -19,11 +21,15 @@ export interface FileReader {
   read(path: string): Uint8Array;
   /** Gives fewer bytes where the file ends. */
   readPart(path: string, position: number, length: number): Uint8Array;
+  /** Makes any missing folders, private, and a new file, as the old one may be a link. */
+  replace(path: string, text: string): void;
 }
+
+const PRIVATE_FOLDERS = { recursive: true, mode: 0o700 };
 
 const fs = () => process.getBuiltinModule("node:fs");
 
-export const nodeFiles: FileReader = {
+export const nodeFiles: Files = {
   stat(path, call) {
     const found = fs()[`${call}Sync`](path, { throwIfNoEntry: false });
     if (!found) return undefined;
@@ -40,6 +46,11 @@ export const nodeFiles: FileReader = {
     } finally {
       fs().closeSync(file);
     }
+  },
+  replace(path, text) {
+    fs().mkdirSync(dirname(path), PRIVATE_FOLDERS);
+    fs().rmSync(path, { force: true });
+    fs().writeFileSync(path, text, { flag: "wx" });
   },
 };
 
@@ -64,9 +75,12 @@ export interface DenoFiles {
   readDirSync(folder: string): Iterable<{ name: string }>;
   readFileSync(path: string): Uint8Array;
   openSync(path: string): DenoFile;
+  mkdirSync(path: string, options: typeof PRIVATE_FOLDERS): void;
+  removeSync(path: string): void;
+  writeTextFileSync(path: string, text: string, options: { createNew: true }): void;
 }
 
-export const denoFiles = (deno: DenoFiles): FileReader => ({
+export const denoFiles = (deno: DenoFiles): Files => ({
   stat(path, call) {
     const { isFile, isDirectory, size, mtime, uid, mode } = deno[`${call}Sync`](path);
     return { isFile, isDirectory, size, mtimeMs: Number(mtime), uid: uid ?? 0, mode: mode ?? 0 };
@@ -79,5 +93,14 @@ export const denoFiles = (deno: DenoFiles): FileReader => ({
     using file = deno.openSync(path);
     file.seekSync(position, 0);
     return bytes.subarray(0, file.readSync(bytes) ?? 0);
+  },
+  replace(path, text) {
+    deno.mkdirSync(dirname(path), PRIVATE_FOLDERS);
+    try {
+      deno.removeSync(path);
+    } catch {
+      // If it is still there, the write fails too.
+    }
+    deno.writeTextFileSync(path, text, { createNew: true });
   },
 });

@@ -1,5 +1,5 @@
 import type { Null, Pointer, Wide } from "../pointer.ts";
-import type { FileReader } from "./files.ts";
+import type { Files } from "./files.ts";
 
 /** What a register holds. A `buffer` is an address given as a Uint8Array, for one call. */
 export type NativeType =
@@ -83,7 +83,7 @@ export interface Runtime {
   watcher(commandLine: () => string): ((file: string) => void) | undefined;
   /** Whether that watcher is another process, which goes on when this one has ended. */
   readonly watchesFromOutside?: true;
-  readonly files: FileReader;
+  readonly files: Files;
   isWorker(): boolean;
   /** Calls back before an uncaught error ends the process, if that emits no `exit` event. */
   onSilentExit(listener: () => void): void;

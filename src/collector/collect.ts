@@ -4,6 +4,7 @@ import { releaseHeld } from "../../ffi/held.ts";
 import { c } from "../../ffi/libpython.ts";
 import { runtime } from "../../ffi/runtime/mod.ts";
 import { system } from "../../ffi/system/mod.ts";
+import { apartFromCallers } from "../gil/apart.ts";
 import { releaseAbandoned, withGil } from "../gil/gil.ts";
 import { liveCallers } from "../host/callers.ts";
 import { haveExportsPiledUp, noteSearchForCycles, sweepThoroughly } from "../host/inbox/inbox.ts";
@@ -67,8 +68,7 @@ function exclusively(body: () => void): void {
   try {
     // An overflow halfway through could lose a value, so one must come now if at all.
     Reflect.apply(emptyNursery, undefined, new Array(8192));
-    releaseAbandoned();
-    body();
+    apartFromCallers(() => (releaseAbandoned(), body()));
   } finally {
     isCollecting = false;
   }
@@ -131,5 +131,5 @@ export function collectEverything(): void {
       collect(Infinity);
     })
   );
-  collectPython();
+  withGil(() => apartFromCallers(collectPython));
 }

@@ -1,8 +1,9 @@
 /** Remembers a probe's answer while nothing that it depends on has changed. Safe to delete. */
 
 import { basename, dirname, join } from "node:path";
+import { runtime } from "../../ffi/runtime/mod.ts";
 import type { Surroundings } from "./choose.ts";
-import { findUpward, fs, isFile, listFolder, readText, realPath, stat } from "./files.ts";
+import { findUpward, isFile, listFolder, readText, realPath, stat } from "./files.ts";
 import { type Facts, startupVariables, venvConfig } from "./layout.ts";
 import { probe } from "./probe.ts";
 import { isTrusted } from "./trust.ts";
@@ -58,10 +59,7 @@ function load(file: string, question: string): Facts | undefined {
 /** A reader that meets a half-written entry must reject it by its signature. */
 export function writeCache(file: string, text: string): void {
   try {
-    fs().mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
-    // A new file, as the old one may be a link.
-    fs().rmSync(file, { force: true });
-    fs().writeFileSync(file, text, { flag: "wx" });
+    runtime.files.replace(file, text);
   } catch {
     // Without a cache, the work is done again next time.
   }

@@ -12,6 +12,7 @@ import { followRecursionLimit } from "../workers/recursion.ts";
 import { regainingGil } from "../workers/regain-gil.ts";
 import { noteMayHoldGil } from "../workers/thread-exit.ts";
 import { withdraw } from "../workers/thread-owned.ts";
+import { apartFromCallers } from "./apart.ts";
 import { shortenSwitchInterval, takeGil } from "./contention.ts";
 
 interface Thread {
@@ -61,7 +62,8 @@ function attach(): void {
     throw new Error("A second copy of dlpython cannot start while the first converts a value.");
   }
   const isFirst = !thread.hasStarted;
-  const started = start(isFirst);
+  const started = start(isFirst, () => state !== undefined || (isFirst && thread.hasStarted));
+  if (!started) return state ? undefined : attach();
   state = started.state;
   thread.hasStarted = true;
   if (started.status) {
@@ -151,7 +153,7 @@ export function enter(): void {
     if (takes && thread.paused === 0) beginOutermost();
     if (waited) shortenSwitchInterval();
     if (takes && thread.isCollectionDue) collectNow();
-    if (abandoned.length > 0) releaseAbandoned();
+    if (abandoned.length > 0) apartFromCallers(releaseAbandoned);
   } catch (error) {
     ended.count++;
     leave();

@@ -41,6 +41,8 @@ export interface Bundle {
 const bundles = new Map<Bundle, string | undefined>();
 
 export function addBundle(bundle: Bundle): void {
+  // Loaded in the middle of the start, it would have Deno run the program's microtasks there.
+  fs();
   if (!bundles.has(bundle)) bundles.set(bundle, undefined);
 }
 

@@ -63,18 +63,23 @@ function refuseAnother(running: string, { library }: Installation): void {
   );
 }
 
-/** Says whether it had to start Python. */
-function takeGilOfRunningPython(guard: (startsPython: boolean) => void): boolean {
+/** Says whether it had to start Python. It gives nothing, and has no GIL, if it is overtaken. */
+function takeGilOfRunningPython(
+  guard: (startsPython: boolean) => void,
+  isOvertaken: () => boolean,
+): boolean | undefined {
   const loaded = system.loadedPythonPath();
   if (loaded) open(loaded);
   const running = loaded && c.Py_IsInitialized();
   if (!running || settings.python) {
     withChoice(settings.python, (installation) => {
+      if (isOvertaken()) return;
       if (loaded) refuseAnother(loaded, installation);
       else open(installation.library, installation.executable);
       if (!running) initialize(installation, () => guard(true));
     });
   }
+  if (isOvertaken()) return undefined;
   if (!running) return true;
   guard(false);
   // Never paired with a release, so this thread keeps one state, and its locals, until it ends.
@@ -89,8 +94,15 @@ function takeGilOfRunningPython(guard: (startsPython: boolean) => void): boolean
   return false;
 }
 
-/** Gives this thread's Python state, with the GIL released, and a new thread's status memory. */
-export function start(isNewThread: boolean): { state: Pointer; status: Pointer | null } {
+/**
+ * Gives this thread's Python state, with the GIL released, and a new thread's status memory. Deno
+ * runs the program's microtasks as it spawns its first child, as the search for a Python may do. If
+ * one of them has used Python, this start `isOvertaken`, and gives nothing.
+ */
+export function start(
+  isNewThread: boolean,
+  isOvertaken: () => boolean,
+): { state: Pointer; status: Pointer | null } | undefined {
   try {
     runtime.requestFfi();
     const bundledFolders = unpackBundles();
@@ -99,7 +111,8 @@ export function start(isNewThread: boolean): { state: Pointer; status: Pointer |
       const mayEnd = status && runtime.isWorker();
       const started = takeGilOfRunningPython((startsPython) => {
         if (mayEnd) guardThreadExit(offset(status, 8), startsPython);
-      });
+      }, isOvertaken);
+      if (started === undefined) return undefined;
       if (status) attachStatus(status, STATUS_BYTES);
       if (mayEnd) releaseAtThreadExit(started);
       if (status) limitRecursion(offset(status, 4));

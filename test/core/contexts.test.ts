@@ -1,4 +1,5 @@
 import { py, python, stream, threaded } from "../../mod.ts";
+import { runtime } from "../../ffi/runtime/mod.ts";
 import { same, test } from "../support/harness.ts";
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -100,3 +101,44 @@ test("a body that returns a coroutine, or fails later, still restores the variab
   ];
   same([user.get(), await Promise.all(results), user.get()], ["nobody", ["a", "b", "d"], "nobody"]);
 });
+
+const COLLECTIONS = {
+  "JavaScript's own collector": async () => (runtime.collectGarbage(), await sleep(2), py`0`),
+  "python.collect()": async () => (await sleep(2), python.collect()),
+};
+
+for (const [name, collect] of Object.entries(COLLECTIONS)) {
+  test(`what one request drops is cleaned up in no other's context, by ${name}`, async () => {
+    const { acting_as, user } = users();
+    const [rows, seen] = py`
+      def make(user):
+          seen = []
+          def rows():
+              earlier = user.get()
+              try: yield
+              finally:
+                  seen.append(user.get())
+                  user.set(earlier)
+                  print(end=earlier)
+          return rows, seen
+      make(${user})`;
+    let [bobs, everyones] = ["", ""];
+    using _ = python.redirect({ stdout: (text) => everyones += text });
+    const held = [];
+    await python.with(acting_as("ada"), async () => {
+      await sleep(1);
+      held.push(rows());
+      held[0].__next__();
+    });
+    const asBob = async () => {
+      held.pop();
+      for (let round = 0; round < 100 && seen.length === 0; round++) await collect();
+      return user.get();
+    };
+    const bob = await python.redirect(
+      { stdout: (text) => bobs += text },
+      () => python.with(acting_as("bob"), asBob),
+    );
+    same([[...seen], bob, user.get(), bobs, everyones], [["nobody"], "bob", "nobody", "", "ada"]);
+  });
+}

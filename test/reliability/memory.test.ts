@@ -127,6 +127,39 @@ test("dead wrappers are released within synchronous code, and no microtask runs 
   );
 });
 
+/** Each has the runtime load a module of its own. */
+const FIRST_USES = {
+  collection: "(python.collect(), 1)",
+  callback: "py`${() => 1}()`",
+  "call on a thread": "threaded(py`int`)(1)",
+};
+
+for (const [name, use] of Object.entries(FIRST_USES)) {
+  test(`no microtask runs early in a timer that makes the first ${name}`, () => {
+    using home = folder();
+    const script = `
+      setTimeout(async () => {
+        let isEarly = false;
+        const second = Promise.resolve().then(() => (isEarly = true, ${use}));
+        const first = ${use};
+        console.log(String([isEarly, await first, await second]));
+      });`;
+    same(output(runScript(home, `py\`0\`; ${script}`, { env: thisPython() })), "false,1,1");
+  });
+}
+
+test("Python can be started from a timer while a microtask that uses it is waiting", () => {
+  using home = folder();
+  const script = `
+    setTimeout(async () => {
+      const second = Promise.resolve().then(() => py\`2\`);
+      console.log(String([py\`1\`, await second, await threaded(py\`int\`)(3)]));
+    });`;
+  // With this variable, the start must ask Python about itself in a child process.
+  const env = { ...thisPython(), PYTHONOPTIMIZE: "0" };
+  same(output(runScript(home, script, { env })), "1,2,3");
+});
+
 test("large objects that die young are released long before a full collection is due", () => {
   using home = folder();
   const script = `

@@ -48,14 +48,22 @@ function listenAtPipe(name: string, connect: () => void, serve: () => void): Han
  * `connect` has Python open that pipe.
  */
 export function listen(end: number | string, connect: () => void, serve: () => void): void {
-  waker.handle = typeof end === "number"
-    ? runtime.adoptSocket(end, serve).on("error", () => poll(serve)).on("end", () => poll(serve))
-    : listenAtPipe(end, connect, serve);
-  waker.handle.unref();
+  const giveUp = () => poll(serve);
+  // Nothing is heard before the job ends, and within it Deno would run the microtasks early.
+  queueMicrotask(() => {
+    try {
+      waker.handle = typeof end === "number"
+        ? runtime.adoptSocket(end, serve).on("error", giveUp).on("end", giveUp)
+        : listenAtPipe(end, connect, serve);
+      keepProcessAlive(waker.isKeptAlive);
+    } catch {
+      giveUp();
+    }
+  });
 }
 
 export function keepProcessAlive(isNeeded: boolean): void {
   waker.isKeptAlive = isNeeded;
-  if (isNeeded) waker.handle!.ref();
-  else waker.handle!.unref();
+  if (isNeeded) waker.handle?.ref();
+  else waker.handle?.unref();
 }
