@@ -1,6 +1,3 @@
-// Deno runs the program's microtasks in the middle of loading this, `node:fs` or `node:net` on
-// demand. Every `getBuiltinModule` needs it, and the other two are kept out of operations.
-import "node:module";
 import type { Pointer } from "../pointer.ts";
 import { type DenoFiles, denoFiles } from "./files.ts";
 import type { NativeFunction, NativeSignature, NativeType, Runtime } from "./interface.ts";
@@ -119,6 +116,9 @@ function collectYoung(): void {
 }
 
 export function denoRuntime(deno: DenoGlobal): Runtime {
+  // Deno runs the program's microtasks in the middle of loading this, `node:fs` or `node:net` on
+  // demand. Every `getBuiltinModule` needs it, and the other two are kept out of operations.
+  process.getBuiltinModule("node:module");
   const { UnsafePointer } = deno;
   return {
     ...v8Parts,
