@@ -1,7 +1,6 @@
-import { python } from "../../mod.ts";
 import { MOD_URL } from "../support/child.ts";
 import { conduct, printed, withWorkers } from "../support/conduct.ts";
-import { assert, same, test, testUnless } from "../support/harness.ts";
+import { assert, hasGil, same, test, testUnless } from "../support/harness.ts";
 import { RUNTIME } from "../support/where.ts";
 
 test("a pending call keeps the process alive, and then it ends by itself", () => {
@@ -275,10 +274,7 @@ test("a profiler can be used after a call on a thread has been aborted", () => {
   same(conduct("pipe", script), printed("call\n"));
 });
 
-const gilTest = testUnless(
-  !python.eval("getattr(__import__('sys'), '_is_gil_enabled', lambda: True)()"),
-  "there is no GIL to wait for",
-);
+const gilTest = testUnless(!hasGil(), "there is no GIL to wait for");
 
 gilTest("the switch interval is short during a burst of calls beside a busy thread", () => {
   const script = `

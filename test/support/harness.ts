@@ -96,10 +96,12 @@ export function seeded(seed) {
   return () => (seed = (Math.imul(seed, 1664525) + 1013904223) >>> 0) / 2 ** 32;
 }
 
+export const hasGil = () =>
+  python.eval("getattr(__import__('sys'), '_is_gil_enabled', lambda: True)()");
+
 /** A test of cycles. Earlier tests leave threads behind, so with no GIL it needs its own process. */
 export const cycleTest = (name, body) =>
   testUnless(
-    !process.env.OWN_PROCESS &&
-      !python.eval("getattr(__import__('sys'), '_is_gil_enabled', lambda: True)()"),
+    !process.env.OWN_PROCESS && !hasGil(),
     "with no GIL it has a run of its own",
   )(name, body);
